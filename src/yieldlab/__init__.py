@@ -1,0 +1,24 @@
+"""Estimate, test and stress-test term-structure models of interest rates."""
+
+from importlib import import_module
+from typing import Any
+
+__version__ = "0.1.0"
+
+# The public names, imported on first use so that `yieldlab --help` answers at once.
+_PUBLIC = {
+    "InputError": "errors",
+    "YieldlabWarning": "errors",
+    "YieldPanel": "data.panel",
+}
+__all__ = list(_PUBLIC)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _PUBLIC:
+        raise AttributeError(f"module 'yieldlab' has no attribute {name!r}")
+    return getattr(import_module(f"yieldlab.{_PUBLIC[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

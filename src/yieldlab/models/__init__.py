@@ -1,0 +1,1 @@
+"""Loadings, moments, densities and simulation."""

@@ -1,0 +1,1 @@
+"""Seeds, replications, summaries and the bootstrap."""

@@ -1,0 +1,1 @@
+"""The validated study description, and its fits and experiments as cells."""
