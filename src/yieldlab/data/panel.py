@@ -1,15 +1,24 @@
 """The yield panel: what every estimator takes."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from yieldlab.arrays import Array
-from yieldlab.data.maturities import label
+from yieldlab.data import sampling
+from yieldlab.data.maturities import label, listed, to_years_list
+from yieldlab.errors import InputError, unknown
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Maturities = str | float | Iterable[str | float]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class YieldPanel:
     """Continuously compounded zero-coupon yields, in decimals a year; NaN where missing."""
 
@@ -21,7 +30,13 @@ class YieldPanel:
     # Set for simulated panels, whose dates are only labels. Otherwise the interval comes from the dates.
     interval: float | None = None
     notes: tuple[str, ...] = ()
+    # Licensed data, which must not be copied into anything that is passed on.
     restricted: bool = False
+    warnings: tuple[str, ...] = ()
+    # The numbers as they stand in the file, with each column's unit and quote. Unset where no file was read.
+    as_quoted: Array | None = None
+    column_units: tuple[str, ...] = ()
+    column_quotes: tuple[str, ...] = ()
 
     @classmethod
     def regular(cls, yields: Array, maturities: Array, step: float) -> "YieldPanel":
@@ -33,12 +48,215 @@ class YieldPanel:
     def labels(self) -> tuple[str, ...]:
         return tuple(label(maturity) for maturity in self.maturities.tolist())
 
+    @cached_property
+    def _sampling(self) -> sampling.Sampling:
+        if self.interval is None:
+            return sampling.infer(self.dates)
+        names = (name for name, count in sampling.PER_YEAR.items() if abs(count * self.interval - 1) < 0.05)
+        return sampling.Sampling(next(names, "regular"), self.interval, np.arange(len(self.dates), dtype=np.int64))
+
+    @property
+    def frequency(self) -> str:
+        """daily, weekly, monthly, quarterly or annual; `regular` for a simulation at any other step."""
+        return self._sampling.frequency
+
     @property
     def step(self) -> float:
         """The sampling interval in years."""
-        return self.interval or 1 / 12
+        return self.interval or self._sampling.step
 
     @cached_property
     def gaps(self) -> Array:
         """Sampling intervals since the previous date: 1 unless dates are missing, and 0 for the first."""
-        return np.minimum(np.arange(len(self.dates)), 1)
+        periods = self._sampling.periods
+        return np.diff(periods, prepend=periods[:1])
+
+    @property
+    def quoted(self) -> Array:
+        """The numbers as they stand in the file, on the grid of `yields`."""
+        return self.yields if self.as_quoted is None else self.as_quoted
+
+    @property
+    def unit(self) -> str:
+        """The unit of `quoted`, or `mixed`."""
+        return common(self.column_units or ["decimal"])
+
+    @property
+    def quote(self) -> str:
+        """The convention of `quoted`, or `mixed`."""
+        return common(self.column_quotes or ["zero_continuous"])
+
+    def select(
+        self,
+        maturities: Maturities | None = None,
+        start: object = None,
+        end: object = None,
+        frequency: str | None = None,
+        weekday: str | None = None,
+    ) -> "YieldPanel":
+        """Part of the panel, with its maturities in ascending order.
+
+        `maturities` are labels ("3m", "5y") or years. `start` and `end` are a year, a month ("1964-07") or a day, and
+        both are included. `frequency` thins the dates to the end of each month, quarter or year, or to one `weekday`
+        (Friday unless given; on a holiday the next weekday, else the one before).
+        """
+        panel = self if maturities is None else self._take(slice(None), self._columns(maturities))
+        panel, days = panel._thinned(frequency or ("weekly" if weekday else None), weekday)
+        if start is None and end is None:
+            return panel
+        inside = np.ones(len(days), bool)
+        if start is not None:
+            inside &= days >= sampling.span(start, "start")[0]
+        if end is not None:
+            inside &= days < sampling.span(end, "end")[1] + 1
+        window = f"from {start or 'the start'} to {end or 'the end'}"
+        if not inside.any():
+            raise InputError(f"There are no dates {window}: the data run from {self._span}. Change start or end.")
+        chosen = panel._take(inside, slice(None))
+        if maturities is not None:
+            chosen._require_values(self, window)
+        return chosen
+
+    def _columns(self, maturities: Maturities) -> Array:
+        wanted = to_years_list(maturities)
+        if not wanted:
+            raise InputError(f"No maturity was chosen. The data hold {listed(self.labels)}.")
+        columns = []
+        for years in wanted:
+            distance = np.abs(self.maturities - years)
+            # Wide enough for 0.083 to mean one month, and narrower than a day.
+            if not distance.min() < 1e-3:
+                raise InputError(f"There is no maturity {label(years)}. The data hold {listed(self.labels)}.")
+            columns.append(int(distance.argmin()))
+        if len(set(columns)) < len(columns):
+            raise InputError(f"A maturity is given twice in {', '.join(map(label, wanted))}. Give each once.")
+        return np.sort(columns)
+
+    def _require_values(self, whole: "YieldPanel", window: str) -> None:
+        for name, empty in zip(self.labels, np.isnan(self.yields).all(axis=0), strict=True):
+            if empty:
+                held = whole.dates[~np.isnan(whole.yields[:, whole.labels.index(name)])]
+                has = f"Its values run from {held[0]} to {held[-1]}" if len(held) else "Its column is empty"
+                raise InputError(f"The maturity {name} has no values {window}. {has}. Leave it out or move the window.")
+
+    def _thinned(self, frequency: str | None, weekday: str | None) -> tuple["YieldPanel", Array]:
+        """The panel at `frequency`, and the day that each of its rows stands for."""
+        if frequency is not None and frequency not in sampling.PER_YEAR:
+            raise unknown("frequency", frequency, sampling.PER_YEAR)
+        if weekday and frequency != "weekly":
+            raise InputError(f"A weekday goes with weekly data, not {frequency}. Leave out one of the two.")
+        if frequency is None or frequency == self.frequency:
+            if weekday and sampling.weekday_number(weekday) != (usual := sampling.usual_weekday(self.dates)):
+                day = (*sampling.WEEKDAYS, "saturday", "sunday")[usual]
+                raise InputError(f"The data are weekly on {day.title()}s, so {weekday} cannot be chosen.")
+            return self, self.dates
+        if self.interval is not None or sampling.PER_YEAR[frequency] > sampling.PER_YEAR[self.frequency]:
+            kind = self.frequency if self.interval is None else "simulated"
+            raise InputError(f"The data are {kind} and cannot be made {frequency}. Leave out the frequency.")
+        rows = np.flatnonzero(~np.isnan(self.yields).all(axis=1))
+        if len(rows):
+            chosen, days = sampling.resample(self.dates[rows].astype("M8[D]"), frequency, weekday)
+            rows = rows[chosen]
+        if not len(rows):
+            raise InputError(f"The data, {self._span}, hold no {frequency} observation. Leave out the frequency.")
+        rule = "the last quote of each complete period"
+        if frequency == "weekly":
+            day = sampling.WEEKDAYS[sampling.weekday_number(weekday or "friday")]
+            rule = f"{day.title()}s, else the next weekday, else the one before"
+        return replace(self._take(rows, slice(None)), notes=(*self.notes, f"Made {frequency}: {rule}.")), days
+
+    def _take(self, rows: Array | slice, columns: Array | slice) -> "YieldPanel":
+        def cut(grid: Array | None) -> Any:
+            return None if grid is None else np.ascontiguousarray(grid[rows][:, columns])
+
+        def pick(names: tuple[str, ...]) -> tuple[str, ...]:
+            return tuple(np.array(names)[columns].tolist()) if names else ()
+
+        maturities, by_date = self.maturities[columns], cut(self.maturity_by_date)
+        return replace(
+            self,
+            dates=self.dates[rows],
+            maturities=maturities,
+            yields=cut(self.yields),
+            maturity_by_date=None if by_date is None or (by_date == maturities).all() else by_date,
+            as_quoted=cut(self.as_quoted),
+            column_units=pick(self.column_units),
+            column_quotes=pick(self.column_quotes),
+        )
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The yields, with dates down and maturity labels across."""
+        import pandas as pd
+
+        index = pd.DatetimeIndex(self.dates, name="date")
+        frame = pd.DataFrame(self.yields, index=index, columns=list(self.labels), copy=True)
+        # So that `read_yields` need not guess what it is given back.
+        frame.attrs.update(units="decimal", quote="zero_continuous", restricted=self.restricted)
+        return frame
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain JSON types, with None for a missing value. `from_dict` restores the panel exactly."""
+        return {
+            "dates": np.datetime_as_string(self.dates).tolist(),
+            "maturities": self.maturities.tolist(),
+            "yields": _nested(self.yields),
+            "quoted": _nested(self.quoted),
+            "unit": self.unit,
+            "quote": self.quote,
+            "column_units": list(self.column_units),
+            "column_quotes": list(self.column_quotes),
+            "frequency": self.frequency,
+            "interval": self.interval,
+            "maturity_by_date": None if self.maturity_by_date is None else _nested(self.maturity_by_date),
+            "notes": list(self.notes),
+            "warnings": list(self.warnings),
+            "restricted": self.restricted,
+        }
+
+    @classmethod
+    def from_dict(cls, data: dict[str, Any]) -> "YieldPanel":
+        try:
+            by_date = data["maturity_by_date"]
+            panel = cls(
+                dates=np.array(data["dates"], "datetime64"),
+                maturities=np.array(data["maturities"], float),
+                yields=np.array(data["yields"], float),
+                maturity_by_date=None if by_date is None else np.array(by_date, float),
+                interval=data["interval"],
+                notes=tuple(data["notes"]),
+                restricted=data["restricted"],
+                warnings=tuple(data["warnings"]),
+                as_quoted=np.array(data["quoted"], float) if data["column_units"] else None,
+                column_units=tuple(data["column_units"]),
+                column_quotes=tuple(data["column_quotes"]),
+            )
+            if not panel.yields.shape == panel.quoted.shape == (len(panel.dates), len(panel.maturities)):
+                raise ValueError("the yields do not match the dates and maturities")
+        except (KeyError, TypeError, ValueError) as error:
+            raise InputError(f"This is not a saved yield panel ({error!r}). Read the yields again.") from None
+        return panel
+
+    @property
+    def _span(self) -> str:
+        return " to ".join(np.datetime_as_string(self.dates[[0, -1]], "D"))
+
+    def describe(self) -> str:
+        """What the panel holds, how it was read and what was assumed."""
+        missing, skipped = int(np.isnan(self.yields).sum()), int((self.gaps[1:] - 1).sum())
+        head = f"{len(self.dates):,} {self.frequency} dates, {self._span}; maturities {listed(self.labels)}"
+        head += f"; {missing:,} of {self.yields.size:,} values missing" if missing else ""
+        head += f"; {skipped:,} dates skipped" if skipped else ""
+        return "\n".join([f"{head}.", *self.notes, *(f"Warning: {text}" for text in self.warnings)])
+
+    def __repr__(self) -> str:
+        return f"YieldPanel: {self.describe()}"
+
+
+def common(names: Sequence[str]) -> str:
+    return names[0] if len(set(names)) == 1 else "mixed"
+
+
+def _nested(grid: Array) -> list[list[float | None]]:
+    cells = grid.astype(object)
+    cells[np.isnan(grid)] = None
+    return cells.tolist()

@@ -1,0 +1,94 @@
+"""The sampling grid behind a run of dates, and the choice of dates for a coarser one."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from yieldlab.arrays import Array
+from yieldlab.errors import InputError, unknown
+
+PER_YEAR = {"daily": 261, "weekly": 52, "monthly": 12, "quarterly": 4, "annual": 1}
+WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday")
+MONTHS_IN = {"monthly": 1, "quarterly": 3, "annual": 12}
+
+
+class Sampling(NamedTuple):
+    frequency: str
+    step: float
+    periods: Array  # each date's place on the grid
+
+
+def weekdays(dates: Array) -> Array:
+    """0 for Monday to 6 for Sunday."""
+    return (dates.astype(np.int64) + 3) % 7
+
+
+def usual_weekday(dates: Array) -> int:
+    return int(np.bincount(weekdays(dates)).argmax())
+
+
+def month_ends(dates: Array) -> Array:
+    return (dates.astype("M8[M]") + 1).astype("M8[D]") - 1
+
+
+def infer(dates: Array) -> Sampling:
+    """The coarsest grid on which each of the ascending `dates` has a period of its own."""
+    dates = dates.astype("M8[D]")
+    days, months = dates.astype(np.int64), dates.astype("M8[M]").astype(np.int64)
+    spacing = np.median(np.diff(days)) if len(days) > 1 else 1
+    if spacing >= 25 and np.diff(months).all():
+        common = np.gcd.reduce(np.diff(months))
+        name = "annual" if common % 12 == 0 else "quarterly" if common % 3 == 0 else "monthly"
+        return Sampling(name, 1 / PER_YEAR[name], months // MONTHS_IN[name])
+    if spacing >= 5:
+        # Weeks are centred on the usual weekday, so that a day shifted by a holiday stays in its week.
+        weeks = (days + 6 - usual_weekday(dates)) // 7
+        if np.diff(weeks).all():
+            return Sampling("weekly", 1 / 52, weeks)
+    if (weekdays(dates) > 4).any():
+        return Sampling("daily", 1 / 365, days)
+    return Sampling("daily", 1 / 261, np.busday_count(np.datetime64(0, "D"), dates).astype(np.int64))
+
+
+def span(when: object, what: str) -> tuple[np.datetime64, np.datetime64]:
+    """The first and last day of a year, a month or a day."""
+    match = re.fullmatch(r"(\d{4}(?:-\d\d){0,2})(?:[T ]\d\d:.*)?", str(when).strip())
+    try:
+        period = np.datetime64(match[1] if match else "?")
+    except ValueError:
+        raise InputError(f"Cannot read the {what} {when!r}. Write 1964, 1964-07 or 1964-07-31.") from None
+    return period.astype("M8[D]"), (period + 1).astype("M8[D]") - 1
+
+
+def weekday_number(name: str) -> int:
+    matches = [number for number, day in enumerate(WEEKDAYS) if day.startswith(str(name).lower())]
+    if len(matches) != 1:
+        raise unknown("weekday", name, WEEKDAYS)
+    return matches[0]
+
+
+def resample(dates: Array, frequency: str, weekday: str | None) -> tuple[Array, Array]:
+    """The positions in `dates` that stand for each period, and the day that each stands for.
+
+    A week takes its weekday, else the next weekday, else the one before. A longer period takes its last date, provided
+    that it falls in the last ten days: a file that stops in mid-month has no month-end.
+    """
+    if frequency == "weekly":
+        days = np.arange(dates[0] - 3, dates[-1] + 4)
+        targets = days[weekdays(days) == weekday_number(weekday or "friday")]
+        chosen = np.full(len(targets), -1)
+        for shift in (-1, 1, 0):
+            wanted = np.busday_offset(targets, shift)
+            found = np.minimum(np.searchsorted(dates, wanted), len(dates) - 1)
+            chosen = np.where(dates[found] == wanted, found, chosen)
+        # A day beyond the file's ends is unknown rather than a holiday.
+        keep = (chosen >= 0) & (targets >= dates[0]) & (targets <= dates[-1])
+        return chosen[keep], targets[keep]
+    size = MONTHS_IN[frequency]
+    periods = dates.astype("M8[M]").astype(np.int64) // size
+    last = np.flatnonzero(np.diff(periods, append=periods[-1] + 1))
+    ends = month_ends(((periods[last] + 1) * size - 1).astype("M8[M]"))
+    slack = 31 if infer(dates).frequency in MONTHS_IN else 10
+    keep = (ends - dates[last]).astype(np.int64) < slack
+    return last[keep], dates[last[keep]]
