@@ -22,3 +22,22 @@ def outside():
     if not (folder / "formats").is_dir():
         pytest.skip("the publishers' files are not here; set YIELDLAB_TEST_FILES")
     return folder
+
+
+@pytest.fixture(scope="session")
+def bundled():
+    """The bundled yields with 9 months interpolated."""
+    from yieldlab.data.recipe import Recipe
+
+    recipe = Recipe.parse({"files": ["mcculloch_kwon.csv"], "interpolate": ["9m"]}, "test")
+    return recipe.load(recipe.locate([ROOT / "data" / "raw"], None))
+
+
+@pytest.fixture(scope="session")
+def bills(bundled):
+    return bundled.select(["1m", "3m", "6m", "9m"], start="1964-07", end="1991-02")
+
+
+@pytest.fixture(scope="session")
+def curve(bundled):
+    return bundled.select(["3m", "6m", "5y", "10y"], start="1960-01", end="1987-02")

@@ -7,6 +7,10 @@ __version__ = "0.1.0"
 
 # The public names, imported on first use so that `yieldlab --help` answers at once.
 _PUBLIC = {
+    "Fit": "estimators.result",
+    "fit": "estimators.registry",
+    "load_fit": "estimators.storage",
+    "compare": "reporting.comparison",
     "InputError": "errors",
     "YieldlabWarning": "errors",
     "YieldPanel": "data.panel",

@@ -1,0 +1,168 @@
+"""The free parameters of one estimation problem: the model's and the noise's, less those fixed by name."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from yieldlab.arrays import Array
+from yieldlab.errors import InputError, unknown
+from yieldlab.inference.covariance import covariance
+from yieldlab.models.base import Axis, Model, log_axis
+from yieldlab.numerics.optimize import Box
+from yieldlab.numerics.special import STEP
+
+NOISE_KINDS = ("maturity", "common")
+_VARIANCE_AXIS = Axis(0.0, 1.0)
+
+
+class Estimates(NamedTuple):
+    """Named parameters with their uncertainty. NaN stands for no standard error."""
+
+    values: dict[str, float]
+    cov: Array
+    derived: dict[str, tuple[float, float]]  # value and standard error
+    at_bound: tuple[str, ...]
+    fixed: tuple[str, ...]
+
+
+class Parameters:
+    """Maps between named parameters and the `point` that an optimiser moves.
+
+    A point holds `free` model coordinates and then the free noise variances: variances, so that zero can be reached.
+    `labels` are the maturities that are observed with noise.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        labels: Sequence[str] = (),
+        noise: str = "maturity",
+        fixed: Mapping[str, float] | None = None,
+    ) -> None:
+        if noise not in NOISE_KINDS:
+            raise unknown("kind of noise", noise, NOISE_KINDS)
+        self.model = model
+        self.noise_names = ["noise" if noise == "common" else f"noise_{label}" for label in labels]
+        self.names = (*model.names, *dict.fromkeys(self.noise_names))
+        self.fixed = self.checked({} if fixed is None else fixed)
+        self.free_names = [name for name in self.names if name not in self.fixed]
+        self._free = [i for i, name in enumerate(model.names) if name not in self.fixed]
+        self.free = len(self._free)
+        # The model's own axes mix its parameters, so they serve only when none is fixed.
+        self._own_axes = self.free == len(model.names)
+        self._logs = [place for place, i in enumerate(self._free) if model.names[i] in model.positive]
+        self._template = np.array([self.fixed.get(name, 0.0) for name in model.names])
+        named = [log_axis(1e-9, 1e4) if place in self._logs else Axis() for place in range(self.free)]
+        axes = [*(model.axes if self._own_axes else named), *[_VARIANCE_AXIS] * (len(self.free_names) - self.free)]
+        self.box = Box(*np.array(axes, float).reshape(-1, 3).T.copy())
+        # For each noisy maturity, the place of its variance in the point; −1 if that is fixed.
+        places = [-1 if name in self.fixed else self.free_names.index(name) for name in self.noise_names]
+        self.noise_index = np.array(places, np.int64)
+        self._fixed_noise = np.array([self.fixed.get(name, 0.0) ** 2 for name in self.noise_names])
+        self._steps = 1j * STEP * np.eye(max(self.free, 1), self.free)
+
+    def checked(self, values: Mapping[str, float]) -> dict[str, float]:
+        """Refuse unknown names and impossible values."""
+        checked = {}
+        for name, value in dict(values).items():
+            if name not in self.names:
+                raise unknown(f"parameter of {self.model.name}", name, self.names)
+            if not isinstance(value, int | float | np.number) or not np.isfinite(value):
+                raise InputError(f"{name} must be a finite number, not {value!r}.")
+            if name in self.model.positive and value <= 0:
+                raise InputError(f"{name} must be positive in {self.model.name}, not {value}.")
+            if name in self.noise_names and value < 0:
+                raise InputError(f"{name} is a standard deviation and cannot be negative.")
+            checked[name] = float(value)
+        return checked
+
+    def model_params(self, point: Array) -> Array:
+        """All of the model's parameters. `point` may have leading axes and be complex."""
+        if self._own_axes:
+            return self.model.from_axes(point[..., : self.free])
+        free = point[..., : self.free].copy()
+        free[..., self._logs] = np.exp(free[..., self._logs])
+        params = np.empty((*point.shape[:-1], len(self._template)), point.dtype)
+        params[...] = self._template
+        params[..., self._free] = free
+        return params
+
+    def perturbed(self, point: Array) -> Array:
+        """The model's parameters with a complex step in each free coordinate, one row each."""
+        return self.model_params(point[: self.free] + self._steps)
+
+    def variances(self, point: Array) -> Array:
+        """The noise variance of each noisy maturity."""
+        if not self.fixed:
+            return np.asarray(point[self.noise_index])
+        return np.where(self.noise_index < 0, self._fixed_noise, np.append(point, 0.0)[self.noise_index])
+
+    def join(self, params: Array, variances: Array) -> Array:
+        """The point for the model's parameters and each noisy maturity's variance."""
+        point = np.empty(len(self.free_names))
+        with np.errstate(all="ignore"):
+            if self._own_axes:
+                point[: self.free] = self.model.to_axes(params)
+            else:
+                point[: self.free] = params[self._free]
+                point[self._logs] = np.log(point[self._logs])
+        free = self.noise_index >= 0
+        places = self.noise_index[free] - self.free
+        point[self.free :] = np.bincount(places, variances[free]) / np.bincount(places)
+        # A value at its bound must come back to it, whatever the rounding in between.
+        for bound in self.box[:2]:
+            np.copyto(point, bound, where=np.abs(point - bound) < 1e-13 * np.abs(point))
+        return point
+
+    def point(self, values: Mapping[str, float], noise: float = 1e-3) -> Array:
+        """The point for named parameters. Noise that is not named starts at `noise`."""
+        named = self.checked(values) | self.fixed
+        return self.join(self.model.vector(named), np.array([named.get(name, noise) for name in self.noise_names]) ** 2)
+
+    def named(self, point: Array) -> dict[str, float]:
+        values = dict(zip(self.model.names, self.model_params(point).tolist(), strict=True))
+        return values | dict(zip(self.noise_names, np.sqrt(self.variances(point)).tolist(), strict=True))
+
+    def interior(self, point: Array) -> Array:
+        """Which coordinates are off their bounds. The others are held fixed in inference."""
+        return np.asarray((point > self.box.lower) & (point < self.box.upper))
+
+    def likelihood_estimates(self, point: Array, errors: str, scores: Array, information: Array | None) -> Estimates:
+        """`estimates`, with the covariance of that kind from the scores and information at `point`."""
+
+        def cov(keep: Array) -> Array:
+            return covariance(errors, scores[:, keep], None if information is None else information[keep][:, keep])
+
+        inside = self.interior(point)
+        # A combination such as κθ keeps its uncertainty even when κ alone has run to its bound.
+        released = inside | (np.arange(len(point)) < self.free)
+        return self.estimates(point, cov(inside), None if inside[: self.free].all() else cov(released))
+
+    def estimates(self, point: Array, cov: Array, released: Array | None = None) -> Estimates:
+        """Carry the covariance of the interior coordinates over to the named parameters, by the delta method."""
+        inside, values, perturbed = self.interior(point), self.named(point), self.perturbed(point)
+        count = len(self.model.names)
+        jacobian = np.zeros((len(self.names), len(point)))
+        jacobian[:count, : self.free] = perturbed[: self.free].imag.T / STEP
+        for place in range(self.free, len(point)):
+            name = self.free_names[place]
+            jacobian[self.names.index(name), place] = 0.5 / values[name] if inside[place] else 0.0
+        named_cov = jacobian[:, inside] @ cov @ jacobian[:, inside].T
+
+        bound = {name for name, free in zip(self.free_names, inside, strict=True) if not free}
+        bound |= set(self.model.vanishing(perturbed[0].real)) - set(self.fixed)
+        for i, name in enumerate(self.names):
+            if name in bound or name in self.fixed:
+                named_cov[i] = named_cov[:, i] = np.nan
+
+        moving = inside[: self.free]
+        if released is not None and np.isfinite(released).all():
+            moving, cov = np.ones(self.free, bool), released
+        block = cov[: moving.sum(), : moving.sum()]
+        derived = {}
+        with np.errstate(all="ignore"):
+            for name, value in self.model.derived(perturbed).items():
+                slope = value.imag[: self.free][moving] / STEP
+                derived[name] = (float(value[0].real), float(np.sqrt(slope @ block @ slope)) or np.nan)
+        return Estimates(values, named_cov, derived, tuple(n for n in self.names if n in bound), tuple(self.fixed))

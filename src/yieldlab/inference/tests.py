@@ -1,0 +1,65 @@
+"""Hypothesis tests."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from yieldlab.arrays import Array
+from yieldlab.inference.covariance import inverse
+
+
+@dataclass(frozen=True)
+class Test:
+    """A χ² test. Where it is undefined, `statistic` and `pvalue` are None and `reason` says why."""
+
+    name: str
+    null: str
+    statistic: float | None
+    df: int
+    pvalue: float | None
+    reason: str = ""
+
+    __test__ = False  # not for pytest to collect
+
+    @classmethod
+    def chi_square(cls, name: str, null: str, statistic: float, df: int) -> "Test":
+        from scipy.special import chdtrc
+
+        if df <= 0:
+            return cls.undefined(name, null, "it has no degrees of freedom")
+        if not np.isfinite(statistic):
+            return cls(name, null, None, df, None, "its covariance matrix is singular")
+        return cls(name, null, float(statistic), df, float(chdtrc(df, max(statistic, 0.0))))
+
+    @classmethod
+    def undefined(cls, name: str, null: str, reason: str) -> "Test":
+        return cls(name, null, None, 0, None, reason)
+
+    def __repr__(self) -> str:
+        if self.statistic is None:
+            return f"{self.name}: undefined, because {self.reason}"
+        return f"{self.name}: {self.statistic:.2f} on {self.df} df, p = {self.pvalue:.4f} (null: {self.null})"
+
+
+def robust_lm(scores: Array, information: Array, tested: int) -> float:
+    """White's (1982) statistic for the last `tested` parameters, from scores at the restricted estimates.
+
+    It is S'F¹¹ C₁₁⁻¹ F¹¹S with C = F⁻¹GF⁻¹, computed from the tested scores net of their projection on the others.
+    """
+    kept = len(information) - tested
+    net = scores[:, kept:] - scores[:, :kept] @ inverse(information[:kept, :kept]) @ information[:kept, kept:]
+    total = net.sum(axis=0)
+    return float(total @ inverse(net.T @ net) @ total)
+
+
+def most_informative(information: Array, kept: int, count: int) -> list[int]:
+    """The `count` parameters after the first `kept` that are least explained by those and by each other."""
+    scale = np.sqrt(information.diagonal())
+    unit = information / (scale[:, None] * scale)
+    rest = unit[kept:, kept:] - unit[kept:, :kept] @ inverse(unit[:kept, :kept]) @ unit[:kept, kept:]
+    chosen = []
+    for _ in range(count):
+        best = int(np.argmax(rest.diagonal()))
+        chosen.append(kept + best)
+        rest = rest - np.outer(rest[best], rest[best]) / rest[best, best]
+    return sorted(chosen)

@@ -1,0 +1,35 @@
+"""Models by name."""
+
+import re
+from functools import cache
+from importlib import import_module
+
+from yieldlab.errors import unknown
+from yieldlab.models.base import Model
+
+# name: (module, class, arguments). A module is imported only when its model is asked for.
+MODELS: dict[str, tuple[str, str, tuple[object, ...]]] = {
+    "vasicek": ("vasicek", "Vasicek", ()),
+    "cir": ("cir", "CIR", (1,)),
+    "cir2": ("cir", "CIR", (2,)),
+    "cir3": ("cir", "CIR", (3,)),
+}
+
+
+def get_model(model: str | Model) -> Model:
+    """A family that is listed with two factors, such as cir2, takes any number up to nine."""
+    return model if isinstance(model, Model) else _by_name(str(model))
+
+
+@cache
+def _by_name(name: str) -> Model:
+    family = re.fullmatch(r"([a-z_]*[a-z])([1-9])", name)
+    if name in MODELS:
+        module, kind, arguments = MODELS[name]
+    elif family and f"{family[1]}2" in MODELS:
+        module, kind, _ = MODELS[f"{family[1]}2"]
+        arguments = (int(family[2]),)
+    else:
+        raise unknown("model", name, MODELS)
+    model: Model = getattr(import_module(f"yieldlab.models.{module}"), kind)(*arguments)
+    return model

@@ -1,0 +1,244 @@
+"""The Kalman filter, carrying the derivatives of the state and its variance through the same pass.
+
+The noise is diagonal, so observations enter one at a time (Durbin and Koopman's univariate treatment): nothing is
+inverted, missing values are skipped, and noise variances may be zero. For a row z of the loadings,
+
+    m = P z,   f = z'm + h,   v = y − d − z'x,   x ← x + m v / f,   P ← P − m m' / f,
+
+and the log-likelihood gains −(log 2π + log f + v² / f) / 2. After each date, states below their floor are raised to it.
+The system is that of `statespace`.
+"""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from numba import carray
+
+from yieldlab.arrays import Array
+from yieldlab.numerics.compile import kernel
+from yieldlab.numerics.lanes import WIDTH, add_products, load, splat, stack, store, zeros
+from yieldlab.numerics.statespace import System, offsets
+
+# Below this a forecast variance is rounding error: more observations are exact than there are states.
+_SMALLEST_VARIANCE = 1e-16
+# The slope of √x is unbounded at zero, so it is taken no lower than here.
+_SMALLEST_ROOT = 1e-4
+_BUFFERED_ROWS = 64
+
+
+class Observations(NamedTuple):
+    values: Array  # (T, N), NaN where missing
+    rows: Array  # (T, N) integers: the row of the intercept and loadings that each value is measured by
+    gaps: Array  # (T,) integers: transitions since the previous date
+
+
+class Pass(NamedTuple):
+    """What one pass gives. The per-date arrays are empty unless it was asked to record."""
+
+    loglik: float
+    gradient: Array
+    # Of the one-at-a-time forecast errors: good for climbing. Inference uses `information.multivariate`.
+    curvature: Array
+    floored: int
+    scores: Array  # (T, P)
+    filtered: Array  # (T, K + K²): the mean, then the variance
+    predicted: Array  # (T, K + K²)
+    predicted_slopes: Array  # (T, blocks, K + K², WIDTH), flat
+
+
+def run_filter(system: System, data: Observations, floor: Array, record: bool = False) -> Pass:
+    """The log-likelihood is −inf where a forecast variance is not positive."""
+    return Pass(*_specialised(system.factors)(system.values, system.slopes, system.parameters, *data, floor, record))
+
+
+@cache
+def _specialised(K: int) -> Callable[..., Any]:
+    """With the number of states a constant, the small loops unroll and the state stays in registers."""
+    _, _, DRIFT, TRANSITION, ROOT, VARIANCE, VARIANCE_SLOPE, INTERCEPT = offsets(K)
+    KK, STATE, KK_LANES, K_LANES = K * K, K + K * K, K * K * WIDTH, K * WIDTH
+
+    def run(
+        s: Array, ds: Array, parameters: int, y: Array, rows: Array, gaps: Array, floor: Array, record: bool
+    ) -> tuple[Any, ...]:
+        T, N = y.shape
+        size = len(s)
+        blocks = len(ds) // (size * WIDTH)
+        NOISE = size - N
+        LOADINGS = INTERCEPT + (NOISE - INTERCEPT) // (K + 1)
+
+        x, z, root = carray(stack(K), K), carray(stack(K), K), carray(stack(K), K)
+        m, g = carray(stack(K), K), carray(stack(K), K)
+        P, F, FP = carray(stack(KK), (K, K)), carray(stack(KK), (K, K)), carray(stack(KK), (K, K))
+        dm, dx = carray(stack(K_LANES), K_LANES), carray(stack(K_LANES), K_LANES)
+        dF, dFP = carray(stack(KK_LANES), KK_LANES), carray(stack(KK_LANES), KK_LANES)
+        dstate = zeros(blocks * STATE)  # per block: K groups for x, then K² for P
+        nonlinear = False
+        for i in range(K):
+            nonlinear |= s[ROOT + i] != 0.0
+            x[i] = s[i]
+            for j in range(K):
+                P[i, j] = s[K + i * K + j]
+        for b in range(blocks):
+            for i in range(STATE):
+                store(dstate, b * STATE + i, load(ds, b * size + i))
+            for i in range(K * WIDTH):
+                nonlinear |= ds[(b * size + ROOT) * WIDTH + i] != 0.0
+
+        kept = T if record else 0
+        filtered, predicted = np.empty((kept, STATE)), np.empty((kept, STATE))
+        predicted_slopes, scores = zeros(kept * blocks * STATE), zeros(kept * blocks)
+        gradient, curvature = zeros(blocks), zeros(blocks * blocks * WIDTH)
+        buffer, buffered = zeros(_BUFFERED_ROWS * blocks), 0
+        total, product, count, floored = 0.0, 1.0, 0, 0
+
+        for t in range(T):
+            for _ in range(gaps[t]):
+                for i in range(K):
+                    for j in range(K):
+                        F[i, j] = s[TRANSITION + i * K + j]
+                    root[i] = 0.0
+                    if nonlinear:
+                        root[i] = np.sqrt(max(x[i], _SMALLEST_ROOT))
+                        F[i, i] += 0.5 * s[ROOT + i] / root[i]
+                for i in range(K):
+                    for j in range(K):
+                        FP[i, j] = F[i, 0] * P[0, j]
+                        for k in range(1, K):
+                            FP[i, j] += F[i, k] * P[k, j]
+                for b in range(blocks):
+                    at, own = b * size, b * STATE
+                    for i in range(K):
+                        store(dx, i, load(dstate, own + i))
+                    for i in range(K):
+                        d = load(ds, at + DRIFT + i)
+                        for j in range(K):
+                            store(dF, i * K + j, load(ds, at + TRANSITION + i * K + j))
+                            d += load(dF, i * K + j) * x[j] + s[TRANSITION + i * K + j] * load(dx, j)
+                        if nonlinear:
+                            droot = load(dx, i) * (0.5 / root[i] if x[i] > _SMALLEST_ROOT else 0.0)
+                            d += load(ds, at + ROOT + i) * root[i] + s[ROOT + i] * droot
+                            bend = (load(ds, at + ROOT + i) - droot * (s[ROOT + i] / root[i])) * (0.5 / root[i])
+                            store(dF, i * K + i, load(dF, i * K + i) + bend)
+                        store(dstate, own + i, d)
+                    for i in range(K):
+                        for j in range(K):
+                            d = splat(0.0)
+                            for k in range(K):
+                                d = d + load(dF, i * K + k) * P[k, j] + F[i, k] * load(dstate, own + K + k * K + j)
+                            store(dFP, i * K + j, d)
+                    for i in range(K):
+                        for j in range(i + 1):
+                            d = load(ds, at + VARIANCE + i * K + j)
+                            for k in range(K):
+                                slope = VARIANCE_SLOPE + (k * K + i) * K + j
+                                d = d + load(ds, at + slope) * x[k] + s[slope] * load(dx, k)
+                                d = d + load(dFP, i * K + k) * F[j, k] + FP[i, k] * load(dF, j * K + k)
+                            store(dstate, own + K + i * K + j, d)
+                            store(dstate, own + K + j * K + i, d)
+                for i in range(K):
+                    m[i] = s[DRIFT + i] + s[ROOT + i] * root[i]
+                    for j in range(K):
+                        m[i] += s[TRANSITION + i * K + j] * x[j]
+                    for j in range(i + 1):
+                        value = s[VARIANCE + i * K + j]
+                        for k in range(K):
+                            value += s[VARIANCE_SLOPE + (k * K + i) * K + j] * x[k] + FP[i, k] * F[j, k]
+                        P[i, j] = P[j, i] = value
+                for i in range(K):
+                    x[i] = m[i]
+
+            if record:
+                for i in range(K):
+                    predicted[t, i] = x[i]
+                    for j in range(K):
+                        predicted[t, K + i * K + j] = P[i, j]
+                for i in range(blocks * STATE):
+                    store(predicted_slopes, t * blocks * STATE + i, load(dstate, i))
+
+            for n in range(N):
+                if np.isnan(y[t, n]):
+                    continue
+                # Unsigned indices spare the test for negative ones.
+                level, row = INTERCEPT + rows[t, n], LOADINGS + rows[t, n] * K
+                f, v = s[np.uint64(NOISE + n)], y[t, n] - s[np.uint64(level)]
+                for i in range(K):
+                    z[i] = s[np.uint64(row + i)]
+                for i in range(K):
+                    m[i] = P[i, 0] * z[0]
+                    for j in range(1, K):
+                        m[i] += P[i, j] * z[j]
+                    f += z[i] * m[i]
+                    v -= z[i] * x[i]
+                if not f > _SMALLEST_VARIANCE:
+                    total = np.inf
+                    break
+                weight = 1.0 / f
+                for i in range(K):
+                    g[i] = m[i] * weight
+                scaled, spread = v * weight, np.sqrt(weight)
+                for b in range(blocks):
+                    at, own = b * size, b * STATE
+                    df, dv = load(ds, at + NOISE + n), load(ds, at + level)  # dv is minus the derivative of v
+                    for i in range(K):
+                        d = P[i, 0] * load(ds, at + row)
+                        for j in range(1, K):
+                            d += P[i, j] * load(ds, at + row + j)
+                        for j in range(K):
+                            d += load(dstate, own + K + i * K + j) * z[j]
+                        store(dm, i, d)
+                        df = df + load(ds, at + row + i) * m[i] + z[i] * d
+                        dv = dv + load(ds, at + row + i) * x[i] + z[i] * load(dstate, own + i)
+                    for i in range(K):
+                        rest = load(dm, i) - g[i] * df
+                        store(dstate, own + i, load(dstate, own + i) + rest * scaled - g[i] * dv)
+                        for j in range(i + 1):
+                            d = load(dstate, own + K + i * K + j) - g[i] * load(dm, j) - rest * g[j]
+                            store(dstate, own + K + i * K + j, d)
+                            store(dstate, own + K + j * K + i, d)
+                    score = dv * scaled + df * (0.5 * (scaled * scaled - weight))
+                    store(gradient, b, load(gradient, b) + score)
+                    if record:
+                        store(scores, t * blocks + b, load(scores, t * blocks + b) + score)
+                    store(buffer, buffered * blocks + b, dv * spread)
+                    store(buffer, (buffered + 1) * blocks + b, df * (weight * 0.5**0.5))
+                buffered += 2
+                if buffered == _BUFFERED_ROWS:
+                    add_products(curvature, buffer, buffer, buffered, blocks, True)
+                    buffered = 0
+                for i in range(K):
+                    x[i] += g[i] * v
+                    for j in range(i + 1):
+                        P[i, j] = P[j, i] = P[i, j] - g[i] * m[j]
+                total += v * scaled
+                count += 1
+                product *= f  # one logarithm serves many observations
+                if not 1e-200 < product < 1e200:
+                    total += np.log(product)
+                    product = 1.0
+            if not total < np.inf:
+                break
+
+            for i in range(K):
+                if x[i] < floor[i]:
+                    x[i] = floor[i]
+                    floored += 1
+                    for b in range(blocks):
+                        store(dstate, b * STATE + i, splat(0.0))
+            if record:
+                for i in range(K):
+                    filtered[t, i] = x[i]
+                    for j in range(K):
+                        filtered[t, K + i * K + j] = P[i, j]
+
+        add_products(curvature, buffer, buffer, buffered, blocks, True)
+        square = np.empty((parameters, parameters))
+        for i in range(parameters):
+            for j in range(i + 1):
+                square[i, j] = square[j, i] = curvature[i * blocks * WIDTH + j]
+        loglik = -0.5 * (total + np.log(product) + count * np.log(2 * np.pi)) if total < np.inf else -np.inf
+        per_date = scores.reshape((kept, blocks * WIDTH))[:, :parameters]
+        return loglik, gradient[:parameters], square, floored, per_date, filtered, predicted, predicted_slopes
+
+    return kernel(run, K)

@@ -1,0 +1,158 @@
+"""Eight doubles as one value inside a kernel, so that eight derivatives or paths cost about as much as one.
+
+LLVM maps the type onto whatever vector registers the processor has. Lanes support + - * / with each other and with
+scalars. In memory, lane group `i` of a C-contiguous float64 array is its flat elements 8i to 8i + 7.
+"""
+
+import operator
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba.core import cgutils, types
+from numba.extending import intrinsic, models, overload, register_model
+
+from yieldlab.arrays import Array
+from yieldlab.numerics.compile import kernel
+
+WIDTH = 8
+_VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
+
+
+class _Lanes(types.Type):
+    def __init__(self) -> None:
+        super().__init__(name="Lanes")
+
+
+_LANES = _Lanes()
+
+
+@register_model(_Lanes)
+class _LanesModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: Any) -> None:
+        super().__init__(manager, kind, _VECTOR)
+
+
+def _vector(context: Any, builder: Any, value: Any, kind: Any) -> Any:
+    if kind == _LANES:
+        return value
+    scalar = context.cast(builder, value, kind, types.float64)
+    first = builder.insert_element(ir.Constant(_VECTOR, ir.Undefined), scalar, ir.IntType(32)(0))
+    return builder.shuffle_vector(first, first, ir.Constant(ir.VectorType(ir.IntType(32), WIDTH), [0] * WIDTH))
+
+
+def _address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    data = context.make_array(signature.args[0])(context, builder, args[0]).data
+    return builder.gep(builder.bitcast(data, _VECTOR.as_pointer()), [args[1]])
+
+
+def _holds_lanes(array: Any) -> bool:
+    return isinstance(array, types.Array) and array.dtype == types.float64 and array.layout == "C"
+
+
+@intrinsic
+def load(typing: Any, array: Any, group: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.load(_address(context, builder, signature, args), align=8)
+
+    return (_LANES(array, types.intp), generate) if _holds_lanes(array) else None
+
+
+@intrinsic
+def store(typing: Any, array: Any, group: Any, value: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        builder.store(args[2], _address(context, builder, signature, args), align=8)
+
+    return (types.void(array, types.intp, _LANES), generate) if _holds_lanes(array) else None
+
+
+@intrinsic
+def splat(typing: Any, value: Any) -> Any:
+    """The same number in every lane."""
+    return _LANES(value), lambda context, builder, signature, args: _vector(context, builder, args[0], value)
+
+
+@intrinsic
+def sqrt(typing: Any, value: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        kind = ir.FunctionType(_VECTOR, [_VECTOR])
+        return builder.call(cgutils.get_or_insert_function(builder.module, kind, f"llvm.sqrt.v{WIDTH}f64"), args)
+
+    return _LANES(_LANES), generate
+
+
+def _binary(emit: Any) -> Any:
+    @intrinsic
+    def apply(typing: Any, left: Any, right: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+            a, b = (_vector(context, builder, *pair) for pair in zip(args, signature.args, strict=True))
+            return emit(builder, a, b)
+
+        return _LANES(left, right), generate
+
+    return apply
+
+
+maximum = _binary(lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
+
+
+def _define(instruction: str, *operators: Any) -> None:
+    apply = _binary(lambda builder, a, b: getattr(builder, instruction)(a, b, flags=("contract",)))
+
+    def implementation(left: Any, right: Any) -> Any:
+        return apply(left, right)
+
+    def choose(left: Any, right: Any) -> Any:
+        return implementation if _LANES in (left, right) else None
+
+    for symbol in operators:
+        overload(symbol)(choose)
+
+
+_define("fadd", operator.add, operator.iadd)
+_define("fsub", operator.sub, operator.isub)
+_define("fmul", operator.mul, operator.imul)
+_define("fdiv", operator.truediv, operator.itruediv)
+
+
+@intrinsic(prefer_literal=True)
+def stack(typing: Any, size: Any) -> Any:
+    """A pointer to a constant number of doubles on the stack, which LLVM can keep in registers. Wrap it in `carray`."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        memory = cgutils.alloca_once(builder, ir.ArrayType(ir.DoubleType(), size.literal_value))
+        memory.align = 8 * WIDTH
+        return builder.bitcast(memory, ir.DoubleType().as_pointer())
+
+    return (types.CPointer(types.float64)(size), generate) if isinstance(size, types.IntegerLiteral) else None
+
+
+@kernel
+def zeros(groups: int) -> Array:
+    """Zeroed lane groups that start on a cache line; a group across two lines costs double."""
+    memory = np.zeros((groups + 1) * WIDTH)
+    skip = (WIDTH - np.int64(memory.ctypes.data) // 8 % WIDTH) % WIDTH
+    return memory[skip : skip + groups * WIDTH]
+
+
+@kernel
+def add_products(total: Array, left: Array, right: Array, rows: int, blocks: int, lower_only: bool) -> None:
+    """total += left' right, for flat arrays of `rows` rows, each of `blocks` lane groups."""
+    for a in range(blocks):
+        for b in range(a + 1 if lower_only else blocks):
+            s0 = s1 = s2 = s3 = s4 = s5 = s6 = s7 = splat(0.0)
+            for row in range(rows):
+                lanes = load(right, row * blocks + b)
+                at = np.uint64((row * blocks + a) * WIDTH)
+                s0 += left[at] * lanes
+                s1 += left[at + np.uint64(1)] * lanes
+                s2 += left[at + np.uint64(2)] * lanes
+                s3 += left[at + np.uint64(3)] * lanes
+                s4 += left[at + np.uint64(4)] * lanes
+                s5 += left[at + np.uint64(5)] * lanes
+                s6 += left[at + np.uint64(6)] * lanes
+                s7 += left[at + np.uint64(7)] * lanes
+            group = a * WIDTH * blocks + b
+            for lanes in (s0, s1, s2, s3, s4, s5, s6, s7):
+                store(total, group, load(total, group) + lanes)
+                group += blocks

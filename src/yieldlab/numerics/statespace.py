@@ -1,0 +1,87 @@
+"""A state-space system and its derivatives, in the flat layout that the filter reads.
+
+    x(t+1) = drift + transition x(t) + root ∘ √x(t) + v,    Var v = variance + Σₖ xₖ(t) variance_slope[k]
+    y(t)   = intercept + loadings x(t) + e,                 Var e = diag(noise)
+
+`root` is zero in an affine model. Otherwise the filter linearises that term at the filtered state.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from yieldlab.arrays import Array
+from yieldlab.numerics.compile import kernel
+from yieldlab.numerics.lanes import WIDTH, zeros
+from yieldlab.numerics.special import STEP
+
+
+class StateSpace(NamedTuple):
+    """C-contiguous complex arrays, each with a leading axis over parameter vectors."""
+
+    mean: Array  # (K,), of the first state
+    cov: Array  # (K, K), likewise
+    drift: Array  # (K,)
+    transition: Array  # (K, K)
+    root: Array  # (K,)
+    variance: Array  # (K, K)
+    variance_slope: Array  # (K, K, K)
+    intercept: Array  # (M,)
+    loadings: Array  # (M, K)
+
+    def real(self) -> "StateSpace":
+        """The first system alone: real, and without the leading axis."""
+        return StateSpace(*(part[0].real for part in self))
+
+
+class System(NamedTuple):
+    """The fields of a `StateSpace` and then the noise variances, end to end, with derivatives in lanes."""
+
+    factors: int
+    parameters: int
+    values: Array  # (S,)
+    slopes: Array  # (blocks, S, WIDTH), flat; parameter p is lane p % WIDTH of block p // WIDTH
+
+
+def offsets(factors: int) -> tuple[int, ...]:
+    """Where each field up to `intercept` begins."""
+    k = factors
+    return tuple(np.cumsum([0, k, k * k, k, k * k, k, k * k, k**3]).tolist())
+
+
+def pack(space: StateSpace, perturbed: int, noise: Array, noise_parameter: Array, parameters: int) -> System:
+    """Row p < `perturbed` of `space` holds a complex step in parameter p.
+
+    Noise variance i is parameter `noise_parameter[i]`, or a constant where that is negative.
+    """
+    flat = np.concatenate([part.reshape(len(part), -1) for part in space], axis=1)
+    return System(space.mean.shape[1], parameters, *_pack(flat, perturbed, noise, noise_parameter, parameters))
+
+
+@kernel
+def _pack(flat: Array, perturbed: int, noise: Array, noise_parameter: Array, parameters: int) -> tuple[Array, Array]:
+    first_noise = flat.shape[1]
+    size = first_noise + len(noise)
+    values = np.empty(size)
+    slopes = zeros(-(-parameters // WIDTH) * size)
+    for s in range(first_noise):
+        values[s] = flat[0, s].real
+        for p in range(perturbed):
+            slopes[(p // WIDTH * size + s) * WIDTH + p % WIDTH] = flat[p, s].imag / STEP
+    for i in range(len(noise)):
+        values[first_noise + i] = noise[i]
+        p = noise_parameter[i]
+        if p >= 0:
+            slopes[(p // WIDTH * size + first_noise + i) * WIDTH + p % WIDTH] = 1.0
+    return values, slopes
+
+
+def with_shifts(system: System, positions: list[list[int]]) -> System:
+    """Append one parameter for each list of positions: a shift of all those values."""
+    size, total = len(system.values), system.parameters + len(positions)
+    slopes = zeros(-(-total // WIDTH) * size)
+    slopes[: len(system.slopes)] = system.slopes
+    grid = slopes.reshape(-1, size, WIDTH)
+    for p, shifted in enumerate(positions, system.parameters):
+        grid[p // WIDTH, shifted, p % WIDTH] = 1.0
+    return system._replace(parameters=total, slopes=slopes)

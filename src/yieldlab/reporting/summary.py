@@ -1,0 +1,41 @@
+"""A fit as plain text."""
+
+import math
+import textwrap
+
+from yieldlab.estimators.result import Fit
+
+_WIDTH = 88
+
+
+def sample(fit: Fit) -> str:
+    panel = fit.panel
+    labels = panel.labels if len(panel.labels) <= 12 else (*panel.labels[:3], "…", panel.labels[-1])
+    return f"{fit.nobs} observations, {panel.dates[0]} to {panel.dates[-1]}; {', '.join(labels)}"
+
+
+def summary(fit: Fit) -> str:
+    lines = [f"{fit.model.title} ({fit.model.name}) by {fit.estimator}", sample(fit)]
+    if fit.loglik is not None:
+        lines.append(f"Log-likelihood {fit.loglik:.3f}   AIC {fit.aic:.1f}   BIC {fit.bic:.1f}")
+    lines.append(
+        f"{'Converged' if fit.converged else 'NOT CONVERGED'}; standard errors: {fit.errors.replace('_', ' ')}"
+    )
+
+    quantities = fit.quantities()
+    width = max(map(len, quantities)) + 2
+    lines += ["", f"{'':{width}}{'estimate':>12}{'std. error':>12}{'z':>9}"]
+    for number, (name, (value, se)) in enumerate(quantities.items()):
+        if number == len(fit.estimates.values):
+            lines.append("")
+        missing = fit.status(name).replace("derived", "") or "undefined"
+        rest = f"{se:12.4g}{value / se:9.2f}" if math.isfinite(se) and se > 0 else f"{missing:>12}"
+        lines.append(f"{name:{width}}{value:12.5g}{rest}")
+
+    remarks = [str(test) for test in fit.tests.values()]
+    if others := fit.modes[1:]:
+        listed = ", ".join(f"{mode.loglik:.2f}{' (degenerate)' * mode.degenerate}" for mode in others)
+        remarks.append(f"Other maxima: {listed}")
+    remarks += [f"Warning: {warning}" for warning in fit.warnings] + [f"Note: {note}" for note in fit.notes]
+    lines += [""] * bool(remarks) + [textwrap.fill(remark, _WIDTH, subsequent_indent="  ") for remark in remarks]
+    return "\n".join(lines)

@@ -1,0 +1,102 @@
+"""The compiled filter against a plain multivariate one, on random systems with every feature switched on."""
+
+import numpy as np
+import pytest
+
+from yieldlab.numerics.information import multivariate
+from yieldlab.numerics.kalman import Observations, run_filter
+from yieldlab.numerics.special import STEP
+from yieldlab.numerics.statespace import StateSpace, pack
+
+T, N, M, P = 25, 4, 5, 7
+
+
+def plain_filter(space, noise, data, floor):
+    """Per-date log-likelihoods, forecast means and variances, and filtered states."""
+    x, cov = space.mean, space.cov
+    logliks, means, variances, states = [], [], [], []
+    for y, rows, gap in zip(*data, strict=True):
+        for _ in range(gap):
+            root = np.sqrt(np.maximum(x, 1e-4))
+            slope = space.transition + np.diag(space.root / (2 * root))
+            cov = slope @ cov @ slope.T + space.variance + np.tensordot(x, space.variance_slope, 1)
+            x = space.drift + space.transition @ x + space.root * root
+        seen = np.isfinite(y)
+        z = space.loadings[rows[seen]]
+        mean, variance = space.intercept[rows[seen]] + z @ x, z @ cov @ z.T + np.diag(noise[seen])
+        error, weight = y[seen] - mean, np.linalg.inv(variance)
+        logliks.append(-(seen.sum() * np.log(2 * np.pi) + np.linalg.slogdet(variance)[1] + error @ weight @ error) / 2)
+        x, cov = np.maximum(x + cov @ z.T @ weight @ error, floor), cov - cov @ z.T @ weight @ z @ cov
+        means.append(mean), variances.append(variance), states.append(x)
+    return np.array(logliks), means, variances, np.array(states)
+
+
+def problem(K, nonlinear, seed):
+    rng = np.random.default_rng(seed)
+
+    def symmetric(*lead):
+        a = rng.normal(size=(*lead, K, K))
+        return a @ a.swapaxes(-1, -2) + np.eye(K)
+
+    base = [
+        rng.uniform(0.5, 1, K),
+        symmetric(),
+        rng.uniform(0.1, 0.3, K),
+        0.7 * np.eye(K) + 0.05 * rng.random((K, K)),
+        0.02 * nonlinear * rng.random(K),
+        0.1 * symmetric(),
+        0.02 * symmetric(K),
+        0.1 * rng.normal(size=M),
+        rng.uniform(0.2, 1, (M, K)),
+    ]
+    directions = [0.1 * rng.normal(size=(P, *part.shape)) for part in base]
+    directions[4] *= 0.1 * nonlinear
+    for i in (1, 5, 6):
+        directions[i] += directions[i].swapaxes(-1, -2)
+
+    def space(p):
+        return StateSpace(*(part + np.tensordot(p, d, 1) for part, d in zip(base, directions, strict=True)))
+
+    y = rng.normal(0.4, 0.8, (T, N))
+    y[rng.random((T, N)) < 0.15] = np.nan
+    y[7] = np.nan
+    rows = np.tile(np.arange(N), (T, 1))
+    rows[::3, -1] = M - 1
+    return space, np.array([0.3, 0.0, 0.2, 0.5]), Observations(y, rows, np.r_[0, rng.integers(1, 3, T - 1)])
+
+
+@pytest.mark.parametrize("nonlinear", [False, True])
+@pytest.mark.parametrize("K", [1, 2, 3])
+def test_values_scores_and_information(K, nonlinear):
+    space, noise, data = problem(K, nonlinear, seed=K)
+    floor = np.zeros(K)
+    system = pack(space(1j * STEP * np.eye(P)), P, noise, P + np.arange(N), P + N)
+    ours = run_filter(system, data, floor, record=True)
+
+    def plain(p):
+        return plain_filter(space(p[:P]), noise + p[P:], data, floor)
+
+    logliks, _, variances, states = plain(np.zeros(P + N))
+    assert ours.floored > 0
+    assert ours.loglik == pytest.approx(logliks.sum(), rel=1e-11)
+    np.testing.assert_allclose(ours.filtered[:, :K], states, atol=1e-11)
+
+    h = 1e-6
+    pairs = [(plain(h * e), plain(-h * e)) for e in np.eye(P + N)]
+    scores = np.array([(up[0] - down[0]) / (2 * h) for up, down in pairs]).T
+    np.testing.assert_allclose(ours.scores, scores, rtol=1e-5, atol=1e-6)
+    np.testing.assert_allclose(ours.gradient, ours.scores.sum(axis=0), rtol=1e-10)
+
+    information = np.zeros((P + N, P + N))
+    for t, variance in enumerate(variances):
+        weight = np.linalg.inv(variance)
+        mean, spread = (np.array([(up[i][t] - down[i][t]) / (2 * h) for up, down in pairs]) for i in (1, 2))
+        flat = spread.reshape(P + N, -1)
+        information += mean @ weight @ mean.T + flat @ np.kron(weight, weight) @ flat.T / 2
+    np.testing.assert_allclose(multivariate(system, data, ours), information, rtol=1e-5, atol=1e-6)
+
+
+def test_more_exact_yields_than_states_has_no_likelihood():
+    space, _, data = problem(1, False, seed=0)
+    system = pack(space(np.zeros((1, P), complex)), 0, np.array([0.0, 0.0, 0.1, 0.1]), np.full(N, -1), 0)
+    assert run_filter(system, data, np.zeros(1)).loglik == -np.inf
