@@ -14,6 +14,7 @@ _PUBLIC = {
     "InputError": "errors",
     "YieldlabWarning": "errors",
     "YieldPanel": "data.panel",
+    "read_yields": "data.read",
 }
 __all__ = list(_PUBLIC)
 

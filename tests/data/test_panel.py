@@ -43,7 +43,9 @@ def test_the_interval_and_gaps_come_from_the_dates(dates, frequency, per_year, g
 def test_gaps_are_positive_and_add_up_to_the_span(numbers):
     data = panel(sorted(numbers))
     assert (data.gaps[1:] >= 1).all()
-    assert abs(data.gaps.sum() * data.step - (max(numbers) - min(numbers)) / 365.25) < data.step + 0.03
+    years = (max(numbers) - min(numbers)) / 365.25
+    # A year holds 52.18 weeks, so a step of 1/52 runs 0.35% long; each end may be off by a weekend or a period.
+    assert abs(data.gaps.sum() * data.step - years) < data.step + 4 / 365 + 0.0035 * years
 
 
 def test_a_simulated_panel_needs_no_pandas():

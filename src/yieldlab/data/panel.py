@@ -133,8 +133,8 @@ class YieldPanel:
         return np.sort(columns)
 
     def _require_values(self, whole: "YieldPanel", window: str) -> None:
-        for name, empty in zip(self.labels, np.isnan(self.yields).all(axis=0), strict=True):
-            if empty:
+        for name, column in zip(self.labels, self.yields.T, strict=True):
+            if np.isnan(column).all():
                 held = whole.dates[~np.isnan(whole.yields[:, whole.labels.index(name)])]
                 has = f"Its values run from {held[0]} to {held[-1]}" if len(held) else "Its column is empty"
                 raise InputError(f"The maturity {name} has no values {window}. {has}. Leave it out or move the window.")
@@ -190,8 +190,7 @@ class YieldPanel:
 
         index = pd.DatetimeIndex(self.dates, name="date")
         frame = pd.DataFrame(self.yields, index=index, columns=list(self.labels), copy=True)
-        # So that `read_yields` need not guess what it is given back.
-        frame.attrs.update(units="decimal", quote="zero_continuous", restricted=self.restricted)
+        frame.attrs["restricted"] = self.restricted
         return frame
 
     def to_dict(self) -> dict[str, Any]:

@@ -28,6 +28,11 @@ def usual_weekday(dates: Array) -> int:
     return int(np.bincount(weekdays(dates)).argmax())
 
 
+def weeks(dates: Array, weekday: int) -> Array:
+    """Weeks centred on `weekday`, so that a day shifted by a holiday stays in its week."""
+    return (dates.astype(np.int64) + 6 - weekday) // 7
+
+
 def month_ends(dates: Array) -> Array:
     return (dates.astype("M8[M]") + 1).astype("M8[D]") - 1
 
@@ -42,10 +47,9 @@ def infer(dates: Array) -> Sampling:
         name = "annual" if common % 12 == 0 else "quarterly" if common % 3 == 0 else "monthly"
         return Sampling(name, 1 / PER_YEAR[name], months // MONTHS_IN[name])
     if spacing >= 5:
-        # Weeks are centred on the usual weekday, so that a day shifted by a holiday stays in its week.
-        weeks = (days + 6 - usual_weekday(dates)) // 7
-        if np.diff(weeks).all():
-            return Sampling("weekly", 1 / 52, weeks)
+        periods = weeks(dates, usual_weekday(dates))
+        if np.diff(periods).all():
+            return Sampling("weekly", 1 / 52, periods)
     if (weekdays(dates) > 4).any():
         return Sampling("daily", 1 / 365, days)
     return Sampling("daily", 1 / 261, np.busday_count(np.datetime64(0, "D"), dates).astype(np.int64))

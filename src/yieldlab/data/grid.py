@@ -1,0 +1,56 @@
+"""A source as rows of cells, before anything is known about what they mean."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from yieldlab.errors import InputError
+
+Cell = str | float
+
+# Several times the largest published curve, which has 16,000 days by 360 maturities in about 100 MB.
+MAX_BYTES = 500_000_000
+MAX_CELLS = 30_000_000
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Rows are made when asked for, so that a large file is never held as one object per cell."""
+
+    name: str
+    length: int
+    row: Callable[[int], Sequence[Cell]]
+    place: Callable[[int, int], str]
+    # The name of a sheet or of a member of an archive.
+    part: str = ""
+    # Cells are separated by spaces, so an empty one leaves no trace.
+    spaced: bool = False
+
+    def texts(self, index: int) -> list[str]:
+        return [text(cell) for cell in self.row(index)]
+
+    def error(self, row: int, column: int, message: str) -> InputError:
+        return InputError(f"{self.name}, {self.place(row, column)}: {message}")
+
+
+def text(cell: Cell) -> str:
+    if isinstance(cell, str):
+        return cell.strip()
+    return "" if cell != cell else repr(cell).removesuffix(".0")
+
+
+def cell_at(row: Sequence[Cell], column: int) -> str:
+    return text(row[column]) if column < len(row) else ""
+
+
+def shown(cell: Cell) -> str:
+    """A cell as a message quotes it."""
+    value = text(cell)
+    return repr(value if len(value) <= 40 else f"{value[:40]}...")
+
+
+def check_size(name: str, size: int = 0, cells: int = 0) -> None:
+    if size > MAX_BYTES or cells > MAX_CELLS:
+        raise InputError(
+            f"{name} is too large: the limits are {MAX_BYTES / 1e6:,.0f} MB uncompressed and {MAX_CELLS:,} cells. "
+            "Save only the dates and maturities that you need."
+        )

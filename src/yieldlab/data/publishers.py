@@ -1,0 +1,145 @@
+"""What is known about each publisher's series codes and layouts. A new publisher is a new line here."""
+# ruff: noqa: E501
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+
+Years = Callable[[re.Match[str]], float] | float | None
+
+
+@dataclass(frozen=True)
+class Known:
+    pattern: str
+    publisher: str
+    quote: str = ""
+    unit: str = "percent"
+    years: Years = None
+    # Tells apart the curves of one file. May refer to the pattern's groups.
+    curve: str = ""
+    # Read only when asked for by `curve`, or when the file holds nothing else.
+    secondary: bool = False
+    # Never read: forward rates, parameters, real yields, flags.
+    ignored: bool = False
+    restricted: bool = False
+    remark: str = ""
+
+
+def _years(match: re.Match[str]) -> float:
+    return float(match[1])
+
+
+def _months(match: re.Match[str]) -> float:
+    return float(match[1]) / 12
+
+
+def _weeks(match: re.Match[str]) -> float:
+    return float(match[1]) / 52
+
+
+def _years_and_months(match: re.Match[str]) -> float:
+    return float(match["y"] or 0) + float(match["m"] or 0) / 12
+
+
+def _bundesbank(match: re.Match[str]) -> float:
+    return float(match[1]) + 0.5 * (match[2] == "5")
+
+
+def _gilts(match: re.Match[str]) -> float:
+    return {"S": 5.0, "M": 10.0, "L": 20.0}[match[1]]
+
+
+_ZERO, _PAR, _YTM, _BILL = "zero_continuous", "par_semiannual", "ytm_semiannual", "discount_basis"
+_FED, _ECB, _BUBA = "Federal Reserve Board", "European Central Bank", "Bundesbank"
+_ECB_TERM = r"(?=\d)(?:(?P<y>\d+)Y)?(?:(?P<m>\d+)M)?"
+_AVERAGES = "the values are averages over each period"
+NOMINAL = "maturities are nominal, and each bill's own differs by some days"
+
+# Matched against a whole heading or key, in capitals, and against a code at its end. The first wins.
+CODES = (
+    Known(r".*_FLAGS?", "", ignored=True),
+    # CRSP: one line per series and month, or the older extracts.
+    Known(r"20000(4[7-9]|5[01])", "CRSP", "", "", lambda m: int(m[1]) - 46, "fama-bliss", restricted=True),
+    Known(r"FAMA.BLISS.*?(\d)-YEAR.*", "CRSP", "", "", _years, "fama-bliss", restricted=True),
+    Known(r"500([1-5])", "CRSP", "", "", _years, "fama-bliss", restricted=True),
+    Known(r"20000(1\d|2[01])", "CRSP", "", "", lambda m: (int(m[1]) - 9) / 12, "tbill-12", restricted=True, remark=NOMINAL),
+    Known(r"200002([2-7])", "CRSP", "", "", lambda m: (int(m[1]) - 1) / 12, "tbill-6", True, restricted=True, remark=NOMINAL),
+    Known(r"200000([12])", "CRSP", "", "", lambda m: (2 * int(m[1]) - 1) / 12, "risk-free", True, restricted=True, remark=NOMINAL),
+    Known(r"PRICE FOR (\d) YEAR ARTIFICIAL.*", "CRSP", "price", "", _years, restricted=True),
+    Known(r"TMYTM", "CRSP", _ZERO, restricted=True),
+    Known(r"TM(AVE|BID|ASK)?YLD", "CRSP", _ZERO, "decimal_per_month", restricted=True),
+    Known(r"TDYLD", "CRSP", _ZERO, "decimal_per_day", restricted=True),
+    Known(r"T[MD]NOMPRC", "CRSP", "price", "per_100_face", restricted=True),
+    # FRED.
+    Known(r"DTB([36])", "FRED", _BILL, years=_months, curve="bills"),
+    Known(r"(?:TB|WTB)([36])MS", "FRED", _BILL, years=_months, curve="bills", remark=_AVERAGES),
+    Known(r"[DW]?TB(4)WK", "FRED", _BILL, years=_weeks, curve="bills"),
+    Known(r"[DW]?TB(1)YR", "FRED", _BILL, years=_years, curve="bills"),
+    Known(r"DGS(\d)MO", "FRED", _PAR, years=_months, curve="par"),
+    Known(r"DGS(\d\d?)", "FRED", _PAR, years=_years, curve="par"),
+    Known(r"W?GS(\d)MO?", "FRED", _PAR, years=_months, curve="par", remark=_AVERAGES),
+    Known(r"W?GS(\d\d?)(?:YR)?", "FRED", _PAR, years=_years, curve="par", remark=_AVERAGES),
+    Known(r"THREEFY(\d\d?)", "FRED", _ZERO, years=_years, curve="zero"),
+    Known(r"DFF|FEDFUNDS|EFFR|SOFR|RIFSPFF_N\.\w+", "FRED", "money_market", years=0.0, curve="overnight", secondary=True),
+    Known(r"IR3T[A-Z]{2}01(?:CA|GB|AU|NZ)[MQA]156N", "OECD", "bond_equivalent", years=0.25, remark=_AVERAGES),
+    Known(r"IR3T[A-Z]{2}01[A-Z]{2}[MQA]156N", "OECD", "money_market", years=0.25, remark=_AVERAGES),
+    Known(r"D?FII\d+|T\d+Y(\w+)|THREEF[FY]\w+|(DGS|GS|DTB)\w+_(CHG|CH1|PCH|PC1|PCA|CCH|CCA|LOG|NBD\d*)", "", ignored=True),
+    # The Federal Reserve Board: H.15, and Gurkaynak, Sack and Wright.
+    Known(r"RIFLGFCM(\d\d)_N\.\w+", _FED, _PAR, years=_months, curve="par"),
+    Known(r"RIFLGFCY(\d\d)_N\.\w+", _FED, _PAR, years=_years, curve="par"),
+    Known(r"RIFSGFSW(\d\d)_N\.\w+", _FED, _BILL, years=_weeks, curve="bills"),
+    Known(r"RIFSGFSM(\d\d)_N\.\w+", _FED, _BILL, years=_months, curve="bills"),
+    Known(r"RIFSGFSY(\d\d)_N\.\w+", _FED, _BILL, years=_years, curve="bills"),
+    Known(r"SVENY(\d\d)", _FED, _ZERO, years=_years, curve="zero"),
+    Known(r"SVENPY(\d\d)", _FED, _PAR, years=_years, curve="par", secondary=True),
+    Known(r"SVEN1?F\d\d|BETA\d|TAU[12]|RI[FL][A-Z0-9_]+_N\.\w+", "", ignored=True),
+    Known(r"(\d+) WEEKS BANK DISCOUNT", "US Treasury", _BILL, years=_weeks, curve="discount"),
+    Known(r"(\d+) WEEKS COUPON EQUIVALENT", "US Treasury", "bond_equivalent", years=_weeks, curve="coupon", secondary=True),
+    # Other central banks.
+    Known(rf"(?:YC\.\S*\.(?P<set>G_N_[AC])\.\S*\.)?SR_{_ECB_TERM}", _ECB, _ZERO, years=_years_and_months, curve=r"spot \g<set>"),
+    Known(rf"(?:YC\.\S*\.(?P<set>G_N_[AC])\.\S*\.)?PY_{_ECB_TERM}", _ECB, "par_continuous", years=_years_and_months, curve=r"par \g<set>", secondary=True),
+    Known(r"YC\.\S+|IF_\d\w+", "", ignored=True),
+    Known(r"(?:BBSIS\.)?\w\.I\.ZST\.\S*\.R(\d\d)(\w)X\.\S*", _BUBA, "zero_annual", years=_bundesbank, curve="zero"),
+    Known(r"(?:BBSIS\.)?\w\.I\.ZAR\.\S*\.R(\d\d)(\w)X\.\S*", _BUBA, "par_annual", years=_bundesbank, curve="par", secondary=True),
+    Known(r"IU[DMQA]A?([SML])NZC", "Bank of England", _ZERO, years=_gilts, curve="zero"),
+    Known(r"IU[DMQA]A?([SML])NPY", "Bank of England", _PAR, years=_gilts, curve="par", secondary=True),
+    Known(r"ZC(\d{3,4})YR", "Bank of Canada", _ZERO, "decimal", lambda m: int(m[1]) / 100),
+    Known(r"BD\.CDN\.(\d+)YR\.DQ\.YLD", "Bank of Canada", _YTM, years=_years),
+    Known(r"CDN\.AVG\.\S+|BD\.CDN\.\S+", "", ignored=True),
+    # Vendors.
+    Known(r"USGG(\d+)M(?: INDEX)?", "Bloomberg", _YTM, years=_months, restricted=True),
+    Known(r"USGG(\d+)YR?(?: INDEX)?", "Bloomberg", _YTM, years=_years, restricted=True),
+    Known(r"FRTCM(\d)M(?:\(\w+\))?", "Datastream", _PAR, years=_months, restricted=True),
+    Known(r"FRTCM(\d\d?)Y?(?:\(\w+\))?", "Datastream", _PAR, years=_years, restricted=True),
+)  # fmt: skip
+
+FAMA_BLISS = Known(r"^qdate,price1,price2,price3,price4,price5\n", "CRSP", "price", "", restricted=True)
+
+# For files whose headings are plain maturities. Searched in the notes and the headings, in small letters.
+LAYOUTS = (
+    FAMA_BLISS,
+    Known(r"^date(,(1|1\.5|2|3|4|6) mo(nth)?)+,1 yr,2 yr,3 yr,5 yr,7 yr,10 yr(,[23]0 yr)*\n", "US Treasury", _PAR),
+    Known(r"interest rate.*\(unit ?: ?%\)|国債金利情報", "Japan's Ministry of Finance", _PAR),
+    Known(r",nmats,nobs,se,tax,", "McCulloch and Kwon", _ZERO),
+    Known(r"^\w*,1,3,6,9,12,15,18,21,24,30,36,48,60,72,84,96,108,120\n", "Diebold and Li", _ZERO, ""),
+    Known(r"uk (nominal|ois) spot curve", "Bank of England", _ZERO),
+)
+
+_COMPILED = [(re.compile(known.pattern), known) for known in CODES]
+
+
+def by_code(heading: str) -> tuple[Known, float | None, str] | None:
+    """The entry for a heading, with the maturity and the curve that the heading names."""
+    heading = heading.upper()
+    last = re.split(r"[ /]", heading)[-1].removeprefix("(").removesuffix(")")
+    codes = [heading, last] if len(last) > 5 and not last.isdigit() else [heading]
+    for pattern, known in _COMPILED:
+        for code in codes:
+            if match := pattern.fullmatch(code):
+                years = known.years(match) if callable(known.years) else known.years
+                return known, years, match.expand(known.curve).strip()
+    return None
+
+
+def by_layout(text: str) -> Known | None:
+    return next((known for known in LAYOUTS if re.search(known.pattern, text.lower())), None)

@@ -1,0 +1,148 @@
+"""Market quotes to continuously compounded zero-coupon yields."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from yieldlab.arrays import Array
+from yieldlab.data.maturities import label
+from yieldlab.data.panel import YieldPanel
+from yieldlab.errors import InputError
+
+# Each unit's factor to decimals a year (or to a price per 1), and its name in a note.
+UNITS = {
+    "percent": (0.01, "in per cent"),
+    "decimal": (1.0, "in decimals"),
+    "basis_points": (1e-4, "in basis points"),
+    "decimal_per_month": (12.0, "in decimals a month"),
+    "decimal_per_day": (365.0, "in decimals a day"),
+    "per_100_face": (0.01, "per 100"),
+    "per_1_face": (1.0, "per 1"),
+}
+PRICE_UNITS = ("per_100_face", "per_1_face")
+QUOTES = {
+    "zero_continuous": "continuously compounded zero yields",
+    "zero_annual": "annually compounded zero yields",
+    "zero_semiannual": "semiannually compounded zero yields",
+    "discount_basis": "bank-discount rates",
+    "bond_equivalent": "bond-equivalent yields",
+    "money_market": "simple rates on a 360-day year",
+    "par_semiannual": "semiannual par yields",
+    "par_annual": "annual par yields",
+    "par_continuous": "continuously compounded par yields",
+    "ytm_semiannual": "semiannual yields to maturity (taken as par)",
+    "ytm_annual": "annual yields to maturity (taken as par)",
+    "price": "zero-coupon prices",
+}
+# Coupons a year, for the quotes that must be bootstrapped.
+COUPONS = {"par_semiannual": 2, "par_annual": 1, "par_continuous": 2, "ytm_semiannual": 2, "ytm_annual": 1}
+_SPARSE = "The par yields are too sparse for an accurate bootstrap"
+
+
+def bill_days(years: float) -> int:
+    """Bills run whole weeks: 91 days for three months, 364 for a year. The short rate is overnight."""
+    in_days = abs(years * 365 - round(years * 365)) < 1e-6 and years != 1
+    return max(1, round(years * (365 if in_days else 364)))
+
+
+def to_zero(rates: Array, quote: str, years: float) -> Array:
+    """One maturity's quotes, in decimals or per 1 of face value, as zero yields. Coupon yields need `bootstrap`."""
+    term = bill_days(years) / 365
+    match quote:
+        case "zero_annual":
+            return np.log1p(rates)
+        case "zero_semiannual":
+            return 2 * np.log1p(rates / 2)
+        case "price":
+            return -np.log(rates) / years
+        case "discount_basis":
+            return -np.log1p(-rates * term * 365 / 360) / term
+        case "money_market":
+            return np.log1p(rates * term * 365 / 360) / term
+        case "bond_equivalent" if term <= 0.5:
+            return np.log1p(rates * term) / term
+        case "bond_equivalent" if term <= 1:
+            # Past half a year, the Treasury's formula reinvests one notional coupon.
+            return (np.log1p(rates / 2) + np.log1p(rates * (term - 0.5))) / term
+        case "bond_equivalent":
+            return 2 * np.log1p(rates / 2)
+    return rates
+
+
+def bond_equivalent(zeros: Array, years: float) -> Array:
+    """The inverse of `to_zero` for bond-equivalent yields."""
+    term = bill_days(years) / 365
+    if term > 1:
+        return 2 * np.expm1(zeros / 2)
+    growth = np.expm1(zeros * term)
+    if term <= 0.5:
+        return growth / term
+    return 2 * growth / (term + np.sqrt(term**2 + (2 * term - 1) * growth))
+
+
+def par_to_zero(par: Array, maturities: Array, coupons: int) -> Array:
+    """Zero yields from complete rows of par yields, which are linear between maturities and flat before the first.
+
+    Each bond pays every 1/coupons years counted back from its maturity, so its first coupon may be short. A bond with
+    one payment left is then a bill at simple interest.
+    """
+    zeros = np.empty_like(par)
+    maturities = np.maximum(maturities, 1 / 365)
+    counts = np.ceil(maturities * coupons - 1e-9).astype(int)
+    stubs = np.round(maturities - (counts - 1) / coupons, 9)
+    for stub in np.unique(stubs):
+        columns = np.flatnonzero(stubs == stub)
+        annuity = np.zeros(len(par))
+        for count in range(1, counts[columns].max() + 1):
+            place = np.interp(stub + (count - 1) / coupons, maturities, np.arange(len(maturities)))
+            left = int(place)
+            rate = par[:, left] + (place - left) * (par[:, min(left + 1, len(maturities) - 1)] - par[:, left])
+            accrual = stub if count == 1 else 1 / coupons
+            price = (1 - rate * annuity) / (1 + rate * accrual)
+            annuity += accrual * price
+            for column in columns[counts[columns] == count]:
+                zeros[:, column] = -np.log(price) / (stub + (count - 1) / coupons)
+    return zeros
+
+
+def bootstrap(panel: YieldPanel) -> YieldPanel:
+    """Work out the yields of the panel's coupon-bond columns from their quotes, each date from the quotes it has."""
+    yields, warnings = panel.yields, [text for text in panel.warnings if not text.startswith(_SPARSE)]
+    for coupons in sorted({COUPONS[quote] for quote in panel.column_quotes if quote in COUPONS}):
+        columns = np.flatnonzero([COUPONS.get(quote) == coupons for quote in panel.column_quotes])
+        maturities, yields = panel.maturities[columns], yields.copy()
+        par = panel.quoted[:, columns] * [UNITS[panel.column_units[at]][0] for at in columns]
+        continuous = np.array(panel.column_quotes)[columns] == "par_continuous"
+        period = np.clip(maturities[continuous], 1 / 365, 1 / coupons)
+        par[:, continuous] = np.expm1(par[:, continuous] * period) / period
+        patterns: dict[bytes, list[int]] = {}
+        for row, held in enumerate(~np.isnan(par)):
+            patterns.setdefault(held.tobytes(), []).append(row)
+        sparse: dict[str, int] = {}
+        for pattern, members in patterns.items():
+            rows = np.array(members)
+            if (held := np.frombuffer(pattern, bool)).any():
+                with np.errstate(invalid="ignore", divide="ignore"):
+                    zeros = par_to_zero(par[np.ix_(rows, held)], maturities[held], coupons)
+                if not np.isfinite(zeros).all():
+                    raise InputError(
+                        f"The par yields of {panel.dates[rows[np.argwhere(~np.isfinite(zeros))[0, 0]]]} imply a bond "
+                        "price below zero. Check that date's values, and quote= (--quote)."
+                    )
+                yields[np.ix_(rows, columns[held])] = zeros
+                if hole := _first_hole(maturities[held]):
+                    sparse[hole] = sparse.get(hole, 0) + len(rows)
+        if sparse:
+            hole = max(sparse, key=lambda name: sparse[name])
+            warnings.append(
+                f"{_SPARSE} on {sum(sparse.values()):,} of {len(par):,} dates (mostly {hole}). Zero yields past such "
+                "a hole can be off by ten basis points or more. Add maturities or use a zero-coupon curve."
+            )
+    return replace(panel, yields=yields, warnings=tuple(warnings))
+
+
+def _first_hole(maturities: Array) -> str:
+    if maturities[0] > 1:
+        return f"nothing under {label(maturities[0])}"
+    wide = np.flatnonzero(np.diff(maturities) > np.maximum(2, maturities[:-1]) + 1e-9)
+    return f"nothing between {label(maturities[wide[0]])} and {label(maturities[wide[0] + 1])}" if len(wide) else ""

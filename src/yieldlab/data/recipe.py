@@ -1,0 +1,165 @@
+"""A study's data as a description: which files, where they come from, and what is done to them."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from yieldlab.data import derive, sampling
+from yieldlab.data.join import join, join_curves
+from yieldlab.data.maturities import to_years, to_years_list
+from yieldlab.data.options import Options
+from yieldlab.data.panel import YieldPanel
+from yieldlab.data.read import read_one
+from yieldlab.errors import InputError, unknown
+from yieldlab.files import checksum, replacing
+from yieldlab.spec import Spec
+
+
+def _maturity(name: str) -> str:
+    to_years(name)
+    return name
+
+
+def _day(value: object) -> str:
+    # YAML turns 1964 into a number and 1964-07-31 into a date.
+    sampling.span(value, "date")
+    return str(value)
+
+
+Maturity = Annotated[str, AfterValidator(_maturity)]
+Day = Annotated[str, BeforeValidator(_day)]
+
+
+class Part(Spec):
+    """One file: where to get it, how to read it, and what to take from it."""
+
+    name: str = Field(min_length=1)
+    url: str | None = Field(None, pattern=r"^https?://")
+    sha256: str | None = Field(None, pattern=r"^[0-9a-fA-F]{64}$")
+    units: str | None = None
+    quote: str | None = None
+    date_order: str | None = None
+    maturity_unit: str | None = None
+    curve: str | None = None
+    sheet: str | None = None
+    maturities: tuple[Maturity, ...] | None = None
+    start: Day | None = None
+    end: Day | None = None
+    frequency: str | None = None
+    weekday: str | None = None
+
+    @model_validator(mode="after")
+    def _known_choices(self) -> Self:
+        self._options()
+        if self.frequency is not None and self.frequency not in sampling.PER_YEAR:
+            raise unknown("frequency", self.frequency, sampling.PER_YEAR)
+        if self.weekday is not None:
+            sampling.weekday_number(self.weekday)
+        return self
+
+    def _options(self) -> Options:
+        return Options(self.units, self.quote, self.date_order, self.maturity_unit, self.curve, self.sheet)
+
+    def read(self, path: Path) -> YieldPanel:
+        if self.sha256 and path.is_file() and (found := checksum(path)) != self.sha256.lower():
+            raise InputError(f"{path} has SHA-256 {found}, not {self.sha256}. Get it again, or update sha256.")
+        wanted = None if self.maturities is None else to_years_list(self.maturities)
+        panel = read_one(path, self._options(), wanted)
+        try:
+            return panel.select(wanted, self.start, self.end, self.frequency, self.weekday)
+        except InputError as error:
+            raise InputError(f"{path.name}: {error}") from None
+
+    def find(self, search: Sequence[Path]) -> Path | None:
+        given = Path(self.name).expanduser()
+        for path in (given, *(Path(folder).expanduser() / given for folder in search)):
+            if path.is_file():
+                return path
+        for folder in search:
+            matches = [
+                Path(parent, name)
+                for parent, _, names in os.walk(Path(folder).expanduser())
+                for name in names
+                if name.lower() == given.name.lower() and Path(parent, name).is_file()
+            ]
+            if matches:
+                return min(matches, key=lambda path: (path.name != given.name, len(path.parts), path))
+        return None
+
+    def download(self, folder: Path) -> Path:
+        """Fetch the file. It gets its name only once it reads as yields, so an error page is never kept."""
+        import pooch
+
+        target = folder / Path(self.name).name
+        with replacing(target) as partial:
+            try:
+                pooch.HTTPDownloader(timeout=30)(self.url, str(partial), None)
+            except OSError as error:
+                status = getattr(getattr(error, "response", None), "status_code", None)
+                raise InputError(f"status {status}" if status else type(error).__name__) from error
+            try:
+                self.read(partial)
+            except InputError as error:
+                message = str(error).replace(str(partial), target.name).replace(partial.name, target.name)
+                raise InputError(message) from None
+        return target
+
+
+def _parts(value: Any) -> Any:
+    parts = [value] if isinstance(value, str | dict) else value
+    if not isinstance(parts, list | tuple):
+        return parts
+    return [{"name": part} if isinstance(part, str) else part for part in parts]
+
+
+class Recipe(Spec):
+    """A data set: files joined by date or spliced in time, and the columns derived from them."""
+
+    files: Annotated[tuple[Part, ...], BeforeValidator(_parts), Field(min_length=1)]
+    interpolate: tuple[Maturity, ...] = ()
+    longest: Maturity | None = None
+    requote: Literal["bond_equivalent"] | None = None
+    note: str = ""
+    source: str = ""
+    restricted: bool = False
+
+    def locate(self, search: Sequence[Path], download_to: Path | None = None) -> list[Path]:
+        """Each file's path: as given, else by name under the `search` folders, else downloaded to `download_to`."""
+        paths, problems = [], []
+        folders = [Path(folder) for folder in (*search, download_to) if folder is not None]
+        for part in self.files:
+            path, problem = part.find(folders), f"{part.name} was not found."
+            if path is None and part.url and download_to is not None:
+                try:
+                    path = part.download(Path(download_to))
+                except InputError as error:
+                    problem = f"{part.name} could not be downloaded ({error})."
+            if path is None:
+                get = f"Get it from {part.url} and put it" if part.url else "Put it"
+                where = " or ".join(map(str, dict.fromkeys(folders))) or "the working directory"
+                problems.append(f"{problem} {get}, named {Path(part.name).name}, in {where}.")
+            else:
+                paths.append(path)
+        if problems:
+            raise InputError("\n".join([*problems, *([f"Source: {self.source}"] if self.source else [])]))
+        return paths
+
+    def load(self, paths: Sequence[Path]) -> YieldPanel:
+        """The panel, from one path for each of `files`."""
+        if len(paths) != len(self.files):
+            raise InputError(f"The data set has {len(self.files)} files, but {len(paths)} paths were given.")
+        panels = [part.read(Path(path)) for part, path in zip(self.files, paths, strict=True)]
+        # Once maturities have been dropped, a second bootstrap would be coarser than the first.
+        whole = all(part.maturities is None for part in self.files)
+        panel = (join_curves if whole else join)(panels, [Path(path).name for path in paths])
+        for maturity in self.interpolate:
+            panel = derive.interpolated(panel, to_years(maturity))
+        if self.requote:
+            panel = derive.as_bond_equivalent(panel)
+        if self.longest:
+            panel = derive.with_longest(panel, to_years(self.longest))
+        return replace(panel, restricted=panel.restricted or self.restricted)

@@ -1,0 +1,154 @@
+"""The numbers of the chosen series, on one grid of ascending dates."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from yieldlab.arrays import Array
+from yieldlab.data.dates import parse_dates, readings
+from yieldlab.data.grid import Cell, Grid, cell_at, check_size, shown
+from yieldlab.data.layout import Table, check_other_rows
+from yieldlab.data.numbers import is_number, number
+from yieldlab.data.series import Series
+from yieldlab.errors import InputError
+
+
+@dataclass
+class Values:
+    grid: Grid
+    series: list[Series]
+    dates: Array
+    numbers: Array
+    # The row of the grid that each number came from.
+    origin: Array
+    percent_signs: set[int] = field(default_factory=set)
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def place(self, date: int, column: int) -> str:
+        return f"{self.grid.name}, {self.grid.place(int(self.origin[date, column]), self.series[column].column)}"
+
+
+def read_values(table: Table, chosen: list[Series], date_order: str | None) -> Values:
+    grid = table.grid
+    # Series that share their rows and dates are read in one pass.
+    blocks: dict[tuple[int, int], list[int]] = defaultdict(list)
+    for position, series in enumerate(chosen):
+        blocks[id(series.rows), series.date_column].append(position)
+    signs: set[int] = set()
+    parts, days, places = [], [], []
+    for positions in blocks.values():
+        first = chosen[positions[0]]
+        rows, columns = first.rows, [chosen[position].column for position in positions]
+        if first.date_column != table.date_column:
+            every = sorted(rows + [index for index in table.other_rows if index > rows[0]])
+            rows = [index for index in every if _in_block(grid.row(index), first.date_column, columns)]
+        check_size(grid.name, cells=len(rows) * len(columns))
+        cells, numbers = _read_block(table, rows, first.date_column, columns, signs)
+        parts.append((positions, np.array(rows, np.int32), numbers))
+        days += cells
+        places.append(np.column_stack([rows, np.full(len(rows), first.date_column)]).astype(int))
+    check_other_rows(table, table.date_column, sorted({s.column for s in chosen if s.date_column == table.date_column}))
+    where = np.concatenate(places)
+    parsed, notes = parse_dates(days, date_order, lambda at, message: grid.error(where[at, 0], where[at, 1], message))
+    dates = np.unique(parsed)
+    check_size(grid.name, cells=len(dates) * len(chosen))
+    shape = len(dates), len(chosen)
+    values = Values(grid, chosen, dates, np.full(shape, np.nan), np.zeros(shape, np.int32), notes=notes)
+    values.percent_signs = {position for position, series in enumerate(chosen) if series.column in signs}
+    offset = 0
+    for positions, origin, numbers in parts:
+        _fill(values, np.searchsorted(dates, parsed[offset : offset + len(origin)]), positions, origin, numbers)
+        offset += len(origin)
+    last, before = (grid.row(index) for index in (table.rows[-1], table.rows[max(-2, -len(table.rows))]))
+    if len(last) < len(before) and table.rows[-1] == grid.length - 1:
+        values.warnings.append(f"The last line of {grid.name} is short: the file may have been cut off.")
+    return values
+
+
+def _in_block(row: Sequence[Cell], date_column: int, columns: list[int]) -> bool:
+    return bool(readings(cell_at(row, date_column))) or any(is_number(cell_at(row, at)) for at in columns)
+
+
+def _read_block(
+    table: Table, rows: list[int], date_column: int, columns: list[int], signs: set[int]
+) -> tuple[list[str], Array]:
+    grid, width = table.grid, len(table.headings)
+    numbers = np.empty((len(rows), len(columns)))
+    days, markers = [], {"": np.nan}
+    grouped: list[tuple[int, int]] = []  # cells such as 1,234, whose comma may mark thousands
+    commas = 0
+    # A line of a long table, or a row whose last headings are empty, may still hold further cells.
+    named = max((at + 1 for at, texts in enumerate(table.headings) if texts), default=width)
+    for position, index in enumerate(rows):
+        row = grid.row(index)
+        if len(row) != width or named < width:
+            row = _fitted(grid, index, row, named, width)
+        days.append(cell_at(row, date_column))
+        cells = [row[at] for at in columns]
+        try:
+            numbers[position] = [markers[cell] if cell in markers else float(cell) for cell in cells]
+        except ValueError:
+            for at, cell in enumerate(cells):
+                value = number(cell)
+                if value is None:
+                    raise grid.error(index, columns[at], _not_a_number(cell)) from None
+                numbers[position, at] = value
+                if not isinstance(cell, str):
+                    continue
+                if value != value:
+                    markers[cell] = value
+                elif "%" in cell:
+                    signs.add(columns[at])
+                elif "," in cell:
+                    commas += 1
+                    if not grouped and re.fullmatch(r"\s*[1-9],\d{3}\s*", cell):
+                        grouped.append((index, columns[at]))
+    if np.isinf(numbers).any():
+        position, at = np.argwhere(np.isinf(numbers))[0]
+        raise grid.error(rows[position], columns[at], _not_a_number(grid.row(rows[position])[columns[at]]))
+    if grouped and np.nanmax(numbers) > 200 and commas < np.isfinite(numbers).sum():
+        raise grid.error(*grouped[0], "the comma may mark thousands or decimals. Save without thousands separators.")
+    return days, numbers
+
+
+def _fitted(grid: Grid, index: int, row: Sequence[Cell], named: int, width: int) -> Sequence[Cell]:
+    """The row at the table's width, unless its cells cannot be matched to the headings."""
+    if grid.spaced and len(row) != width and len(row) > 1:
+        message = f"the row has {len(row)} cells and the others have {width}. Mark each missing value with NA."
+        raise grid.error(index, min(len(row), width) - 1, message)
+    for at in range(named, len(row)):
+        if is_number(row[at]):
+            message = (
+                f"{shown(row[at])} has no heading. Name the column, or look for a stray separator or decimal comma."
+            )
+            raise grid.error(index, at, message)
+    return [*row, *[""] * (width - len(row))]
+
+
+def _not_a_number(cell: Cell) -> str:
+    if str(cell).startswith("#"):
+        return f"{shown(cell)} is a spreadsheet error. Recalculate the sheet with its add-in and save it as values."
+    return f"{shown(cell)} is not a number. Correct it, or leave the cell empty if the value is missing."
+
+
+def _fill(values: Values, at: Array, positions: list[int], rows: Array, numbers: Array) -> None:
+    """Put each row at its date. A repeated date may only repeat or complete what is there."""
+    _, first = np.unique(at, return_index=True)
+    target = at[first, None], positions
+    values.numbers[target], values.origin[target] = numbers[first], rows[first, None]
+    for again in np.setdiff1d(np.arange(len(at)), first):
+        date, new = at[again], numbers[again]
+        old = values.numbers[date, positions]
+        if (clash := (old != new) & ~np.isnan(old + new)).any():
+            which = int(clash.argmax())
+            other = values.grid.place(int(rows[again]), values.series[positions[which]].column)
+            raise InputError(
+                f"{values.place(date, positions[which])} and {other}: duplicate date {values.dates[date]} with "
+                f"different values, {old[which]:.10g} and {new[which]:.10g}. Delete the wrong one."
+            )
+        values.origin[date, positions] = np.where(np.isnan(old), rows[again], values.origin[date, positions])
+        values.numbers[date, positions] = np.where(np.isnan(old), new, old)
