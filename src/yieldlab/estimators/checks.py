@@ -15,6 +15,12 @@ def affine(model: Model, estimator: str) -> AffineModel:
     return model
 
 
+def whole_number(option: str, value: object, least: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, int | np.integer) or value < least:
+        raise InputError(f"{option} must be a whole number of at least {least}, not {value!r}.")
+    return int(value)
+
+
 def check_panel(model: AffineModel, panel: YieldPanel, free: int) -> list[str]:
     """Raise where estimation is hopeless; return warnings where it is doubtful."""
     seen = np.isfinite(panel.yields)

@@ -117,6 +117,13 @@ class AffineModel(Model):
         """The same model with its factors numbered by falling mean reversion."""
         return params
 
+    def autocovariances(self, params: Array, space: StateSpace, step: float, lags: int) -> Array:
+        """Cov(x(t), x(t − lag)) under the stationary law, as (B, lags + 1, K, K), given the `state_space`."""
+        covs = [space.cov]
+        for _ in range(lags):
+            covs.append(space.transition @ covs[-1])
+        return np.stack(covs, axis=1)
+
     def system(self, params: Array, maturities: Array, step: float = 1.0) -> StateSpace:
         """`state_space` at one real parameter vector, as real arrays."""
         return self.state_space(np.asarray(params, complex)[None], np.asarray(maturities, float), step).real()
