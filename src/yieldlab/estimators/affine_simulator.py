@@ -1,6 +1,13 @@
-"""Yields with noise under an affine model, as EMM's simulator."""
+"""Yields with noise under an affine model, as EMM's simulator.
 
+Without a `length` it gives the limit of an endless simulation, which is the model's own moments. In a simulation of
+finite length only the factors' moments are simulated: the noise is independent of them, and its variance is known.
+"""
+
+from abc import abstractmethod
 from collections.abc import Iterator, Mapping
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -13,55 +20,118 @@ from yieldlab.estimators.kalman import filter_at
 from yieldlab.estimators.quasi_likelihood import QuasiLikelihood
 from yieldlab.estimators.search import scale_of, search
 from yieldlab.models.base import AffineModel
+from yieldlab.models.independent import IndependentFactors
+from yieldlab.numerics.lanes import WIDTH
+from yieldlab.numerics.paths import common_paths, lagged_means, lagged_products, steps_within
 
-_RESTARTS = 8
+_MAXIMA, _RESTARTS = 4, 8
 
 
-class Limit(Simulated):
-    """The limit of an endless simulation: the model's own moments."""
-
+class _Yields(Simulated):
     def __init__(self, source: "AffineSimulator", params: Array, variances: Array) -> None:
         self.source, self.params, self.variances = source, params, variances
+        self.space = source.model.state_space(params.astype(complex), source.panel.maturities, source.panel.step)
 
+    @abstractmethod
+    def factor_moments(self, lags: int) -> tuple[Array, Array]:
+        """The mean (B, lags + 1, K) of x(t − i), and its covariance (B, lags + 1, lags + 1, K, K) with x(t − j)."""
+
+    def moments(self, lags: int) -> tuple[Array, Array]:
+        mean, cov = self.factor_moments(lags)
+        intercept, Z = self.space.intercept, self.space.loadings
+        (rows, n, k), size = Z.shape, lags + 1
+        stacked = (np.eye(size)[:, None, :, None] * Z[:, None, :, None]).reshape(rows, size * n, size * k)
+        cov = stacked @ cov.transpose(0, 1, 3, 2, 4).reshape(rows, size * k, -1) @ stacked.transpose(0, 2, 1)
+        cov[:, range(size * n), range(size * n)] += np.tile(self.variances, size)
+        mean = (intercept[:, None] + mean @ Z.transpose(0, 2, 1)).reshape(rows, -1)
+        return (mean, cov) if self.source.analytic else (mean.real, cov.real)
+
+
+class _Limit(_Yields):
     def paths(self) -> Array:
         raise InputError("This score generator needs simulated paths. Give a length, such as 50000.")
 
-    def moments(self, lags: int) -> tuple[Array, Array]:
-        model, panel = self.source.model, self.source.panel
-        space = model.state_space(self.params, panel.maturities, panel.step)
-        rows, n = space.intercept.shape
-        Z = space.loadings[:, None]
-        blocks = Z @ model.autocovariances(self.params, space, panel.step, lags) @ Z.transpose(0, 1, 3, 2)
-        blocks[:, 0, range(n), range(n)] += self.variances
-        # Block (i, j) is the covariance of y(t − i) with y(t − j).
-        both = np.concatenate([blocks[:, :0:-1].transpose(0, 1, 3, 2), blocks], axis=1)
-        order = np.arange(lags + 1)
-        cov = both[:, lags + order - order[:, None]].transpose(0, 1, 3, 2, 4).reshape(rows, n * (lags + 1), -1)
-        return np.tile(space.intercept + (space.loadings @ space.mean[..., None])[..., 0], lags + 1), cov
+    def factor_moments(self, lags: int) -> tuple[Array, Array]:
+        covs = self.source.model.autocovariances(self.params, self.space, self.source.panel.step, lags)
+        both, order = np.concatenate([covs[:, :0:-1].transpose(0, 1, 3, 2), covs], axis=1), np.arange(lags + 1)
+        return np.repeat(self.space.mean[:, None], lags + 1, axis=1), both[:, lags + order - order[:, None]]
+
+
+class _Finite(_Yields):
+    def _blocks(self) -> Iterator[list[Array]]:
+        """For eight rows at a time, each factor's paths as lane groups, less the stationary mean where they start."""
+        model, space, step = self.source.model, self.space, self.source.panel.step
+        assert isinstance(model, IndependentFactors)
+        c = model.coefficients(self.params)
+        if model.square_root:
+            columns = [c.level, c.root, c.speed, c.sigma]
+        else:
+            columns = [space.drift, c.root, space.transition.diagonal(0, 1, 2), space.variance.diagonal(0, 1, 2) ** 0.5]
+        table = np.array([space.mean, *columns]).real
+        for first in range(0, len(self.params), WIDTH):
+            block = table[:, np.arange(first, first + WIDTH) % len(self.params)]
+            yield [
+                common_paths(np.ascontiguousarray(block[..., k]), model.square_root, shocks, step)
+                for k, shocks in enumerate(self.source.shocks)
+            ]
+
+    def paths(self) -> Array:
+        blocks = [np.reshape(block, (len(block), -1, WIDTH)).T for block in self._blocks()]
+        space = self.space
+        states = np.concatenate(blocks)[: len(self.params)] + space.mean.real[:, None]
+        curves = space.intercept.real[:, None] + states @ space.loadings.real.transpose(0, 2, 1)
+        return np.asarray(curves + np.sqrt(self.variances)[:, None] * self.source.noise_shocks)
+
+    def factor_moments(self, lags: int) -> tuple[Array, Array]:
+        size, means, covs = lags + 1, [], []
+        for block in self._blocks():
+            means.append(np.reshape([lagged_means(path, lags) for path in block], (len(block), size, WIDTH)).T)
+            products = [[lagged_products(left, right, lags) for right in block] for left in block]
+            covs.append(np.reshape(products, (len(block), len(block), size, size, WIDTH)).transpose(4, 2, 3, 0, 1))
+        mean, cov = np.concatenate(means)[: len(self.params)], np.concatenate(covs)[: len(self.params)]
+        return mean + self.space.mean[:, None], cov - mean[:, :, None, :, None] * mean[:, None, :, None, :]
 
 
 class AffineSimulator(Simulator):
     generator = "var"
-    length = None
-    analytic = True
 
-    def __init__(self, model: AffineModel, panel: YieldPanel, fixed: Mapping[str, float] | None, noise: str) -> None:
+    def __init__(
+        self, model: AffineModel, panel: YieldPanel, fixed: Mapping[str, float] | None, settings: Settings
+    ) -> None:
         if panel.maturity_by_date is not None:
-            raise InputError("emm needs maturities that stay the same over time. Use kalman.")
-        self.model, self.panel = model, panel
-        self._likelihood = QuasiLikelihood(model, panel, noise, fixed)
+            raise InputError("emm needs maturities that stay the same over time. Use a Kalman filter.")
+        if settings.length is not None and not isinstance(model, IndependentFactors):
+            raise InputError(f"emm uses the exact moments of {model.name}, not a simulation. Leave out length.")
+        if settings.length is None and settings.substeps is not None:
+            raise InputError("substeps applies to a simulation of finite length. Give a length, or leave it out.")
+        self.model, self.panel, self.settings = model, panel, settings
+        self.length, self.analytic = settings.length, settings.length is None
+        self._likelihood = QuasiLikelihood(model, panel, settings.noise, fixed)
         self.parameters = self._likelihood.parameters
         self.warnings = tuple(check_panel(model, panel, len(self.parameters.free_names)))
 
+    @cached_property
+    def shocks(self) -> Array:
+        """(factors, dates, substeps). A Gaussian factor's one step is exact."""
+        substeps = (self.settings.substeps or steps_within(self.panel.step)) if self.model.floor[0] == 0 else 1
+        return self._normals(0, (self.model.factors, self.length, substeps))
+
+    @cached_property
+    def noise_shocks(self) -> Array:
+        return self._normals(1, (self.length, len(self.panel.maturities)))
+
+    def _normals(self, stream: int, shape: tuple[Any, ...]) -> Array:
+        return np.random.default_rng([self.settings.seed, stream]).standard_normal(shape)
+
     def __call__(self, params: Array, variances: Array) -> Simulated:
-        return Limit(self, params, variances)
+        return (_Limit if self.analytic else _Finite)(self, params, variances)
 
     def starts(self) -> Iterator[Array]:
         """The best maxima of the filter's likelihood, and points scattered about them."""
         p, scale, rng = self.parameters, scale_of(self.panel), np.random.default_rng(0)
-        for found in search(self._likelihood)[:4]:
+        for found in search(self._likelihood)[:_MAXIMA]:
             yield found.point
-            for _ in range(_RESTARTS):
+            for _ in range(_RESTARTS if self.analytic else 1):
                 yield p.join(self.model.shake(p.model_params(found.point), scale, rng), p.variances(found.point))
 
     def states(self, values: dict[str, float]) -> Array | None:
@@ -71,7 +141,4 @@ class AffineSimulator(Simulator):
             return None
 
 
-def simulator(
-    model: AffineModel, panel: YieldPanel, fixed: Mapping[str, float] | None, settings: Settings
-) -> Simulator:
-    return AffineSimulator(model, panel, fixed, settings.noise)
+simulator = AffineSimulator

@@ -16,6 +16,9 @@ from yieldlab.models.registry import get_model
 # name: (module, preset options). The module's `estimate(model, panel, start, fixed, *, options)` returns a Fit.
 ESTIMATORS: dict[str, tuple[str, dict[str, Any]]] = {
     "kalman": ("kalman", {}),
+    "linearized_kalman": ("linearized_kalman", {}),
+    "exact_ml": ("exact_ml", {}),
+    "simulated_ml": ("simulated_ml", {}),
     "emm": ("emm", {}),
 }
 

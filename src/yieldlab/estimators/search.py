@@ -8,14 +8,15 @@ nested model by one factor, and then restarts from its own best maxima until the
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import combinations, cycle
-from typing import NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from yieldlab.arrays import Array
 from yieldlab.data.panel import YieldPanel
+from yieldlab.estimators.parameters import Parameters
 from yieldlab.estimators.quasi_likelihood import QuasiLikelihood
-from yieldlab.models.base import Scale
+from yieldlab.models.base import AffineModel, Scale
 from yieldlab.numerics.optimize import Climb, maximize
 from yieldlab.progress import report
 
@@ -32,13 +33,25 @@ class Maximum(NamedTuple):
     degenerate: bool
 
 
-def climb(likelihood: QuasiLikelihood, start: Array, tolerance: float = 1e-8, max_evaluations: int = 2000) -> Maximum:
+class Likelihood(Protocol):
+    """What a local search needs: the value, gradient and curvature at a point of `parameters`."""
+
+    parameters: Parameters
+    step: float
+
+    @property
+    def model(self) -> AffineModel: ...
+
+    def __call__(self, point: Array) -> tuple[Any, ...]: ...
+
+
+def climb(likelihood: Likelihood, start: Array, tolerance: float = 1e-8, max_evaluations: int = 2000) -> Maximum:
     """One local search."""
     with np.errstate(all="ignore"):
         return _maximum(likelihood, maximize(likelihood, start, likelihood.parameters.box, tolerance, max_evaluations))
 
 
-def _maximum(likelihood: QuasiLikelihood, found: Climb) -> Maximum:
+def _maximum(likelihood: Likelihood, found: Climb) -> Maximum:
     model, parameters, point = likelihood.model, likelihood.parameters, found.point
     params = parameters.model_params(point)
     # Renumbering would move a fixed parameter to another factor.

@@ -1,7 +1,7 @@
 """Models of independent factors. Each is a renaming of the coefficients in `diffusions`."""
 
 from abc import abstractmethod
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -51,6 +51,18 @@ class IndependentFactors(AffineModel):
 
     def speeds(self, params: Array) -> Array:
         return self.coefficients(params).speed
+
+    def stationary(self, params: Array) -> bool:
+        c = self.coefficients(params)
+        return bool(((c.speed > 0) | ((c.speed == 0) & (c.root < 0))).all())
+
+    def unrestricted(self) -> Self:
+        """The same model with explosive factors inside its axes, if its parameters can describe them."""
+        return self
+
+    def pricing_only(self) -> list[str]:
+        """The parameters that a series of the short rate cannot identify."""
+        return [name for name in self.names if name.startswith("lambda")]
 
     def ordered(self, params: Array) -> Array:
         c = self.coefficients(params)
@@ -114,10 +126,14 @@ class IndependentFactors(AffineModel):
         else:
             share = rng.uniform(0.05, 0.7)
             new = self._draw_factors(np.array([share * self._level(scale)]), scale, rng)
-            keep = 1 - share * rng.random(len(c.level)) ** 0.5
-            c = c._replace(level=c.level * keep, level_q=c.level_q * keep)
+            c = self._make_room(c, share * self._level(scale), share, rng)
         joined = (np.append(old, added) for old, added in zip(c[1:], new[1:], strict=True))
         return self.from_coefficients(Coefficients(c.shift, *joined))
+
+    def _make_room(self, c: Coefficients, mean: float, share: float, rng: np.random.Generator) -> Coefficients:
+        """Lower the short rate to allow for a new factor with this mean, which is this share of the rate's."""
+        keep = 1 - share * rng.random(len(c.level)) ** 0.5
+        return c._replace(level=c.level * keep, level_q=c.level_q * keep)
 
     def extend(self, smaller: Array, scale: Scale, rng: np.random.Generator | None) -> Array:
         nested = self.nested()

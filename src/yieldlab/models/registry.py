@@ -13,6 +13,12 @@ MODELS: dict[str, tuple[str, str, tuple[object, ...]]] = {
     "cir": ("cir", "CIR", (1,)),
     "cir2": ("cir", "CIR", (2,)),
     "cir3": ("cir", "CIR", (3,)),
+    "gaussian1": ("gaussian", "Gaussian", (1,)),
+    "gaussian2": ("gaussian", "Gaussian", (2,)),
+    "translated_cir": ("translated_cir", "TranslatedCIR", (1,)),
+    "translated_cir2": ("translated_cir", "TranslatedCIR", (2,)),
+    "semiaffine1": ("semiaffine", "SemiAffine", (1,)),
+    "semiaffine2": ("semiaffine", "SemiAffine", (2,)),
 }
 
 
