@@ -18,10 +18,11 @@ from yieldlab.estimators.checks import check_panel
 from yieldlab.estimators.emm_parts import Settings, Simulated, Simulator
 from yieldlab.estimators.kalman import filter_at
 from yieldlab.estimators.quasi_likelihood import QuasiLikelihood
-from yieldlab.estimators.search import scale_of, search
+from yieldlab.estimators.search import Maximum, classify, scale_of, search
 from yieldlab.models.base import AffineModel
 from yieldlab.models.independent import IndependentFactors
 from yieldlab.numerics.lanes import WIDTH
+from yieldlab.numerics.optimize import Climb
 from yieldlab.numerics.paths import common_paths, lagged_means, lagged_products, steps_within
 
 _MAXIMA, _RESTARTS = 4, 8
@@ -133,6 +134,9 @@ class AffineSimulator(Simulator):
             yield found.point
             for _ in range(_RESTARTS if self.analytic else 1):
                 yield p.join(self.model.shake(p.model_params(found.point), scale, rng), p.variances(found.point))
+
+    def classify(self, found: Climb) -> Maximum:
+        return classify(self._likelihood, found)
 
     def states(self, values: dict[str, float]) -> Array | None:
         try:

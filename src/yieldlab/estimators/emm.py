@@ -17,11 +17,12 @@ from yieldlab.errors import InputError, unknown
 from yieldlab.estimators.checks import whole_number
 from yieldlab.estimators.emm_parts import ScoreGenerator, Settings, Simulator
 from yieldlab.estimators.result import Fit
+from yieldlab.estimators.search import Maximum, distinct
 from yieldlab.estimators.storage import plain
 from yieldlab.inference.covariance import inverse
 from yieldlab.inference.tests import Test
 from yieldlab.models.base import Model
-from yieldlab.numerics.optimize import Climb, maximize
+from yieldlab.numerics.optimize import maximize
 from yieldlab.numerics.special import STEP
 from yieldlab.progress import report
 
@@ -107,6 +108,8 @@ def estimate(
             f"The simulation is only {simulator.length / dates:.1f} times as long as the data, and the standard errors "
             "and the J test leave out its noise. Raise length."
         )
+    if best.degenerate:
+        warnings.append("This minimum is degenerate: a factor has a half-life under half a sampling interval.")
     estimates = parameters.estimates(best.point, cov)
     # Counted as if every free parameter were off its bound, which errs towards not rejecting.
     df = len(auxiliary.names) - len(best.point)
@@ -120,9 +123,11 @@ def estimate(
         errors="asymptotic",
         warnings=warnings,
         notes=[f"Score generator {auxiliary.label}, with {len(auxiliary.names)} scores."],
-        diagnostics=plain(diagnostics | {"minima": [-2 * found.value for found in minima]}),
+        diagnostics=plain(
+            diagnostics | {"minima": [-2 * found.loglik for found in minima if found.degenerate == best.degenerate]}
+        ),
         _states=simulator.states(estimates.values),
-        _tests={"j": Test.chi_square("J test", "the model matches every score", -2 * best.value, df)},
+        _tests={"j": Test.chi_square("J test", "the model matches every score", -2 * best.loglik, df)},
     )
 
 
@@ -143,17 +148,13 @@ def _generator(panel: YieldPanel, label: str) -> ScoreGenerator:
     return generator
 
 
-def _minima(criterion: Criterion, start: Mapping[str, float] | None) -> list[Climb]:
-    """The distinct minima of J, lowest first."""
+def _minima(criterion: Criterion, start: Mapping[str, float] | None) -> list[Maximum]:
+    """The distinct minima of J, lowest first and degenerate ones last."""
     parameters, found = criterion.simulator.parameters, []
     for number, point in enumerate(criterion.simulator.starts() if start is None else [parameters.point(start)], 1):
         report(f"{parameters.model.name}: EMM from start {number}")
-        found.append(maximize(criterion, point, parameters.box, 1e-6, 500))
-    minima: list[Climb] = []
-    for one in sorted((one for one in found if np.isfinite(one.value)), key=lambda one: -one.value):
-        if not minima or minima[-1].value - one.value > 0.01:
-            minima.append(one)
-    if not minima:
+        found.append(criterion.simulator.classify(maximize(criterion, point, parameters.box, 1e-6, 500)))
+    if not (minima := distinct(found)):
         raise InputError(
             f"The simulation of {parameters.model.name} explodes at {'every' if start is None else 'this'} start. "
             "EMM needs a stationary model: check the starting and fixed values."

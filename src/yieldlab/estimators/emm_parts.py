@@ -8,6 +8,8 @@ import numpy as np
 
 from yieldlab.arrays import Array
 from yieldlab.estimators.parameters import Parameters
+from yieldlab.estimators.search import Maximum
+from yieldlab.numerics.optimize import Climb
 
 
 class Simulated(ABC):
@@ -78,6 +80,10 @@ class Simulator(ABC):
     @abstractmethod
     def starts(self) -> Iterable[Array]:
         """Points of `parameters` from which to search when the user gives no start."""
+
+    def classify(self, found: Climb) -> Maximum:
+        """Where a model's minima can be degenerate or its factors renumbered, do so here."""
+        return Maximum(found.point, found.value, found.converged, False)
 
     def states(self, values: dict[str, float]) -> Array | None:
         """The factors at each date, where the model has any."""

@@ -48,10 +48,10 @@ class Likelihood(Protocol):
 def climb(likelihood: Likelihood, start: Array, tolerance: float = 1e-8, max_evaluations: int = 2000) -> Maximum:
     """One local search."""
     with np.errstate(all="ignore"):
-        return _maximum(likelihood, maximize(likelihood, start, likelihood.parameters.box, tolerance, max_evaluations))
+        return classify(likelihood, maximize(likelihood, start, likelihood.parameters.box, tolerance, max_evaluations))
 
 
-def _maximum(likelihood: Likelihood, found: Climb) -> Maximum:
+def classify(likelihood: Likelihood, found: Climb) -> Maximum:
     model, parameters, point = likelihood.model, likelihood.parameters, found.point
     params = parameters.model_params(point)
     # Renumbering would move a fixed parameter to another factor.
