@@ -33,9 +33,15 @@ def check_yields(values: Values, yields: Array, how: str, trusted: bool) -> list
     return warnings
 
 
-def _hundredfold(first: Array, second: Array) -> Array:
-    low, high = np.minimum(first, second), np.maximum(first, second)
-    return (high > 0.008) & (high > 65 * low) & (high < 150 * low)
+def _hundredfold(yields: Array, numbers: Array, widest: float) -> Array:
+    """Which pairs (the last axis) look like one rate in two units.
+
+    Near zero, rates of 0.01% and 1% do stand side by side; a decimal gives itself away by its further digits.
+    """
+    low, high, small = yields.min(axis=-1), yields.max(axis=-1), numbers.min(axis=-1)
+    fine = np.abs(small - small.round(3)) > 1e-9
+    near = (high > 0.025) & (high > 90 * low) & (high < 110 * low)
+    return near | (fine & (high > 0.008) & (high > 60 * low) & (high < widest * low))
 
 
 def _jump_in_time(values: Values, yields: Array) -> str:
@@ -43,18 +49,21 @@ def _jump_in_time(values: Values, yields: Array) -> str:
         held = np.flatnonzero(~np.isnan(series))
         # Rates did go from 0.05% to 4% within the year 2022.
         close = np.diff(values.dates[held]).astype(int) < 100
-        if (jumps := _hundredfold(series[held[:-1]], series[held[1:]]) & close).any():
-            before, after = held[jumps.argmax() :][:2]
-            old, new = values.numbers[[before, after], column]
-            return f"{values.place(after, column)}: the values jump from {old:.6g} to {new:.6g}"
+        sizes = np.abs(series[held])
+        steps = np.flatnonzero(close & ((sizes[1:] > 50 * sizes[:-1]) | (sizes[:-1] > 50 * sizes[1:])))
+        pairs = np.column_stack([held[steps], held[steps + 1]])
+        if (jumps := _hundredfold(series[pairs], values.numbers[pairs, column], 150)).any():
+            pair = pairs[jumps.argmax()]
+            old, new = values.numbers[pair, column]
+            return f"{values.place(pair[1], column)}: the values jump from {old:.6g} to {new:.6g}"
     return ""
 
 
 def _jump_across(values: Values, yields: Array) -> str:
+    rows = np.arange(0, len(yields), max(1, len(yields) // 500))
     for column in range(yields.shape[1] - 1):
-        pair = yields[:, column : column + 2]
-        both = np.flatnonzero(~np.isnan(pair).any(axis=1))
-        if len(both) and _hundredfold(*pair[both].T).mean() > 0.8:
-            names = " and ".join(repr(series.name) for series in values.series[column : column + 2])
+        both, pair = rows[~np.isnan(yields[rows, column] + yields[rows, column + 1])], slice(column, column + 2)
+        if len(both) and _hundredfold(yields[both, pair], values.numbers[both, pair], 400).mean() > 0.6:
+            names = " and ".join(repr(series.name) for series in values.series[pair])
             return f"{values.place(both[0], column + 1)}: {names} differ about a hundredfold"
     return ""

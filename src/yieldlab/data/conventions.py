@@ -18,7 +18,6 @@ _UNIT_WORDS = {
     "decimal": r"\b(in|as|units?:?) decimals?\b|\(decimals?\)|decimals? (a|per) (year|annum)|^decimal$",
 }
 _KIND_WORDS = {
-    "price": r"(?<![a-z_])(prices?(?![a-z])|discount[ _]factors?)",
     "discount_basis": r"discount basis|bank.discount",
     "bond_equivalent": r"(bond|coupon).equivalent",
     "par": r"(?<![a-z])(par|cmt)(?![a-z])|const(ant|\.)?.mat",
@@ -30,6 +29,8 @@ _COMPOUNDING_WORDS = {
     "semiannual": r"semi.?annual",
     "annual": r"(?<![a-z-])(?<!semi )annual(ly)?.(compound|coupon)|compounded annually|effective annual",
 }
+# Yields are often said to come from prices, so these words count only where the numbers agree.
+_PRICE_WORDS = r"(?<![a-z_])(prices?(?![a-z])|discount[ _]factors?)"
 # Numbers that stand for a missing value.
 _SENTINELS = (-88.888, -88.88, -99.0, -99.9, -99.99, -99.999, -999.0, -999.9, -999.99, -9999.0, -99999.0, 9999.0)
 
@@ -42,9 +43,6 @@ def _stated_quote(own: str, notes: str) -> str:
     """The quote that the headings, else the notes, describe; empty if they do not."""
     kinds = _named(_KIND_WORDS, own) or _named(_KIND_WORDS, notes)
     compounding = _named(_COMPOUNDING_WORDS, own) or _named(_COMPOUNDING_WORDS, notes)
-    if "price" in kinds:
-        # Yields are often said to come from prices, so only the numbers can tell.
-        kinds = kinds - {"price"}
     if "par" in kinds or "zero" in kinds:
         kinds -= {"ytm"}
     if kinds & {"par", "ytm", "zero"} and "bond_equivalent" in kinds:
@@ -78,6 +76,9 @@ def settle(
         known = [units, "percent" * (at in values.percent_signs), *(entry.unit for entry in series.known)]
         column_units.append(_first([*known, min(words) if len(words) == 1 else "", layout.unit if layout else ""]))
         column_quotes.append(_first([quote, "price" * (units in PRICE_UNITS), *(e.quote for e in series.known)]))
+        if not column_quotes[-1] and layout and layout.bare:
+            # Such a layout is one author's file, whatever else its preamble speaks of.
+            column_quotes[-1] = layout.quote
         if not column_quotes[-1]:
             key = re.sub(r"\d", "", own)
             if key not in stated:
@@ -89,9 +90,7 @@ def settle(
     if np.isnan(numbers).all():
         raise InputError("every yield is missing. Download the file again, for other dates or series.")
     open_ = [at for at, series in enumerate(values.series) if not any(entry.quote for entry in series.known)]
-    said = "price" in _named(
-        _KIND_WORDS, "\n".join([notes, *(values.series[at].texts[0] for at in open_ if values.series[at].texts)])
-    )
+    said = bool(re.search(_PRICE_WORDS, "\n".join([notes, *(values.series[at].name for at in open_)]).lower()))
     if not quote and not units and open_ and _are_prices(numbers[:, open_], said):
         column_quotes = ["price" if at in open_ else name for at, name in enumerate(column_quotes)]
     if "" in column_quotes:

@@ -20,12 +20,14 @@ _MONTHS = [
         "jul|juil|lug", "aug|ao[uû]|ago", "sep|set", "o[ck]t|ott|out", "nov", "d[eé][cz]|dic",
     )
 ]  # fmt: skip
+_DAY_ZERO = {"Excel": date(1899, 12, 30), "Stata": date(1960, 1, 1)}
 _ERAS = {"s": 1925, "h": 1988, "r": 2018}
 _DECORATION = re.compile(
     r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +"
     r"|(?:[t ]+|(?<=[a-z]{3}\d{4}):)\d\d?:\d\d(:\d\d([.,]\d+)?)? ?([ap]m)? ?(z|utc|[-+]\d\d:?\d\d)?$"
     r"|(?<=\d)(st|nd|rd|th)\b|^['=\"]+|\"$|[日月]$"
 )
+_RATE = re.compile(r"-?\d{0,3}[.,]\d*|")
 _NUMERIC = re.compile(r"\d{3,8}(\.0+)?|(1[89]|20)\d\d\.[01]\d")
 
 # A reading is (year, month, day); day 0 is the end of the month, and a year under 100 still needs its century.
@@ -35,7 +37,7 @@ Reading = tuple[int, int, int]
 @lru_cache(maxsize=65536)
 def readings(cell: str) -> dict[str, Reading]:
     """Every calendar date that the text could be, by the name of its spelling."""
-    if len(cell) > 50:
+    if len(cell) > 50 or _RATE.fullmatch(cell):
         return {}
     if _NUMERIC.fullmatch(cell):
         found = _from_digits(re.sub(r"\.0+$", "", cell))
@@ -72,8 +74,9 @@ def _from_digits(digits: str) -> dict[str, Reading]:
     if value % 100:
         found["yymmdd"] = (value // 10000, value // 100 % 100, value % 100)
     if len(digits) == 5:
-        day = date(1899, 12, 30) + timedelta(value)
-        found["serial"] = (day.year, day.month, day.day)
+        for name, origin in _DAY_ZERO.items():
+            day = origin + timedelta(value)
+            found[name] = (day.year, day.month, day.day)
     return found
 
 
@@ -89,11 +92,7 @@ def _from_parts(first: str, second: str, third: str) -> dict[str, Reading]:
 
 def _from_words(cell: str) -> dict[str, Reading]:
     if match := re.fullmatch(r"(\d{1,4}) ?([-/. 年]) ?(\d\d?) ?[-/. 月] ?(\d{1,4})\.?", cell):
-        found = _from_parts(match[1], match[3], match[4])
-        # Dates with points have the day first, unless that is impossible.
-        if match[2] == "." and "dmy" in found and _exists(*found["dmy"]):
-            found.pop("mdy")
-        return found
+        return _from_parts(match[1], match[3], match[4])
     if match := re.fullmatch(r"([shr])(\d\d?)\.(\d\d?)\.([1-9]\d?)", cell):
         return {"fixed": (_ERAS[match[1]] + int(match[2]), int(match[3]), int(match[4]))}
     if match := re.fullmatch(r"(?P<y>\d{4})(?:[-/:年]|[-: ]?m)(?P<m>\d\d?)", cell) or re.fullmatch(
@@ -142,15 +141,21 @@ def parse_dates(
         for name in names
         if not failures[name]
     }
+    # Dates with points have the day first, unless that is impossible.
+    if "dmy" in candidates and distinct[open_[0]][:6].count(".") == 2:
+        candidates.pop("mdy", None)
     kept = _plausible(candidates)
     if len(kept) > 1:
         at = int(np.argmax(candidates[kept[0]] != candidates[kept[1]]))
         choices = " or ".join(f"{candidates[name][at]} ({name})" for name in kept)
-        raise refuse(at, f"{distinct[at]!r} may be {choices}. Say which with date_order= (--date-order).")
+        remedy = "Say which with date_order= (--date-order)"
+        if not set(kept) <= set(DATE_ORDERS):
+            remedy = "Save the column as dates rather than numbers"
+        raise refuse(at, f"{distinct[at]!r} may be {choices}. {remedy}.")
     name, dates = kept[0], candidates[kept[0]]
-    if name == "serial" and max(float(distinct[position]) for position in open_) < 26000:
-        raise refuse(open_[0], "the dates are day counts, from 1900 (Excel) or 1960 (Stata, SAS). Save them as dates.")
-    notes = [f"dates {DATE_ORDERS[name]}"] if name in ("dmy", "mdy") else ["Excel day numbers"] * (name == "serial")
+    notes = [f"{name} day numbers"] if name in _DAY_ZERO else []
+    if name in DATE_ORDERS:
+        notes.append(f"dates {DATE_ORDERS[name]}")
     if any((day or found[name])[0] < 100 for day, found in zip(plain, options, strict=True)):
         notes.append(f"two-digit years as {str(dates.min())[:4]} to {str(dates.max())[:4]}")
     position_of = {cell: position for position, cell in enumerate(distinct)}
@@ -169,11 +174,24 @@ def _calendar(parts: list[Reading]) -> Array:
     return np.where(days == 0, sampling.month_ends(first), first.astype("M8[D]") + days - 1)
 
 
+def _is_tidy(dates: Array) -> bool:
+    firsts, ends = dates == dates.astype("M8[M]"), dates == sampling.month_ends(dates)
+    return len(dates) > 5 and bool(firsts.all() or ends.all() or (sampling.weekdays(dates) < 5).all())
+
+
 def _plausible(candidates: dict[str, Array]) -> list[str]:
     """The spellings that remain once those that scatter a regular series are set aside."""
     for name in ("yyyymm", "yyyy"):
         if name in candidates:
             return [name]
+
+    if set(_DAY_ZERO) <= set(candidates):
+        # The two counts are sixty years apart. The wrong one lies in the future, or on weekends and in mid-month.
+        excel, stata = (candidates[name] for name in _DAY_ZERO)
+        if stata.max() > np.datetime64(date.today()) + 366 or _is_tidy(excel) > _is_tidy(stata):
+            del candidates["Stata"]
+        elif _is_tidy(stata) > _is_tidy(excel):
+            del candidates["Excel"]
 
     def fill(dates: Array) -> float:
         periods = sampling.infer(np.unique(dates)).periods

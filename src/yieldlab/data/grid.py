@@ -12,6 +12,10 @@ MAX_BYTES = 500_000_000
 MAX_CELLS = 30_000_000
 
 
+class NoTable(InputError):
+    """There is no table of yields here at all, as on a workbook's sheet of notes."""
+
+
 @dataclass(frozen=True)
 class Grid:
     """Rows are made when asked for, so that a large file is never held as one object per cell."""

@@ -18,6 +18,7 @@ _TERM = re.compile(rf"(?<![\d.,])(?P<count>\d+(?:[.,]\d+)?)[-_. ]*(?:{_UNIT})(?!
 _WORDS = ("one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten", "eleven", "twelve")
 _NUMBERS = {word: str(n) for n, word in enumerate(_WORDS, 1)} | {"fifteen": "15", "twenty": "20", "thirty": "30"}
 _STEMS = r"|y|yld|yields?|r|rates?|z|zc|zero|spot|p|prices?|x|m|mat|maturity|tau|tenor|term|n|months?|years?|yr"
+_STEM_UNITS = {"months": {"m", "month", "months"}, "years": {"yr", "year", "years"}}
 # Rates and other series that carry a maturity in their name and are not nominal yields.
 _NOT_YIELDS = re.compile(
     r"(?<![a-z])(spreads?|slope|forwards?|fwds?|inflation|breakeven|cpi|real|tips|change|returns?|volume|vol"
@@ -63,7 +64,7 @@ def bare_years(numbers: Sequence[str], stems: Sequence[str], unit: str | None, c
     values = [float(number) for number in numbers]
     if unit is None and {"m", "y"} == set(stems):
         return [value / UNITS_PER_YEAR[stem] for value, stem in zip(values, stems, strict=True)], ""
-    unit = unit or _named_unit(stems, context.lower()) or _evident_unit(values)
+    unit = unit or _named_unit(stems, max(values), context.lower()) or _evident_unit(values)
     if unit is None:
         raise InputError(
             f"the maturities {listed(numbers)} may be months or years. Say which with maturity_unit= "
@@ -73,17 +74,21 @@ def bare_years(numbers: Sequence[str], stems: Sequence[str], unit: str | None, c
     return [snapped(value / per_year, number) for value, number in zip(values, numbers, strict=True)], unit
 
 
-def _named_unit(stems: Sequence[str], context: str) -> str | None:
-    named = {
-        unit
-        for unit in MATURITY_UNITS
-        if set(stems) <= {unit, unit[:-1], {"months": "m", "years": "yr"}.get(unit)}
-        or re.search(
-            rf"(maturit|tenor|term\b|term_|horizon|ttm)[^.;\n]{{0,40}}?(?<![a-z]){unit}\b|^{unit}\b:?$", context, re.M
-        )
-        or re.search(rf"(?<![a-z]){unit}[ _]to[ _]maturity", context)
-    }
-    return named.pop() if len(named) == 1 else None
+def _named_unit(stems: Sequence[str], longest: float, context: str) -> str | None:
+    if len(by_stem := {unit for unit, names in _STEM_UNITS.items() if set(stems) <= names}) == 1:
+        return by_stem.pop()
+    term = r"(?:maturit\w*?|tenors?|terms?|horizons?|columns?|headings?|headers?|tau|ttm)"
+    patterns = (
+        rf"{term}(?:[ ,(]+\w+){{0,4}}?[ ,(]+in (\w+)|{term}[ _(\[,:/]+(\w+)|^(\w+)(?::|[ _]to[ _]maturity)?$",
+        rf"{term}[^.;\n]{{0,40}}?(?:to |and |-){longest:g} (\w+)",
+    )
+    for pattern in patterns:
+        # The nearest heading comes first, and a table may give its maturities in both months and years.
+        for line in context.splitlines():
+            words = {word for match in re.finditer(pattern, line) for word in match.groups()} & set(MATURITY_UNITS)
+            if len(words) == 1:
+                return words.pop()
+    return None
 
 
 def _evident_unit(values: list[float]) -> str | None:

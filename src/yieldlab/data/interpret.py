@@ -9,9 +9,9 @@ import numpy as np
 from yieldlab.data import publishers, sampling
 from yieldlab.data.checks import check_yields
 from yieldlab.data.conventions import settle
-from yieldlab.data.grid import Grid, cell_at
+from yieldlab.data.grid import Grid, NoTable, cell_at
 from yieldlab.data.headings import bare_years
-from yieldlab.data.layout import NoTable, Table, find_table
+from yieldlab.data.layout import Table, find_table
 from yieldlab.data.maturities import listed
 from yieldlab.data.numbers import is_number, number
 from yieldlab.data.options import Options
@@ -21,23 +21,30 @@ from yieldlab.data.series import Series, choose, find_series
 from yieldlab.data.values import Values, read_values
 from yieldlab.errors import InputError
 
+_NOT_ZERO = r"(?<![a-z])(par(?![a-z])|parb|cmt|fwd|forw)"
+
 
 def interpret(grid: Grid, options: Options, maturities: list[float] | None) -> YieldPanel:
     """`maturities` name the columns of a table whose headings do not."""
     table = find_table(grid)
-    if re.search(r"forward|fwd", table.notes, re.I) and not re.search(r"spot|zero|yield|par\b", table.notes, re.I):
-        raise NoTable(f"{grid.name} holds forward rates, which are not read. Use the spot or zero-coupon curve.")
+    notes = table.notes.lower()
+    if re.search(r"forward (rate|curve|yield)|\bfwds?\b", notes) and not (
+        options.quote or re.search("spot|zero", notes)
+    ):
+        raise NoTable(
+            f"{grid.name} holds forward rates. Use a spot curve, or say what these are with quote= (--quote)."
+        )
     found = find_series(table, options.curve)
-    top = ",".join(texts[0] if texts else "" for texts in table.headings).strip(",")
-    layout = publishers.by_layout(f"{re.sub(',+', ',', top)}\n{table.notes}")
-    chosen = choose(found, options.curve, grid.name)
+    chosen = sorted(choose(found, options.curve, grid.name), key=lambda series: series.years or 0.0)
+    names = (",".join(series.name for series in some) for some in (chosen, found))
+    layout = publishers.by_layout("\n,".join([*names, notes]))
     assumed: list[str] = []
     if not any(series.years is not None or series.bare for series in chosen):
         chosen, layout = _unlabelled(table, chosen or found, maturities, assumed)
     if bare := [series for series in chosen if series.years is None and series.bare]:
         numbers, stems = zip(*(series.bare for series in bare if series.bare), strict=True)
-        unit = options.maturity_unit or ("years" if layout is publishers.FAMA_BLISS else None)
-        context = "\n".join([table.notes, *bare[0].texts])
+        unit = options.maturity_unit or (layout.bare if layout else None)
+        context = "\n".join([*bare[0].texts, *table.headings[table.date_column][:1], table.notes])
         with _naming(grid):
             years, unit = bare_years(numbers, stems, unit, context)
         for series, term in zip(bare, years, strict=True):
@@ -60,8 +67,10 @@ def interpret(grid: Grid, options: Options, maturities: list[float] | None) -> Y
     how = " and ".join(dict.fromkeys(f"{QUOTES[q]} {UNITS[u][1]}" for q, u in zip(quotes, units, strict=True)))
     trusted = bool(options.units) or all(any(entry.unit for entry in series.known) for series in chosen)
     warnings = values.warnings + check_yields(values, yields, how, trusted)
-    if len(names := {series.curve for series in chosen if not series.known}) > 1:
-        warnings.append(f"The headings of {grid.name} may name different curves: {listed(sorted(map(repr, names)))}.")
+    if len(curves := {series.curve for series in chosen if not series.known}) > 1:
+        warnings.append(f"The headings of {grid.name} may name different curves: {listed(sorted(map(repr, curves)))}.")
+    if not options.quote and set(quotes) == {"zero_continuous"} and re.search(_NOT_ZERO, grid.name, re.IGNORECASE):
+        warnings.append(f"{grid.name} was read as zero-coupon yields, though its name suggests otherwise. Give quote.")
     source = ", ".join(dict.fromkeys(entry.publisher for entry in known if entry.publisher))
     if set(quotes) != {"zero_continuous"}:
         how += f", {'bootstrapped' if set(quotes) & set(COUPONS) else 'converted'} to continuous zero yields"
@@ -116,9 +125,19 @@ def _unlabelled(
     ]
     prices = np.array([[number(cell_at(row, series.column)) for series in numeric] for row in rows], float)
     layout = None
+    if len(numeric) == 1 and maturities is None:
+        # One series may be named in the title instead.
+        numeric[0].identify([line for line in table.notes.splitlines()[1:] if 0 < len(line) < 100])
+        if numeric[0].years is not None and not numeric[0].ignored:
+            assumed.append("the maturity is the one in the title (else give maturities)")
+            return numeric, None
+        numeric[0].bare, numeric[0].known = None, []
     if len(numeric) == 5 and np.nanmin(prices) > 30 and np.nanmax(prices) < 102 and len(maturities or []) != 5:
         maturities, layout = [1, 2, 3, 4, 5], publishers.FAMA_BLISS
         assumed.append("five unnamed columns of prices are Fama-Bliss bonds of 1 to 5 years")
+    elif len(numeric) == 18 != len(maturities or []) and cell_at(rows[0], table.date_column) == "19700130":
+        maturities, layout = [months / 12 for months in publishers.DIEBOLD_LI_MONTHS], publishers.DIEBOLD_LI
+        assumed.append("18 unnamed columns from 1970-01-30 are Diebold and Li's, of 1 to 120 months")
     elif len(numeric) == 1 and maturities is None:
         maturities = [0.0]
         assumed.append("the one series is the short rate (else give maturities)")

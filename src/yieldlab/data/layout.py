@@ -2,12 +2,13 @@
 
 import re
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cache
 
 from yieldlab.data.dates import is_spelt_date, readings
-from yieldlab.data.grid import Cell, Grid, cell_at, shown
+from yieldlab.data.grid import Cell, Grid, NoTable, cell_at, shown
 from yieldlab.data.numbers import is_number, number
-from yieldlab.errors import InputError
 
 _DATE_HEADING = re.compile(
     r"(observation|quote|trade|cal|q)?[ _]?dates?|time[ _]?period|period|time|m?caldt|datum|fecha|month|year|基準日",
@@ -15,10 +16,6 @@ _DATE_HEADING = re.compile(
 )
 _TOP = 300  # rows searched for headings
 _LEFT = 60  # columns searched for the first dates
-
-
-class NoTable(InputError):
-    """There is no table of yields here at all, as on a workbook's sheet of notes."""
 
 
 @dataclass(frozen=True)
@@ -48,9 +45,10 @@ def find_table(grid: Grid) -> Table:
             "1990-01-31, 19900131 or Jan 1990, and one of yields for each maturity."
         )
     dated, undated, first = [], [], None
+    is_date, shortest = _date_test(grid, column)
     for index in range(grid.length):
         row = grid.row(index)
-        if readings(cell_at(row, column)):
+        if is_date(cell_at(row, column)) and (first is not None or len(row) >= shortest):
             dated.append(index)
             if first is None and any(is_number(cell) for at, cell in enumerate(row) if at != column):
                 first = index
@@ -63,10 +61,10 @@ def find_table(grid: Grid) -> Table:
     rows = [index for index in dated if index > max(above, default=-1)]
     sample = [grid.texts(index) for index in _spread(rows)]
     width = Counter(map(len, sample)).most_common(1)[0][0] if grid.spaced else max(map(len, sample))
-    headings, notes, strays = _headings(grid, above[-_TOP:], sample, column, width)
+    further = [at for at in range(width) if at != column and _holds_dates([cell_at(row, at) for row in sample])]
+    headings, notes, strays = _headings(grid, above[-_TOP:], sample, [column, *further], width)
     other = strays + [index for index in undated if index > first]
     notes += [" ".join(grid.texts(index)) for index in other if index > rows[-1]][:_TOP]
-    further = [at for at in range(width) if at != column and _holds_dates([cell_at(row, at) for row in sample])]
     return Table(grid, rows, other, column, further, headings, "\n".join([grid.part, *notes]))
 
 
@@ -100,6 +98,15 @@ def _date_column(grid: Grid) -> tuple[int, int]:
         return 0, 0
     count, _, _, left = max((entry for entry in ranked if entry[0] >= most / 2), key=lambda entry: entry[1:])
     return -left, count
+
+
+def _date_test(grid: Grid, column: int) -> tuple[Callable[[str], bool], int]:
+    """What tells the table's rows from notes that begin with a number: the dates' spelling, and the fewest cells."""
+    rows = [row for index in _spread(range(grid.length)) if readings(cell_at(row := grid.row(index), column))]
+    counts = Counter(name for row in rows for name in readings(cell_at(row, column)))
+    usual = {name for name, count in counts.items() if 2 * count >= len(rows)}
+    shortest = sorted(map(len, rows))[len(rows) // 2] // 2 if grid.spaced and rows else 0
+    return cache(lambda cell: not usual.isdisjoint(readings(cell)) or is_spelt_date(cell)), shortest
 
 
 def _dates_across(grid: Grid, index: int) -> int:
@@ -170,7 +177,7 @@ def _unwrapped(grid: Grid) -> Grid:
         cells = grid.texts(index)
         if len(cells) == len(names) and re.fullmatch(r"(18|19|20)\d\d(\.0*)?", cells[columns[0]]):
             records.append([])
-        if any(map(is_number, cells[:2])):
+        if cells and re.match(r"[-.]?\d", cells[0]):
             records[-1] += [(cell, index, at) for at, cell in enumerate(cells)]
     if len(records[0]) == len(names):
         return grid
@@ -188,10 +195,11 @@ def _unwrapped(grid: Grid) -> Grid:
 
 
 def _headings(
-    grid: Grid, above: list[int], sample: list[list[str]], date_column: int, width: int
+    grid: Grid, above: list[int], sample: list[list[str]], dates: list[int], width: int
 ) -> tuple[list[list[str]], list[str], list[int]]:
     """Sort the rows above the first date into headings, notes, and strays that look like data."""
-    used = [at for at in range(width) if at != date_column and any(cell_at(row, at) for row in sample)]
+    date_column = dates[0]
+    used = [at for at in range(width) if at not in dates and any(cell_at(row, at) for row in sample)]
     stack: list[list[str]] = []
     notes, strays = [], []
     for index in reversed(above):
@@ -199,11 +207,17 @@ def _headings(
         corner = cell_at(cells, date_column)
         if grid.spaced:
             cells = _aligned(cells, width)
+            # Further up, a line of mostly words is a sentence that happens to have as many as the table has columns.
+            if re.search(r"\w", "".join(notes)) and 2 * sum(bool(re.search(r"\d", cell)) for cell in cells) < width:
+                cells = []
+        elif stack and len(dates) > 1:
+            # Where each series has its own dates, its name stands above those.
+            cells = [cell_at(cells, at) or (cell_at(cells, at - 1) if at - 1 in dates else "") for at in range(width)]
         filled = [cell for at in used if (cell := cell_at(cells, at))]
         mistyped = (re.match(r"\d\S*\d\S*\d", corner) and not grid.spaced) or re.match(r"\d{4}\S*\d", corner)
         if not stack and filled and (mistyped or (not corner and date_column and is_number(cells[0]))):
             strays.append(index)
-        elif filled and 2 * len(filled) > len(used) and not (stack and _is_prose(cells, len(used))):
+        elif filled and 2 * len(filled) > len(used) and not (stack and _is_prose(grid, index, len(used), stack)):
             stack.append(cells)
             notes.append(cell_at(cells, date_column))
         else:
@@ -222,9 +236,13 @@ def _aligned(cells: list[str], width: int) -> list[str]:
     return cells if not extra else []
 
 
-def _is_prose(cells: list[str], columns: int) -> bool:
-    """A sentence that its commas happened to cut into about as many cells as the table has."""
-    return cells[0].startswith(("#", "%")) or (columns <= 3 and len(cells[0].split()) > 3)
+def _is_prose(grid: Grid, index: int, columns: int, below: list[list[str]]) -> bool:
+    """A sentence that its commas or spaces happened to cut into about as many cells as the table has."""
+    if grid.spaced:
+        return any(re.search(r"\d", cell) for row in below for cell in row)
+    first, *rest = map(str, grid.row(index))
+    runs_on = bool(rest) and len(rest) != columns and all(cell.startswith(" ") for cell in rest if cell)
+    return runs_on or first.startswith(("#", "%")) or (columns <= 3 and len(first.split()) > 3)
 
 
 def check_other_rows(table: Table, date_column: int, columns: list[int]) -> None:

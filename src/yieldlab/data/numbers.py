@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 
 from yieldlab.data.grid import Cell
 
@@ -11,14 +12,14 @@ _MISSING = re.compile(
     re.IGNORECASE,
 )
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?")
-_SPELLING = str.maketrans({"−": "-", "–": "-", "\xa0": "", "\u202f": "", "\u200b": "", "'": "", '"': "", "=": ""})
+_SPELLING = str.maketrans({"−": "-", "–": "-", "\u200b": "", "'": "", '"': "", "=": ""})
 
 
 def number(cell: Cell) -> float | None:
     """The cell's value, NaN if it marks a missing one, or None if it is text. A per cent sign does not rescale it."""
     if not isinstance(cell, str):
         return cell
-    value = cell.strip()
+    value = cell.strip() if cell.isascii() else unicodedata.normalize("NFKC", cell).strip()
     if _MISSING.fullmatch(value):
         return math.nan
     value = value.translate(_SPELLING).lower().removesuffix("%").strip()

@@ -244,7 +244,7 @@ class YieldPanel:
         missing, skipped = int(np.isnan(self.yields).sum()), int((self.gaps[1:] - 1).sum())
         head = f"{len(self.dates):,} {self.frequency} dates, {self._span}; maturities {listed(self.labels)}"
         head += f"; {missing:,} of {self.yields.size:,} values missing" if missing else ""
-        head += f"; {skipped:,} dates skipped" if skipped else ""
+        head += f"; dates skipped: {skipped:,}" if skipped else ""
         return "\n".join([f"{head}.", *self.notes, *(f"Warning: {text}" for text in self.warnings)])
 
     def __repr__(self) -> str:

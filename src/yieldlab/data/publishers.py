@@ -23,6 +23,8 @@ class Known:
     ignored: bool = False
     restricted: bool = False
     remark: str = ""
+    # The unit of maturities that are bare numbers.
+    bare: str | None = None
 
 
 def _years(match: re.Match[str]) -> float:
@@ -109,21 +111,26 @@ CODES = (
     # Vendors.
     Known(r"USGG(\d+)M(?: INDEX)?", "Bloomberg", _YTM, years=_months, restricted=True),
     Known(r"USGG(\d+)YR?(?: INDEX)?", "Bloomberg", _YTM, years=_years, restricted=True),
+    Known(r"FRTBS(\d)M(?:\(\w+\))?", "Datastream", _BILL, years=_months, restricted=True),
     Known(r"FRTCM(\d)M(?:\(\w+\))?", "Datastream", _PAR, years=_months, restricted=True),
     Known(r"FRTCM(\d\d?)Y?(?:\(\w+\))?", "Datastream", _PAR, years=_years, restricted=True),
 )  # fmt: skip
 
-FAMA_BLISS = Known(r"^qdate,price1,price2,price3,price4,price5\n", "CRSP", "price", "", restricted=True)
+FAMA_BLISS = Known(r"^price1,price2,price3,price4,price5\n", "CRSP", "price", "", restricted=True, bare="years")
+DIEBOLD_LI_MONTHS = (1, 3, 6, 9, 12, 15, 18, 21, 24, 30, 36, 48, 60, 72, 84, 96, 108, 120)
+DIEBOLD_LI = Known(rf"^{','.join(map(str, DIEBOLD_LI_MONTHS))}\n", "", _ZERO, "", bare="months")
 
-# For files whose headings are plain maturities. Searched in the notes and the headings, in small letters.
+# For files whose headings are plain maturities. Searched in small letters in a text whose first line has those headings
+# by rising maturity, the second all headings, and the rest the notes.
 LAYOUTS = (
     FAMA_BLISS,
-    Known(r"^date(,(1|1\.5|2|3|4|6) mo(nth)?)+,1 yr,2 yr,3 yr,5 yr,7 yr,10 yr(,[23]0 yr)*\n", "US Treasury", _PAR),
+    DIEBOLD_LI,
+    Known(r"^((1|1\.5|2|3|4|6) mo(nth)?,)+1 yr,2 yr,3 yr,5 yr,7 yr,10 yr(,[23]0 yr)*\n", "US Treasury", _PAR),
     Known(r"interest rate.*\(unit ?: ?%\)|国債金利情報", "Japan's Ministry of Finance", _PAR),
-    Known(r",nmats,nobs,se,tax,", "McCulloch and Kwon", _ZERO),
-    Known(r"^\w*,1,3,6,9,12,15,18,21,24,30,36,48,60,72,84,96,108,120\n", "Diebold and Li", _ZERO, ""),
+    Known(r",nmats,nobs,se,tax,", "McCulloch and Kwon", _ZERO, bare="years"),
     Known(r"uk (nominal|ois) spot curve", "Bank of England", _ZERO),
-)
+    Known(r"^(([12346] mo|([12357]|[123]0) yr),?){2,}\n", "", unit="", remark="if these are the US Treasury's par yields, give quote par_semiannual"),
+)  # fmt: skip
 
 _COMPILED = [(re.compile(known.pattern), known) for known in CODES]
 

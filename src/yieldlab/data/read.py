@@ -6,9 +6,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
+from yieldlab.data.grid import NoTable
 from yieldlab.data.interpret import interpret
 from yieldlab.data.join import join_curves
-from yieldlab.data.layout import NoTable
 from yieldlab.data.maturities import listed, to_years_list
 from yieldlab.data.options import Options
 from yieldlab.data.panel import Maturities, YieldPanel
@@ -98,6 +98,9 @@ def _read_parts(parts: Parts, name: str, options: Options, maturities: list[floa
         except InputError as error:
             results[title] = error
     tables = {title: result for title, result in results.items() if not isinstance(result, NoTable)}
+    if len(tables) > 1:
+        # A sheet of notes may hold a date or two beside a number.
+        tables = {title: r for title, r in tables.items() if isinstance(r, InputError) or len(r.dates) > 2} or tables
     if len(tables) > 1:
         choices = listed(list(map(repr, tables)))
         raise InputError(f"{name} has several tables: {choices}. Choose one with sheet= (--sheet).")

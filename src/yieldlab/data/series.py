@@ -2,11 +2,11 @@
 
 import re
 from collections import defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from yieldlab.data import headings, publishers
-from yieldlab.data.grid import cell_at
-from yieldlab.data.layout import NoTable, Table
+from yieldlab.data.grid import NoTable, cell_at
+from yieldlab.data.layout import Table
 from yieldlab.data.maturities import label, listed
 from yieldlab.data.numbers import is_number, number
 from yieldlab.errors import InputError
@@ -44,18 +44,29 @@ class Series:
         self.ignored = any(known.ignored for known in self.known)
         if self.years is None:
             self.ignored |= any(map(headings.is_other_series, names))
-            if stated := next(filter(None, map(headings.stated_maturity, names)), None):
+            if name := next(filter(headings.stated_maturity, names), ""):
+                self.name = name
+            if stated := headings.stated_maturity(name):
                 self.years = stated[0]
-                self.curve = " ".join([stated[1], *(name for name in names[1:2] if not re.search(r"\d", name))]).strip()
-            elif names:
-                self.bare = headings.bare_maturity(names[0])
+                above = names[names.index(name) + 1 :][:1]
+                self.curve = " ".join([stated[1], *(text for text in above if not re.search(r"\d", text))]).strip()
+            else:
+                self.bare = next(filter(None, map(headings.bare_maturity, names)), None)
         return self
 
 
 def find_series(table: Table, curve: str | None) -> list[Series]:
     wide = _wide(table)
     labelled = [series for series in wide if series.years is not None or series.bare]
-    return wide if len(labelled) > 1 else _long(table, curve) or wide
+    if len(labelled) <= 1 and (long := _long(table, curve)):
+        return long
+    # Several countries' curves may stand one below the other.
+    groups = [series.column for series in wide if _CURVE.fullmatch(series.name.lower())]
+    if not groups or len(members := _grouped(table, groups)) == 1:
+        return wide
+    return [
+        replace(series, rows=rows, group=" ".join(key)) for key, (rows, _) in members.items() for series in labelled
+    ]
 
 
 def _wide(table: Table) -> list[Series]:

@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any
 
 from yieldlab.data import grid
+from yieldlab.data.dates import is_spelt_date
 from yieldlab.data.grid import Cell, Grid, check_size
 from yieldlab.data.text import text_grid
 from yieldlab.errors import InputError
@@ -110,6 +111,9 @@ def _sheets(data: bytes, name: str, part: str) -> Parts:
             check_size(name, cells=(last_row + 1) * (last_column + 1))
             rows = sheet.to_python(skip_empty_area=False)
         named = f"{name}, sheet {title!r}" if len(book.sheet_names) > 1 else name
+        if not last_column:
+            # Text that was pasted into one column without being split.
+            return text_grid("\n".join(grid.cell_at(_cells(row), 0) for row in rows).encode(), named, title)
         return Grid(named, len(rows), lambda index: _cells(rows[index]), _spreadsheet_place, title)
 
     return {f"{part}/{title}" if part else title: partial(sheet_grid, title) for title in book.sheet_names}
@@ -158,7 +162,8 @@ def frame_grid(frame: "pd.DataFrame | pd.Series", name: str, title: str = "") ->
     check_size(name, cells=frame.size)
     index, depth = frame.index, frame.columns.nlevels
     counts_rows = index.name is None and index.dtype.kind == "i" and (len(index) == 0 or index.min() < 1650)
-    levels = [] if counts_rows else [index.get_level_values(level) for level in range(index.nlevels)]
+    transposed = frame.shape[1] > 1 and is_spelt_date(_cell(frame.columns[0]))
+    levels = [] if counts_rows and not transposed else [index.get_level_values(level) for level in range(index.nlevels)]
     head = [[title]] + [
         [*(values.name if level == depth - 1 else None for values in levels), *frame.columns.get_level_values(level)]
         for level in range(depth)

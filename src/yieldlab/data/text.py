@@ -6,9 +6,8 @@ import re
 from collections.abc import Callable
 
 from yieldlab.data.dates import readings
-from yieldlab.data.grid import Grid, check_size
+from yieldlab.data.grid import Grid, NoTable, check_size
 from yieldlab.data.numbers import is_number
-from yieldlab.errors import InputError
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -37,7 +36,7 @@ def decode(data: bytes, name: str) -> str:
         content = data.decode(encoding or ("cp932" if japanese else "cp1252"), "replace")
     content = content.replace("\ufeff", "").rstrip("\x1a\x00")
     if len(re.findall(r"[\x00-\x08\x0e-\x19]", content[:4000])) > 3:
-        raise InputError(f"{name} is not text, Excel, Parquet or Stata. Save the yields as CSV.")
+        raise NoTable(f"{name} is not text, Excel, Parquet or Stata. Save the yields as CSV.")
     return content
 
 
@@ -47,17 +46,20 @@ def text_grid(data: bytes, name: str, part: str = "") -> Grid:
     if re.match(r"<(!doctype|html|head|body|\?xml|title|meta|script|div|h1|table|!--|error)", start):
         title = re.search(r"<title>\s*([^<]{1,80})", content[:20000], re.IGNORECASE)
         titled = f" titled {title[1].strip()!r}" if title else ""
-        raise InputError(
+        raise NoTable(
             f"{name}, line 1: this is an HTML or XML page{titled}, not a table of yields. The download probably failed "
             "or needs a login. Download it again in a browser, as CSV or Excel."
         )
     if re.match(r'[\[{]\s*["{\[]', start):
-        raise InputError(f"{name}, line 1: this is JSON, not a table of yields. Download it as CSV or Excel.")
+        raise NoTable(f"{name}, line 1: this is JSON, not a table of yields. Download it as CSV or Excel.")
     check_size(name, cells=max(content.count("\n"), content.count("\r")))
     if "\r" in content:
         content = re.sub(r"\r+\n|\r", "\n", content)
     lines = content.split("\n")
     del content
+    # A spreadsheet that did not know the separator saves each line as one quoted cell.
+    if all(re.fullmatch(r'"(?:[^"]++|"")*+"|[^",;\t]*', line) for line in _sample(lines)):
+        lines = [line[1:-1].replace('""', '"') if line[:1] == line[-1:] == '"' else line for line in lines]
     _join_quoted(lines)
     separator = _separator(lines)
     if separator:

@@ -55,9 +55,12 @@ def read_values(table: Table, chosen: list[Series], date_order: str | None) -> V
     where = np.concatenate(places)
     parsed, notes = parse_dates(days, date_order, lambda at, message: grid.error(where[at, 0], where[at, 1], message))
     dates = np.unique(parsed)
+    warnings = _out_of_order(grid, parsed[: len(places[0])], places[0])
     check_size(grid.name, cells=len(dates) * len(chosen))
     shape = len(dates), len(chosen)
-    values = Values(grid, chosen, dates, np.full(shape, np.nan), np.zeros(shape, np.int32), notes=notes)
+    values = Values(
+        grid, chosen, dates, np.full(shape, np.nan), np.zeros(shape, np.int32), notes=notes, warnings=warnings
+    )
     values.percent_signs = {position for position, series in enumerate(chosen) if series.column in signs}
     offset = 0
     for positions, origin, numbers in parts:
@@ -67,6 +70,16 @@ def read_values(table: Table, chosen: list[Series], date_order: str | None) -> V
     if len(last) < len(before) and table.rows[-1] == grid.length - 1:
         values.warnings.append(f"The last line of {grid.name} is short: the file may have been cut off.")
     return values
+
+
+def _out_of_order(grid: Grid, dates: Array, places: Array) -> list[str]:
+    """A few dates against the run of the others are often mistyped, or had day and month swapped by a spreadsheet."""
+    steps = np.sign(np.diff(dates).astype(int))
+    against = np.flatnonzero(steps == (-1 if steps.sum() >= 0 else 1))
+    if not 0 < len(against) < len(steps) / 4:
+        return []
+    at = against[0] + 1
+    return [f"{grid.name}, {grid.place(*places[at])}: {dates[at]} follows {dates[at - 1]}, out of order. Check both."]
 
 
 def _in_block(row: Sequence[Cell], date_column: int, columns: list[int]) -> bool:
