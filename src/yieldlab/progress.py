@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
+COMPILING = "Compiling for this machine (only the first time)"
 _listener: ContextVar[Callable[[str], None] | None] = ContextVar("listener", default=None)
 
 

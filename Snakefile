@@ -1,0 +1,10 @@
+configfile: "config.yaml"
+
+
+include: "workflow/rules/main.smk"
+
+
+rule all:
+    input:
+        EVERYTHING,
+    localrule: True

@@ -1,0 +1,16 @@
+# Any key can be set for one run: ./run snakemake --cores all --config scale=quick
+
+studies:               # from workflow/studies/, or paths of your own YAML files
+  - duan_simonato
+
+scale: full            # quick: every rule with few replications, under results/quick and paper/quick
+data: bundled          # public: data closer to the papers', downloaded unless found under data_dir
+data_dir: null         # a folder to search for data files by name
+seed: 1
+replications: null     # a number here replaces each experiment's own
+chunk_seconds: 20      # the size of a Monte Carlo job; it changes no result
+
+# Your own files in place of a study's data set, such as CRSP's (see docs/data.md):
+# datasets:
+#   duan_simonato:
+#     bills: {files: [fama_tbill.csv], note: "Data: CRSP Fama T-bill file."}

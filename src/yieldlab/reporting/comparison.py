@@ -1,0 +1,95 @@
+"""Fits side by side."""
+
+from typing import TYPE_CHECKING
+
+from yieldlab.errors import InputError
+from yieldlab.estimators.result import Fit
+from yieldlab.reporting.pivot import Table, TableSpec, pivot
+from yieldlab.reporting.rendering import html_table, latex_table
+from yieldlab.reporting.summary import sample
+from yieldlab.reporting.text import parameter_label
+from yieldlab.studies.analyses.fits import fit_cells
+from yieldlab.studies.cells import Cell
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_LAST = ("loglik", "aic", "bic", "lm", "chi2")
+
+
+class Comparison:
+    """Prints as a table in a terminal or a notebook."""
+
+    def __init__(self, fits: dict[str, Fit]) -> None:
+        self._fits = fits
+        cells = [
+            cell
+            for name, fit in fits.items()
+            for cell in fit_cells(fit, "", "", name, "")
+            if cell.parameter not in fit.estimates.derived or cell.parameter in fit.estimates.values
+        ]
+        self._cells: list[Cell] = sorted(cells, key=lambda c: (c.parameter in _LAST, c.parameter.startswith("noise")))
+
+    def _table(self, caption: str = "Estimates", symbols: bool = True) -> Table:
+        # A lone factor shares its rows with the first of several.
+        names = {cell.parameter for cell in self._cells}
+        merge = {name: f"{name}1" for name in names if f"{name}1" in names and not self._together(name, f"{name}1")}
+        spec = TableSpec(id="", caption=caption, errors="beside", merge=merge, where={"model": list(self._fits)})
+        table = pivot(
+            spec, self._cells, {}, lambda part, v: parameter_label(v) if symbols and part == "parameter" else v
+        )
+        kinds = " or ".join(dict.fromkeys(fit.errors.replace("_", " ") for fit in self._fits.values()))
+        table.notes.append(f"Standard errors ({kinds}) in parentheses.")
+        samples = {name: sample(fit) for name, fit in self._fits.items()}
+        same = len(set(samples.values())) == 1
+        table.notes += dict.fromkeys(f"{text}." if same else f"{name}: {text}." for name, text in samples.items())
+        for name, fit in self._fits.items():
+            table.notes += [f"{name}: {warning}" if len(self._fits) > 1 else warning for warning in fit.warnings]
+        return table
+
+    def _together(self, *names: str) -> bool:
+        return any(all(name in fit.estimates.values for name in names) for fit in self._fits.values())
+
+    def to_frame(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        columns = {
+            name: {(c.parameter, c.statistic): c.value for c in self._cells if c.model == name} for name in self._fits
+        }
+        order = list(dict.fromkeys((cell.parameter, cell.statistic) for cell in self._cells))
+        return pd.DataFrame(columns).loc[order].rename_axis(["parameter", "statistic"])
+
+    def to_latex(self, caption: str = "Estimates") -> str:
+        """A table for a document that loads booktabs, graphicx and longtable."""
+        return str(latex_table(self._table(caption), "tab:estimates"))
+
+    def to_html(self) -> str:
+        return str(html_table(self._table()))
+
+    _repr_html_ = to_html
+
+    def __repr__(self) -> str:
+        table = self._table(symbols=False)
+        rows = [["", *(text for name in self._fits for text in (name, ""))]]
+        rows += [
+            [line.labels[0].replace("\u2003", "  "), *(e.text for e in line.entries)] for line in table.blocks[0][1]
+        ]
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        lines = [
+            " ".join(text.rjust(width + 1) if i % 2 else text.ljust(width) for i, (text, width) in enumerate(pairs))
+            for pairs in (zip(row, widths, strict=True) for row in rows)
+        ]
+        return "\n".join([*(line.rstrip() for line in lines), "", *table.notes])
+
+
+def compare(*fits: Fit, names: list[str] | None = None) -> Comparison:
+    """Columns are headed by `names`, or else by the model and, where they differ, the estimator."""
+    if not fits or not all(isinstance(fit, Fit) for fit in fits):
+        raise InputError("compare takes one or more fits: compare(first, second).")
+    if names is None:
+        alike = len({fit.estimator for fit in fits}) == 1
+        names = [fit.model.name if alike else f"{fit.model.name}, {fit.estimator}" for fit in fits]
+        names = [f"({i}) {name}" for i, name in enumerate(names, 1)] if len(set(names)) < len(names) else names
+    if len(set(names)) != len(fits):
+        raise InputError(f"Give {len(fits)} different names, one for each fit.")
+    return Comparison(dict(zip(names, fits, strict=True)))

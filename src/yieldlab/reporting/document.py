@@ -1,0 +1,136 @@
+"""The paper and the report: the same chapters, typeset twice."""
+
+import base64
+import shutil
+import subprocess
+import tempfile
+from collections import Counter
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from markupsafe import Markup, escape
+
+from yieldlab import __version__
+from yieldlab.errors import InputError, unknown
+from yieldlab.files import replacing, write_text
+from yieldlab.reporting.exhibits import QUICK_NOTE, build_table, exhibits_of, figure_path, source_notes
+from yieldlab.reporting.prose import Typeset, typeset
+from yieldlab.reporting.rendering import html_table, render
+from yieldlab.reporting.results import Results
+from yieldlab.reporting.scorecard import tally
+from yieldlab.reporting.text import latex, number
+from yieldlab.studies.project import HOME, Project, slug
+
+NO_TEX = "No PDF, since pdflatex was not found: install TeX Live or MiKTeX (Debian: texlive-latex-recommended lmodern)."
+
+
+def prose_path(project: Project, study: str) -> Path | None:
+    """The project's own text for a study, else the bundled one."""
+    paths = (root / "paper" / "templates" / f"{study}.md" for root in (project.root, HOME))
+    return next((path for path in paths if path.is_file()), None)
+
+
+class Chapter:
+    def __init__(self, project: Project, name: str) -> None:
+        self.project, self.name, self.results = project, name, Results(project, name)
+        self.title, self.citation = self.results.study.title, self.results.study.citation
+        self.exhibits = exhibits_of(project, name)
+        self.tally = tally(self.results.scores)
+        self.reasons = Counter(one.reason for one in self.results.scores if one.verdict == "differs").most_common()
+        path = prose_path(project, name)
+        context = {
+            "n": self._number,
+            "value": self._value,
+            "printed": self._printed,
+            "table": partial(self._reference, "Table", self.exhibits.tables),
+            "figure": partial(self._reference, "Figure", self.exhibits.figures),
+            "score": self.tally,
+            "results": self.results,
+            "number": number,
+        }
+        self.prose = typeset(path.read_text(encoding="utf-8") if path else "", context)
+
+    def _value(self, **where: str) -> float:
+        cell = self.results.cell(**{"statistic": "estimate"} | where)
+        return float("nan") if cell is None else cell.value
+
+    def _number(self, decimals: int | None = None, times: float = 1.0, **where: str) -> str:
+        return number(times * self._value(**where), decimals)
+
+    def _printed(self, decimals: int | None = None, times: float = 1.0, **where: str) -> str:
+        cell = self.results.cell(**{"statistic": "estimate"} | where)
+        printed = cell and self.results.published.get(cell.key)
+        return number(times * printed.value if printed else None, decimals)
+
+    def anchor(self, kind: str, exhibit: str) -> Markup:
+        return Markup(f"{kind[:3].lower()}:{self.name}:{slug(exhibit)}")
+
+    def _reference(self, kind: str, specs: Sequence[Any], exhibit: object) -> Typeset:
+        if str(exhibit) not in (ids := [spec.id for spec in specs]):
+            raise unknown(f"{kind.lower()} of {self.name}", exhibit, ids)
+        anchor = self.anchor(kind, str(exhibit))
+        link = f'<a href="#{anchor}">{kind}&nbsp;{escape(exhibit)}</a>'
+        return Typeset(f"\\hyperref[{anchor}]{{{kind}~{latex(exhibit)}}}", link)
+
+    def tables(self) -> list[dict[str, Any]]:
+        built = [build_table(self.results, spec) for spec in self.exhibits.tables]
+        scores = [[entry.score for entry in table.entries if entry.score] for table in built]
+        differing = [Counter(one.reason for one in own if one.verdict == "differs").most_common() for own in scores]
+        return [
+            {"table": table, "html": html_table(table), "compared": bool(own), "reasons": reasons}
+            for table, own, reasons in zip(built, scores, differing, strict=True)
+        ]
+
+    def caption(self, spec: Any) -> str:
+        return " ".join([spec.caption, *source_notes(self.results, spec.sources())])
+
+    def image(self, exhibit: str) -> str:
+        return base64.b64encode(figure_path(self.project, self.name, exhibit, "png").read_bytes()).decode()
+
+    def file(self, exhibit: str) -> Markup:
+        return Markup(f"{self.name}/{slug(exhibit)}")
+
+    def fits(self) -> list[tuple[str, Any]]:
+        samples = [name for name in self.results.study.samples if "span" in self.results.sources[f"samples/{name}"]]
+        return [
+            (f"{self.results.label('panel', name)}: {label}", fit)
+            for name in samples
+            for label, fit in self.results.sample(name).fits.items()
+        ]
+
+
+def _context(project: Project, studies: Sequence[str]) -> dict[str, Any]:
+    chapters = [Chapter(project, name) for name in studies]
+    return {
+        "title": chapters[0].title if len(chapters) == 1 else "Term-structure models, rebuilt and compared",
+        "chapters": chapters,
+        "scored": [chapter for chapter in chapters if chapter.results.scores],
+        "banner": QUICK_NOTE if project.quick else "",
+        "config": project.config,
+        "version": __version__,
+        "number": number,
+    }
+
+
+def write_report(project: Project, studies: Sequence[str], path: Path) -> None:
+    write_text(path, render("report.html.j2", **_context(project, studies)))
+
+
+def write_paper(project: Project, studies: Sequence[str], path: Path) -> None:
+    write_text(path, render("paper.tex.j2", **_context(project, studies)))
+
+
+def compile_pdf(source: Path, target: Path) -> None:
+    with tempfile.TemporaryDirectory() as scratch:
+        command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape"]
+        # The first run only settles the references and the widths of long tables.
+        for draft in (["-draftmode"], []):
+            arguments = [*command, *draft, f"-output-directory={scratch}", source.name]
+            run = subprocess.run(arguments, cwd=source.parent, capture_output=True, text=True, errors="replace")
+            if run.returncode:
+                lines = run.stdout[max(run.stdout.find("\n!"), 0) :].strip().splitlines()[:6]
+                raise InputError("\n".join([f"pdflatex could not typeset {source}:", *lines]))
+        with replacing(target) as partial_file:
+            shutil.copyfile(Path(scratch) / f"{source.stem}.pdf", partial_file)

@@ -1,0 +1,39 @@
+"""The kinds of figure that a study can ask for."""
+
+from abc import abstractmethod
+from typing import TYPE_CHECKING, Annotated
+
+from yieldlab.reporting.results import Results
+from yieldlab.spec import Spec
+from yieldlab.studies.kinds import by_kind
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+KINDS = {
+    "yields": "data.Yields",
+    "fits": "data.Fits",
+    "estimates": "sampling.Estimates",
+    "test_statistic": "sampling.TestStatistic",
+}
+
+
+class FigureSpec(Spec):
+    kind: str
+    id: str
+    caption: str
+
+    @abstractmethod
+    def draw(self, results: Results) -> "Figure":
+        """Called inside `style.styled`. Import matplotlib here, not at the top: validating a study must be quick."""
+
+    def sources(self) -> list[str]:
+        """The samples and experiments behind the figure, as cells name them."""
+        found = []
+        for kind in ("sample", "experiment"):
+            names = [*getattr(self, f"{kind}s", ()), getattr(self, kind, "")]
+            found += [f"{kind}s/{name}" for name in names if name]
+        return found
+
+
+AnyFigure = Annotated[FigureSpec, by_kind(__name__, KINDS)]

@@ -1,0 +1,88 @@
+"""Figures of sampling distributions."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from yieldlab.errors import unknown
+from yieldlab.montecarlo.draws import Draws
+from yieldlab.reporting.figures import FigureSpec
+from yieldlab.reporting.results import Results
+from yieldlab.reporting.style import COLORS, GREY, legend, panels
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def _first_fit(draws: Draws) -> str:
+    return next(column.rpartition(":")[0] for column in draws.columns if column.endswith(":boundary"))
+
+
+def _title(results: Results, experiment: str, fit: str) -> str:
+    panel = results.study.experiments[experiment].panel
+    return f"{results.label('model', fit.partition('/')[0])}, {results.label('panel', panel)}"
+
+
+class Estimates(FigureSpec):
+    """Histograms of each experiment's first fit, with the true values."""
+
+    experiments: list[str]
+    parameters: list[str] = []  # the first four, unless given
+
+    def draw(self, results: Results) -> "Figure":
+        width = len(self.parameters) or 4
+        figure, axes = panels(len(self.experiments) * width, width, height=1.35)
+        for row, experiment in enumerate(self.experiments):
+            draws = results.draws(experiment)
+            fit = _first_fit(draws)
+            known = [c.split(":")[-2] for c in draws.columns if c.startswith(f"{fit}:") and c.endswith(":se")]
+            true = {
+                c.parameter: c.value for c in results.select(statistic="true") if c.source.endswith(f"/{experiment}")
+            }
+            for axis, name in zip(axes[row * width :], (self.parameters or known)[:width], strict=False):
+                if name not in known:
+                    raise unknown(f"parameter of {experiment}", name, known)
+                values = draws[f"{fit}:{name}"]
+                # Outliers go into the end bins, so that they neither vanish nor flatten the rest.
+                low, high = np.nanpercentile(values, [1, 99])
+                low, high = low - 0.2 * (high - low), high + 0.2 * (high - low)
+                axis.hist(np.clip(values[np.isfinite(values)], low, high), 24, color=COLORS[5], label="Estimates")
+                axis.axvline(true.get(name, np.nan), color="black", label="True value")
+                axis.axvline(np.nanmean(values).clip(low, high), color=COLORS[1], linestyle="--", label="Mean")
+                axis.set_xlabel(results.label("parameter", name), labelpad=1)
+                axis.locator_params("x", nbins=3)
+                axis.set_yticks([])
+                axis.spines["left"].set_visible(False)
+            axes[row * width].set_title(_title(results, experiment, fit), loc="left")
+        legend(figure, axes[0])
+        return figure
+
+
+class TestStatistic(FigureSpec):
+    """Quantiles of a test statistic against those of its χ² law."""
+
+    experiments: list[str]
+    test: str = "lm"
+
+    def draw(self, results: Results) -> "Figure":
+        from scipy.special import chdtri
+
+        columns = 4 if len(self.experiments) > 3 else 3
+        figure, axes = panels(len(self.experiments), columns, height=1.75 if columns == 4 else 2.3)
+        for axis, experiment in zip(axes, self.experiments, strict=True):
+            draws = results.draws(experiment)
+            fit = _first_fit(draws)
+            values = np.sort(draws[f"{fit}:{self.test}:statistic"])
+            values = values[np.isfinite(values)]
+            axis.set_title(_title(results, experiment, fit), loc="left", fontsize=9)
+            if not len(values):
+                axis.text(0.5, 0.5, "The test is undefined", ha="center", transform=axis.transAxes)
+                continue
+            df = np.nanmedian(draws[f"{fit}:{self.test}:df"])
+            axis.plot(chdtri(df, 1 - (np.arange(len(values)) + 0.5) / len(values)), values, ".", markersize=2.5)
+            axis.axline((df, df), slope=1, color="black", linewidth=0.7)
+            axis.axhline(chdtri(df, 0.05), color=GREY, linestyle="--", linewidth=0.7)
+            axis.set_xlabel(f"χ²({df:g}) quantile", labelpad=1)
+        for axis in axes[::columns]:
+            axis.set_ylabel("Statistic")
+        return figure

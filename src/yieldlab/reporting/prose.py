@@ -1,0 +1,72 @@
+"""A study's text: Markdown with $math$ and Jinja2 look-ups, written once for both LaTeX and HTML.
+
+Looked-up values never pass through Markdown, so they stay text whatever they hold.
+"""
+
+import re
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import jinja2
+from markdown_it import MarkdownIt
+from markdown_it.token import Token
+from markupsafe import Markup, escape
+
+from yieldlab.reporting.text import latex
+
+_HELD = re.compile("\ue000(\\d+)\ue001")
+_MATH = re.compile(r"\$\$(.+?)\$\$|\$(.+?)\$", re.DOTALL)
+_LATEX = {
+    "paragraph_close": "\n\n",
+    "heading_open": "\\subsection*{",
+    "heading_close": "}\n",
+    "em_open": "\\emph{",
+    "em_close": "}",
+    "strong_open": "\\textbf{",
+    "strong_close": "}",
+    "bullet_list_open": "\\begin{itemize}\n",
+    "bullet_list_close": "\\end{itemize}\n",
+    "ordered_list_open": "\\begin{enumerate}\n",
+    "ordered_list_close": "\\end{enumerate}\n",
+    "list_item_open": "\\item ",
+    "softbreak": "\n",
+}
+
+
+class Typeset(NamedTuple):
+    """Something that is already in both forms, such as a cross-reference."""
+
+    latex: str
+    html: str
+
+
+def _math(match: re.Match[str]) -> Typeset:
+    from latex2mathml.converter import convert
+
+    source = match[1] or match[2]
+    html = convert(source, display="block" if match[1] else "inline")
+    return Typeset(f"\\[{source}\\]" if match[1] else f"${source}$", html)
+
+
+def typeset(source: str, context: dict[str, Any]) -> Typeset:
+    held: list[Typeset] = []
+
+    def hold(value: Any) -> str:
+        held.append(value if isinstance(value, Typeset) else Typeset(latex(value), str(escape(value))))
+        return f"\ue000{len(held) - 1}\ue001"
+
+    environment = jinja2.Environment(undefined=jinja2.StrictUndefined, finalize=hold, optimized=False, trim_blocks=True)
+    text = environment.from_string(_MATH.sub(lambda match: hold(_math(match)), source)).render(**context)
+    parser = MarkdownIt("commonmark", {"html": False, "typographer": True}).enable("smartquotes")
+
+    def release(text: str, form: int, plain: Callable[[str], str]) -> str:
+        return "".join(held[int(part)][form] if i % 2 else plain(part) for i, part in enumerate(_HELD.split(text)))
+
+    def to_latex(token: Token) -> str:
+        if token.type == "inline":
+            return "".join(map(to_latex, token.children or ()))
+        content = release(token.content, 0, lambda part: " ".join(map(latex, part.split(" "))))
+        return f"\\texttt{{{content}}}" if token.type in ("code_inline", "fence") else _LATEX.get(token.type, content)
+
+    html = re.sub(r"<(/?)h\d>", r"<\1h3>", parser.render(text))
+    return Typeset(Markup("".join(map(to_latex, parser.parse(text)))), Markup(release(html, 1, str)))

@@ -1,0 +1,105 @@
+"""A study's stored results, as exhibits read them."""
+
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from yieldlab.errors import InputError, unknown
+from yieldlab.estimators.result import Fit
+from yieldlab.models.registry import MODELS, get_model
+from yieldlab.montecarlo.draws import Draws
+from yieldlab.reporting.scorecard import Printed, Reason, Score, read_published, score
+from yieldlab.reporting.text import parameter_label, statistic_label
+from yieldlab.spec import Spec
+from yieldlab.studies.cells import KEY, Cell, Key, matches
+from yieldlab.studies.jobs import SampleResults, read_collected, stored_rows
+from yieldlab.studies.project import HOME, Project
+
+
+class NeedsData(Exception):
+    """An exhibit rests on a sample whose data are not here. The message says how to get them."""
+
+
+class _Reasons(Spec):
+    reasons: list[Reason]
+
+
+def published_path(project: Project, study: str) -> Path | None:
+    name = project.study(study).published
+    if not name:
+        return None
+    return project.root / name if (project.root / name).is_file() else HOME / "data" / "published" / name
+
+
+def reasons_of(project: Project, study: str) -> list[Reason]:
+    return _Reasons.parse({"reasons": project.study(study).reasons}, study).reasons
+
+
+class Results:
+    """Tables and the scorecard need only `folder`'s cells.csv and about.json. Figures may use the rest."""
+
+    def __init__(self, project: Project, name: str, folder: Path | None = None) -> None:
+        self.project, self.name, self.study = project, name, project.study(name)
+        self.cells, about = read_collected(folder or project.results / name)
+        self.sources: dict[str, Any] = about["sources"]
+        self.quick: bool = about["scale"] == "quick"
+        self._samples: dict[str, SampleResults] = {}
+
+    @cached_property
+    def published(self) -> dict[Key, Printed]:
+        path = published_path(self.project, self.name)
+        return read_published(path) if path else {}
+
+    @cached_property
+    def scores(self) -> list[Score]:
+        return score(self.cells, self.published, reasons_of(self.project, self.name), self.sources)
+
+    def select(self, **where: str | list[str]) -> list[Cell]:
+        lists = {part: [wanted] if isinstance(wanted, str) else wanted for part, wanted in where.items()}
+        return [cell for cell in self.cells if matches(cell.key, lists)]
+
+    def cell(self, **where: str) -> Cell | None:
+        """The one cell with these parts of the key."""
+        found = self.select(**where)
+        if len(found) > 1:
+            differing = [part for i, part in enumerate(KEY) if len({cell[i] for cell in found}) > 1]
+            raise InputError(f"{len(found)} cells of {self.name} fit {where}. Give the {' and '.join(differing)} too.")
+        return found[0] if found else None
+
+    def sample(self, name: str) -> SampleResults:
+        if name not in self.study.samples:
+            raise unknown("sample", name, self.study.samples)
+        if remedy := self.sources[f"samples/{name}"].get("needs_data"):
+            raise NeedsData(remedy)
+        if name not in self._samples:
+            self._samples[name] = SampleResults(self.project.sample_path(self.name, name))
+        return self._samples[name]
+
+    def fit(self, sample: str, name: str) -> Fit:
+        """`name` is 'cir2/kalman', or 'cir2' for the first fit of that model."""
+        fits = self.sample(sample).fits
+        for label, fit in fits.items():
+            if name in (label, label.rpartition("/")[0]):
+                return fit
+        raise unknown(f"fit of the sample {sample}", name, fits)
+
+    def draws(self, experiment: str) -> Draws:
+        if experiment not in self.study.experiments:
+            raise unknown("experiment", experiment, self.study.experiments)
+        if sample := self.study.experiments[experiment].sample:
+            self.sample(sample)
+        return Draws(stored_rows(self.project, self.name, experiment))
+
+    def label(self, part: str, value: str) -> str:
+        """How to show one part of a cell's key."""
+        if value in self.study.labels:
+            return self.study.labels[value]
+        if part == "panel" and value in self.study.samples:
+            return self.study.samples[value].title or value
+        if part == "model" and value in MODELS:
+            return get_model(value).title
+        if part == "estimator":
+            return statistic_label(value) if len(value) > 4 else value.upper()
+        return (
+            parameter_label(value) if part == "parameter" else statistic_label(value) if part == "statistic" else value
+        )

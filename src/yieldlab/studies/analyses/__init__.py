@@ -1,0 +1,59 @@
+"""What can be computed from one sample of real data."""
+
+from abc import abstractmethod
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import SerializeAsAny
+
+from yieldlab.data.panel import YieldPanel
+from yieldlab.errors import InputError
+from yieldlab.estimators.result import Fit
+from yieldlab.spec import Spec
+from yieldlab.studies.cells import Cell
+from yieldlab.studies.fitting import FitSpec
+from yieldlab.studies.kinds import by_kind
+
+KINDS = {
+    "fit": "fits.Fits",
+    "summary": "summary.Summary",
+}
+
+
+@dataclass
+class Workbench:
+    """What the analyses of one sample share. Its fits and whatever is `kept` are stored, for figures to use."""
+
+    panel: YieldPanel
+    whole: YieldPanel  # the data set, before the sample's selection
+    seed: int
+    locate: Callable[[str], Path]  # finds one of an analysis's `files`
+    fits: dict[str, Fit] = field(default_factory=dict)
+    kept: dict[str, Any] = field(default_factory=dict)  # JSON types or arrays
+    _specs: dict[str, FitSpec] = field(default_factory=dict)
+
+    def fit(self, spec: FitSpec) -> Fit:
+        """Estimated once, however many analyses ask."""
+        if self._specs.setdefault(spec.name, spec) != spec:
+            raise InputError(f"Two different fits are called {spec.name}. Give one a model_label or estimator_label.")
+        if spec.name not in self.fits:
+            self.fits[spec.name] = spec.run(self.panel)
+        return self.fits[spec.name]
+
+
+class Analysis(Spec):
+    kind: str
+    table: str
+    panel: str = ""  # the sample's name, unless given
+
+    def files(self) -> list[str]:
+        """Further input files, looked for where data files are."""
+        return []
+
+    @abstractmethod
+    def run(self, bench: Workbench) -> Iterable[Cell]: ...
+
+
+AnyAnalysis = Annotated[SerializeAsAny[Analysis], by_kind(__name__, KINDS)]

@@ -1,0 +1,33 @@
+"""Estimates and tests."""
+
+import math
+from collections.abc import Iterator
+
+from yieldlab.estimators.result import Fit
+from yieldlab.studies.analyses import Analysis, Workbench
+from yieldlab.studies.cells import Cell
+from yieldlab.studies.fitting import TEST_PARAMETERS, FitSpec
+
+
+def fit_cells(fit: Fit, table: str, panel: str, model: str, estimator: str) -> Iterator[Cell]:
+    """Each parameter and derived quantity with its standard error, then the log-likelihood and the tests."""
+    at = (table, panel, model, estimator)
+    for name, (value, se) in fit.quantities().items():
+        status = fit.status(name)
+        # A lower bound that stands in for zero is no estimate of 1e-6.
+        yield Cell(*at, name, "estimate", 0.0 if status == "at bound" and abs(value) < 1.01e-6 else value)
+        yield Cell(*at, name, "se", se, note=status.replace("derived", ""))
+    for name, criterion in (("loglik", fit.loglik), ("aic", fit.aic), ("bic", fit.bic)):
+        if criterion is not None:
+            yield Cell(*at, name, "estimate", criterion)
+    for name, test in fit.tests.items():
+        for statistic, result in (("estimate", test.statistic), ("df", test.df), ("pvalue", test.pvalue)):
+            yield Cell(*at, TEST_PARAMETERS.get(name, name), statistic, math.nan if result is None else result)
+
+
+class Fits(Analysis):
+    fits: list[FitSpec]
+
+    def run(self, bench: Workbench) -> Iterator[Cell]:
+        for spec in self.fits:
+            yield from fit_cells(bench.fit(spec), self.table, self.panel, *spec.labels)

@@ -1,0 +1,45 @@
+"""Monte Carlo experiments: what one replication does, and the cells that many of them make."""
+
+from abc import abstractmethod
+from collections.abc import Iterable, Mapping
+from typing import Annotated, Any, ClassVar
+
+from pydantic import PositiveFloat, PositiveInt, SerializeAsAny
+
+from yieldlab.estimators.result import Fit
+from yieldlab.montecarlo.draws import Draws
+from yieldlab.montecarlo.replications import Replicate
+from yieldlab.spec import Spec
+from yieldlab.studies.cells import Cell
+from yieldlab.studies.kinds import by_kind
+
+KINDS = {
+    "yields": "yields.Yields",
+}
+
+
+class Experiment(Spec):
+    """`fits` are those of `sample`, by name, for an experiment at estimated parameters; otherwise empty."""
+
+    kind: str
+    table: str
+    panel: str = ""  # the experiment's name, unless given
+    replications: PositiveInt = 500
+    seconds: PositiveFloat = 0.01  # roughly, for one replication; it sizes the jobs and changes no result
+    sample: str = ""
+    same_draws_as: str = ""  # another experiment, whose random numbers this one repeats
+
+    # Keys that change no replication, so that editing them reruns none.
+    presentation: ClassVar[frozenset[str]] = frozenset({"table", "panel", "replications", "seconds"})
+
+    def design(self) -> dict[str, Any]:
+        return self.model_dump(mode="json", exclude=set(self.presentation), exclude_defaults=True)
+
+    @abstractmethod
+    def replicator(self, fits: Mapping[str, Fit]) -> Replicate: ...
+
+    @abstractmethod
+    def cells(self, draws: Draws, fits: Mapping[str, Fit]) -> Iterable[Cell]: ...
+
+
+AnyExperiment = Annotated[SerializeAsAny[Experiment], by_kind(__name__, KINDS, default="yields")]

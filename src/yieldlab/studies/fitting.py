@@ -1,0 +1,52 @@
+"""One estimation, as a study describes it."""
+
+from collections.abc import Mapping
+from typing import Any, Self
+
+from pydantic import model_validator
+
+from yieldlab.data.panel import YieldPanel
+from yieldlab.estimators.registry import check_options, estimate
+from yieldlab.estimators.result import Fit
+from yieldlab.models.registry import get_model
+from yieldlab.spec import Spec
+
+# The parameter under which a test's cells are filed, where it is not the test's own name.
+TEST_PARAMETERS = {"j": "chi2"}
+
+
+class FitSpec(Spec):
+    """A bare name stands for that model with its default estimator."""
+
+    model: str
+    estimator: str = ""
+    fixed: dict[str, float] = {}
+    start: dict[str, float] | None = None
+    options: dict[str, Any] = {}
+    # What the cells call the model and the estimator, if not by their own names.
+    model_label: str = ""
+    estimator_label: str = ""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_name(cls, data: Any) -> Any:
+        return {"model": data} if isinstance(data, str) else data
+
+    @model_validator(mode="after")
+    def _known(self) -> Self:
+        check_options(self.estimator or get_model(self.model).default_estimator, self.options)
+        get_model(self.model)
+        return self
+
+    @property
+    def labels(self) -> tuple[str, str]:
+        model = get_model(self.model)
+        return self.model_label or model.name, self.estimator_label or self.estimator or model.default_estimator
+
+    @property
+    def name(self) -> str:
+        """Tells the fits of one sample or experiment apart: 'cir2/kalman'."""
+        return "/".join(self.labels)
+
+    def run(self, panel: YieldPanel, start: Mapping[str, float] | None = None) -> Fit:
+        return estimate(panel, self.model, self.estimator or None, self.start or start, self.fixed, **self.options)

@@ -1,0 +1,203 @@
+"""A folder with a config: its studies, the jobs that they need, and where their results go."""
+
+import hashlib
+import json
+import re
+import unicodedata
+from collections.abc import Mapping
+from functools import cache, cached_property
+from pathlib import Path
+from typing import Any, Literal
+
+import yaml
+from pydantic import NonNegativeInt, PositiveFloat, PositiveInt
+
+from yieldlab.data.recipe import Recipe
+from yieldlab.errors import InputError, unknown
+from yieldlab.montecarlo.replications import chunks
+from yieldlab.spec import Spec
+from yieldlab.studies.description import Study, parse_study
+
+PACKAGE = Path(__file__).parents[1]
+# The workflow, the bundled data and the papers' templates: inside the package when installed, else in the checkout.
+HOME = PACKAGE / "bundled" if (PACKAGE / "bundled").is_dir() else PACKAGE.parents[1]
+QUICK_REPLICATIONS = 10
+# Folders of results and targets of the workflow.
+_RESERVED = {
+    "quick",
+    "reference",
+    "logs",
+    "all",
+    "paper",
+    "report",
+    "archive",
+    "audit",
+    "scorecard",
+    "tables",
+    "figures",
+}
+
+_ESTIMATION = ("numerics", "models", "inference", "estimators", "forecasting", "montecarlo", "studies")
+# The source that each stage's results depend on.
+LAYERS = {
+    "compile": ("numerics",),
+    "simulate": (*_ESTIMATION, "data/panel.py", "data/maturities.py", "data/sampling.py"),
+    "estimate": (*_ESTIMATION, "data"),
+    "report": ("reporting",),
+}
+
+
+class Config(Spec):
+    studies: list[str] = []  # names of the bundled studies, or paths of YAML files
+    study: dict[str, Any] | None = None  # a description in place; its results go under its `name`
+    scale: Literal["full", "quick"] = "full"
+    data: Literal["bundled", "public"] = "bundled"
+    data_dir: str | None = None
+    datasets: dict[str, dict[str, Recipe]] = {}  # by study and data set: your own files in place of the study's
+    seed: NonNegativeInt = 1
+    replications: PositiveInt | None = None
+    chunk_seconds: PositiveFloat = 20.0
+
+
+def slug(name: str) -> str:
+    """A safe file name. Where that changes the name, a hash keeps it apart from others."""
+    if re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_.-]{0,59}", name) and ".." not in name:
+        return name
+    letters = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
+    return f"{'_'.join(re.findall('[A-Za-z0-9]+', letters))[:40] or 'x'}_{fingerprint(name)[:6]}"
+
+
+def fingerprint(value: Any) -> str:
+    return hashlib.sha256(json.dumps(value, default=str).encode()).hexdigest()[:16]
+
+
+@cache
+def code_version(stage: str) -> str:
+    """A hash of the source behind one stage, so that editing a figure reruns no simulation."""
+    digest = hashlib.sha256()
+    for part in LAYERS[stage]:
+        for path in sorted([PACKAGE / part, *(PACKAGE / part).rglob("*")]):
+            if path.suffix in (".py", ".j2", ".css"):
+                digest.update(path.read_bytes())
+    return digest.hexdigest()[:16]
+
+
+def read_yaml(path: Path) -> Any:
+    try:
+        return yaml.load(path.read_bytes(), getattr(yaml, "CSafeLoader", yaml.SafeLoader))
+    except OSError as error:
+        raise InputError(f"Could not read {path}: {error.strerror}.") from None
+    except yaml.YAMLError as error:
+        raise InputError(f"{path} is not valid YAML: {error}") from None
+
+
+class Project:
+    """Paths are relative to the working directory unless `root` says otherwise."""
+
+    def __init__(self, config: Mapping[str, Any], root: Path = Path()) -> None:
+        self.config, self.root = Config.parse(dict(config), "config"), root
+        self.quick = self.config.scale == "quick"
+        self.results = root / "results" / ("quick" if self.quick else "")
+        self.paper = root / "paper" / ("quick" if self.quick else "")
+        self._loaded: dict[str, Study] = {}
+
+    @cached_property
+    def sources(self) -> dict[str, Path | None]:
+        """Each study's name and file; None for the one in the config."""
+        bundled = {path.stem: path for path in sorted((HOME / "workflow" / "studies").glob("*.yaml"))}
+        found: list[tuple[str, Path | None]] = []
+        for entry in self.config.studies:
+            if entry.endswith((".yaml", ".yml")):
+                found.append((slug(Path(entry).stem), self.root / entry))
+            elif entry in bundled:
+                found.append((entry, bundled[entry]))
+            else:
+                raise unknown("study", entry, bundled)
+        if self.config.study is not None:
+            found.append((slug(str(self.config.study.get("name", "study"))), None))
+        names = [name for name, _ in found]
+        if not names:
+            raise InputError("config: there is nothing to run. List `studies`, or describe a `study`.")
+        for name in names:
+            if name in _RESERVED or names.count(name) > 1:
+                raise InputError(f"config: the study name {name!r} is taken. Choose another.")
+        return dict(found)
+
+    def study(self, name: str) -> Study:
+        if name not in self._loaded:
+            if name not in self.sources:
+                raise unknown("study", name, self.sources)
+            path, inline = self.sources[name], dict(self.config.study or {})
+            inline.pop("name", None)
+            data, source = (inline, "config: study") if path is None else (read_yaml(path), path.name)
+            self._loaded[name] = study = parse_study(data, source, self.quick)
+            for dataset in self.config.datasets.get(name, {}):
+                if dataset not in study.data:
+                    raise unknown(f"data set of {name}", dataset, study.data)
+        return self._loaded[name]
+
+    def validate(self) -> None:
+        """Refuse a mistake anywhere before the first job starts."""
+        for name in (*self.sources, *self.config.datasets):
+            self.study(name)
+        if self.config.data_dir and not self._data_dir.is_dir():
+            raise InputError(f"config: data_dir {self.config.data_dir} is not a folder.")
+
+    @property
+    def _data_dir(self) -> Path:
+        return self.root / Path(self.config.data_dir or "").expanduser()
+
+    def recipe(self, study: str, sample: str) -> Recipe | None:
+        """None where the data are not to be had under this config."""
+        name = self.study(study).samples[sample].data
+        own, dataset = self.config.datasets.get(study, {}).get(name), self.study(study).data[name]
+        return own or (self.config.data == "public" and dataset.public) or dataset.bundled
+
+    def locate(self, recipe: Recipe, download: bool = True) -> list[Path]:
+        downloads = self.root / "data" / "downloads"
+        folders = [*([self._data_dir] if self.config.data_dir else []), self.root / "data", HOME / "data" / "raw"]
+        return recipe.locate(folders, downloads if download else None)
+
+    def find(self, name: str) -> Path:
+        """Any other input file, looked for where data files are."""
+        return self.locate(Recipe.parse({"files": [name]}, name), download=False)[0]
+
+    def sample_files(self, study: str, sample: str) -> list[Path]:
+        """The input files of one sample, downloaded if need be."""
+        recipe = self.recipe(study, sample)
+        if recipe is None:
+            return []
+        analyses = self.study(study).samples[sample].analyses
+        return [*self.locate(recipe), *(self.find(name) for analysis in analyses for name in analysis.files())]
+
+    def sample_design(self, study: str, sample: str) -> str:
+        """Everything in the config that one sample's results depend on."""
+        recipe, description = self.recipe(study, sample), self.study(study).samples[sample]
+        parts = [description.model_dump(mode="json", exclude={"title"}), recipe and recipe.model_dump(mode="json")]
+        return fingerprint([*parts, self.config.seed])
+
+    def experiments(self, study: str) -> list[str]:
+        """Those that can run: one at estimated parameters needs its sample's data."""
+        described = self.study(study).experiments
+        return [name for name, one in described.items() if not one.sample or self.recipe(study, one.sample)]
+
+    def stream(self, study: str, experiment: str) -> str:
+        """The name that seeds an experiment's replications."""
+        return f"{study}/{self.study(study).experiments[experiment].same_draws_as or experiment}"
+
+    def experiment_design(self, study: str, experiment: str) -> str:
+        """Everything in the config that one replication depends on."""
+        design = self.study(study).experiments[experiment].design()
+        return fingerprint([design, self.config.seed, self.stream(study, experiment)])
+
+    def chunks(self, study: str, experiment: str) -> dict[Path, range]:
+        one = self.study(study).experiments[experiment]
+        usual = min(one.replications, QUICK_REPLICATIONS) if self.quick else one.replications
+        # A single draw stays one, however many replications are asked for.
+        count = usual if one.replications == 1 else self.config.replications or usual
+        folder = self.results / study / "replications" / slug(experiment)
+        ranges = chunks(count, one.seconds, self.config.chunk_seconds, usual)
+        return {folder / f"{numbers.start}-{numbers.stop}.csv": numbers for numbers in ranges}
+
+    def sample_path(self, study: str, sample: str) -> Path:
+        return self.results / study / "samples" / f"{slug(sample)}.json"

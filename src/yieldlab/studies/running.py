@@ -1,0 +1,42 @@
+"""What every job of the workflow runs inside."""
+
+import sys
+import time
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+from yieldlab.errors import InputError
+from yieldlab.progress import listening
+from yieldlab.studies.project import Project
+
+_SECONDS_BETWEEN_REPORTS = 10.0
+
+
+@contextmanager
+def job(snakemake: Any) -> Iterator[Project]:
+    """Show progress now and then, keep a log, and end a user's mistake with one message."""
+    last = time.monotonic()
+
+    def say(message: str) -> None:
+        print(message, file=sys.stderr, flush=True)
+        with suppress(OSError), open(snakemake.log[0], "a", encoding="utf-8") as log:
+            print(message, file=log)
+
+    def now_and_then(message: str) -> None:
+        nonlocal last
+        if time.monotonic() - last > _SECONDS_BETWEEN_REPORTS:
+            last = time.monotonic()
+            say(message)
+
+    try:
+        open(snakemake.log[0], "w").close()
+        with listening(now_and_then):
+            yield Project(snakemake.config)
+    except (InputError, OSError) as error:
+        say(f"Error: {error}")
+        sys.exit(2)
+    except Exception:
+        say(traceback.format_exc())
+        sys.exit(1)

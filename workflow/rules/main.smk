@@ -1,0 +1,30 @@
+"""The whole workflow. The papers' Snakefile includes it, and so does that of a study of one's own."""
+
+from snakemake.utils import min_version
+
+min_version("9.0")
+
+
+include: "common.smk"
+include: "estimate.smk"
+include: "montecarlo.smk"
+include: "paper.smk"
+
+
+# Snakemake takes its default target from the top Snakefile only.
+EVERYTHING = [f"{RESULTS}/scorecard.csv", *documents("paper", "report")]
+
+
+for name in STUDIES:
+
+    rule:
+        name:
+            name
+        input:
+            f"{RESULTS}/{name}/scorecard.csv",
+            documents(name, name),
+        localrule: True
+
+
+onsuccess:
+    finish()

@@ -1,0 +1,7 @@
+from yieldlab.estimators.storage import write_document
+from yieldlab.studies.jobs import estimate_sample
+from yieldlab.studies.running import job
+
+with job(snakemake) as project:
+    results = estimate_sample(project, snakemake.wildcards.study, snakemake.params.name)
+    write_document(snakemake.output[0], "sample", results)

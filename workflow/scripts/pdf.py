@@ -1,0 +1,7 @@
+from pathlib import Path
+
+from yieldlab.reporting.document import compile_pdf
+from yieldlab.studies.running import job
+
+with job(snakemake):
+    compile_pdf(Path(snakemake.input[0]), Path(snakemake.output[0]))

@@ -1,0 +1,8 @@
+from pathlib import Path
+
+from yieldlab.files import write_text
+from yieldlab.reporting.scorecard import joined
+from yieldlab.studies.running import job
+
+with job(snakemake):
+    write_text(snakemake.output[0], joined(map(Path, snakemake.input)))

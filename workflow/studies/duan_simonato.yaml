@@ -1,0 +1,132 @@
+title: "Duan and Simonato: affine models by Kalman filter"
+citation: >-
+  J.-C. Duan and J.-G. Simonato (1995), Estimating and Testing Exponential-Affine Term Structure Models by Kalman
+  Filter, CIRANO Scientific Series 95s-44.
+published: duan_simonato.csv
+
+data:
+  bills:
+    bundled:
+      files: [mcculloch_kwon.csv]
+      interpolate: [9m]
+      note: >-
+        Data: McCulloch-Kwon yields, which end in February 1991, in place of the paper's Fama-Bliss file. The 9-month
+        yield is interpolated between 6 and 11 months.
+      source: McCulloch and Kwon (1993), through the R package Ecdat.
+    public:
+      files:
+        - name: zeroyld1.txt
+          url: https://www.asc.ohio-state.edu/mcculloch.2/ts/mcckwon/zeroyld1.txt
+          maturities: [1m, 3m, 6m, 9m]
+          end: 1969-12
+        - name: FBFITTED.txt
+          url: https://www.sas.upenn.edu/~fdiebold/papers/paper49/FBFITTED.txt
+          maturities: [1m, 3m, 6m, 9m]
+      note: "Data: McCulloch-Kwon yields to December 1969, then Diebold and Li's unsmoothed Fama-Bliss yields."
+      source: McCulloch and Kwon (1993); Diebold and Li (2006).
+
+_sample: &sample {data: bills, maturities: [1m, 3m, 6m, 9m]}
+_summary: &summary {kind: summary, table: 1}
+_fits: &fits {kind: fit, fits: [vasicek, cir, cir2]}
+samples:
+  full:
+    <<: *sample
+    title: Full sample
+    start: 1964-07
+    end: 1992-02
+    analyses: [*summary, {<<: *fits, table: 2A}]
+  pre1979:
+    <<: *sample
+    title: To October 1979
+    start: 1964-07
+    end: 1979-10
+    analyses: [*summary, {<<: *fits, table: 2B}]
+  post1982:
+    <<: *sample
+    title: From October 1982
+    start: 1982-10  # Table 2C's heading says 1983; the text, Table 1 and the estimates point to 1982
+    end: 1992-02
+    analyses: [*summary, {<<: *fits, table: 2C}]
+
+_design: &design
+  maturities: [1m, 3m, 6m, 9m]
+  frequency: monthly
+  dates: 350
+  first_state: mean
+  seconds: 0.004
+  statistics: &statistics [median, mean, sd, coverage25, coverage50, coverage75, coverage95]
+  test_statistics: [coverage95]
+_vasicek: &vasicek
+  <<: *design
+  model: vasicek
+  truth: {theta: 0.05, kappa: 0.06, sigma: 0.02, lambda: 0.8, noise: 0.001}
+_cir: &cir
+  <<: *design
+  model: cir
+  truth: {theta: 0.06, kappa: 0.3, sigma: 0.075, lambda: -0.3, noise: 0.001}
+experiments:
+  vasicek_T150: {<<: *vasicek, table: 3A, panel: T150, dates: 150}
+  vasicek_T350: {<<: *vasicek, table: 3A, panel: T350}
+  vasicek_fast:
+    {<<: *vasicek, table: 3B, panel: kappa0.5, truth: {theta: 0.1, kappa: 0.5, sigma: 0.05, lambda: 1, noise: 0.001}}
+  vasicek_slow:
+    {<<: *vasicek, table: 3B, panel: kappa0.01, truth: {theta: 0.1, kappa: 0.01, sigma: 0.05, lambda: 1, noise: 0.001}}
+  cir_T150: {<<: *cir, table: 4A, panel: T150, dates: 150}
+  cir_T350: {<<: *cir, table: 4A, panel: T350}
+  cir_fast:
+    {<<: *cir, table: 4B, panel: kappa0.5, truth: {theta: 0.1, kappa: 0.5, sigma: 0.05, lambda: -1, noise: 0.001}}
+  cir_slow:
+    {<<: *cir, table: 4B, panel: kappa0.01, truth: {theta: 0.1, kappa: 0.01, sigma: 0.05, lambda: -1, noise: 0.001}}
+
+labels: {T150: T = 150, T350: T = 350, kappa0.5: κ = 0.5, kappa0.01: κ = 0.01}
+
+_estimates: &estimates
+  where: {parameter: [theta, theta1, kappa, kappa1, sigma, sigma1, lambda, lambda1, theta2, kappa2, sigma2, lambda2, noise_*, loglik, lm]}
+  merge: {theta: theta1, kappa: kappa1, sigma: sigma1, lambda: lambda1}
+  errors: beside
+  decimals: 4
+  decimals_for: {loglik: 2, lm: 2}
+  note: Robust standard errors in parentheses. Noise is the standard deviation of each yield's measurement error.
+_simulation: &simulation
+  where:
+    parameter: [theta, kappa, sigma, lambda, noise_*, lm]
+    statistic: ["true", median, mean, sd, coverage*]
+  blocks: [panel]
+  rows: [statistic]
+  columns: [parameter]
+  labels: {noise_1m: 1m, noise_3m: 3m, noise_6m: 6m, noise_9m: 9m, lm: LM}
+  decimals: 4
+  decimals_for: {coverage*: 3}
+  note: >-
+    Columns 1m to 9m are the noise standard deviations. Coverage is the share of robust confidence intervals that hold
+    the true value; for the LM test, the share not rejected at 5%.
+tables:
+  - id: 1
+    caption: Summary statistics of the monthly yields.
+    where: {parameter: yield_*}
+    blocks: [panel]
+    columns: [statistic]
+    decimals: 4
+  - {<<: *estimates, id: 2A, caption: "Quasi-maximum likelihood estimates, full sample."}
+  - {<<: *estimates, id: 2B, caption: "Quasi-maximum likelihood estimates, to October 1979."}
+  - {<<: *estimates, id: 2C, caption: "Quasi-maximum likelihood estimates, from October 1982."}
+  - {<<: *simulation, id: 3A, caption: "Monte Carlo results for the Vasicek model, by sample size."}
+  - {<<: *simulation, id: 3B, caption: "Monte Carlo results for the Vasicek model, by mean reversion (T = 350)."}
+  - {<<: *simulation, id: 4A, caption: "Monte Carlo results for the CIR model, by sample size."}
+  - {<<: *simulation, id: 4B, caption: "Monte Carlo results for the CIR model, by mean reversion (T = 350)."}
+
+figures:
+  - {id: 1, kind: yields, sample: full, samples: [pre1979, post1982], caption: "The yields, with the two subperiods shaded."}
+  - {id: 2, kind: fits, show: factors, sample: full, caption: "Filtered factors, full sample."}
+  - {id: 3, kind: fits, show: curves, sample: full, caption: "Fitted and observed curves, on average and on three extreme dates."}
+  - {id: 4, kind: fits, show: residuals, sample: full, fits: [cir, cir2], caption: "Observed less fitted yields, with one and two factors."}
+  - id: 5
+    kind: estimates
+    experiments: [vasicek_T350, vasicek_slow, cir_T350, cir_slow]
+    caption: Sampling distributions of the estimates, T = 350. The end bins hold any outliers.
+  - id: 6
+    kind: test_statistic
+    experiments: [vasicek_T150, vasicek_T350, vasicek_fast, vasicek_slow, cir_T150, cir_T350, cir_fast, cir_slow]
+    caption: >-
+      Quantiles of the LM statistic under the true model, against those of its χ² limit. Points above the dashed line
+      are rejections at 5%.
