@@ -12,7 +12,8 @@ from yieldlab.errors import unknown
 
 
 def mean(values: Array) -> Any:
-    return np.nanmean(values, axis=-1)
+    plain = values.mean(axis=-1)  # several times faster, and usually nothing has failed
+    return np.nanmean(values, axis=-1) if np.isnan(plain).any() else plain
 
 
 def median(values: Array) -> Any:
@@ -23,7 +24,8 @@ def median(values: Array) -> Any:
 
 
 def sd(values: Array) -> Any:
-    return np.nanstd(values, axis=-1, ddof=1)
+    plain = values.std(axis=-1, ddof=1)
+    return np.nanstd(values, axis=-1, ddof=1) if np.isnan(plain).any() else plain
 
 
 def total(values: Array) -> Any:
@@ -32,11 +34,12 @@ def total(values: Array) -> Any:
 
 def share(condition: Array, among: Array) -> Any:
     """How often `condition` holds where `among` is not NaN."""
-    return mean(np.where(np.isnan(among), np.nan, condition))
+    valid = ~np.isnan(among)
+    return (condition & valid).sum(axis=-1) / valid.sum(axis=-1)
 
 
 # Of an estimate x with standard error se, and the true value.
-_OF_ESTIMATES: dict[str, Callable[[Array, Array, float], Any]] = {
+_OF_ESTIMATES: dict[str, Callable[..., Any]] = {
     "mean": lambda x, se, true: mean(x),
     "median": lambda x, se, true: median(x),
     "sd": lambda x, se, true: sd(x),
@@ -50,7 +53,7 @@ _OF_ESTIMATES: dict[str, Callable[[Array, Array, float], Any]] = {
 }
 
 
-def of_estimates(name: str) -> Callable[[Array, Array, float], Any]:
+def of_estimates(name: str) -> Callable[..., Any]:
     """In `coverage95` and the like, an estimate without a standard error has no interval, and counts as a miss."""
     if match := re.fullmatch(r"coverage([1-9]\d?)", name):
         z = NormalDist().inv_cdf(0.5 + int(match[1]) / 200)

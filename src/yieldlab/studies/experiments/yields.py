@@ -1,6 +1,7 @@
 """Simulate a yield panel from an affine model and estimate on it."""
 
 from collections.abc import Iterator, Mapping
+from functools import partial
 from typing import ClassVar, Literal, NamedTuple, Self
 
 import numpy as np
@@ -160,9 +161,9 @@ class Yields(Simulation):
                 true = true_values.get(name, np.nan)
                 yield Cell(*at, name, "true", true)
                 columns = draws[prefix + name], draws[f"{prefix}{name}:se"]
-                for statistic in self.statistics:
-                    f = statistics.of_estimates(statistic)
-                    yield Cell(*at, name, statistic, *draws.summarize(lambda x, se, f=f, t=true: f(x, se, t), *columns))
+                functions = [partial(statistics.of_estimates(statistic), true=true) for statistic in self.statistics]
+                for statistic, summary in zip(self.statistics, draws.summarize_each(functions, *columns), strict=True):
+                    yield Cell(*at, name, statistic, *summary)
             for name in (column.removesuffix(":pvalue") for column in own if column.endswith(":pvalue")):
                 columns = draws[f"{prefix}{name}:pvalue"], draws[f"{prefix}{name}:df"]
                 for statistic in self.test_statistics:
