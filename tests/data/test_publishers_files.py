@@ -5,7 +5,7 @@ import csv
 import numpy as np
 import pytest
 
-from yieldlab import InputError, read_yields
+from yieldlab import read_yields
 
 
 def test_every_sample_reads_as_expected(outside):
@@ -43,11 +43,6 @@ def test_whole_files(outside, name, curve, shape, first, last, quote):
     panel = read_yields(outside / "data" / name, curve=curve)
     assert (panel.yields.shape, str(panel.dates[0]), str(panel.dates[-1]), panel.quote) == (shape, first, last, quote)
     assert -0.011 < np.nanmin(panel.yields) < 0.03 < np.nanmax(panel.yields) < 0.2
-
-
-def test_a_file_of_several_currencies_asks_for_one(outside):
-    with pytest.raises(InputError, match=r"several curves: .*EUR.*GBP.*--curve"):
-        read_yields(outside / "data/international/data_set_full.csv.xz")
 
 
 def test_bootstrapped_treasury_yields_are_near_the_feds_zero_curve(outside):

@@ -98,6 +98,10 @@ WAYS = {
     **{f"missing as {mark}": FRAME.to_csv(na_rep=mark) for mark in (".", "ND", "#N/A", "n.a.", "NULL", "-999", "–")},
     "newest first": FRAME[::-1].to_csv(),
     "columns shuffled": FRAME[["10y", "3m", "1y"]].to_csv(),
+    "no cell over the dates": FRAME.to_csv(index_label=False),
+    "large numbers before the yields": FRAME.assign(jobs=range(30000, 30015)).iloc[:, ::-1].to_csv(),
+    "long in two letter cases": LONG.to_csv(index=False).replace("31,3m", "31,3M"),
+    "long with prices": LONG.assign(price=95.0).to_csv(index=False),
     "row numbers": FRAME.reset_index().to_csv(),
     "other columns": FRAME.assign(**{"M2": 1500.0, "10y-2y spread": 0.5, "comment": "text"}).to_csv(),
     "year and month": FRAME.assign(Year=DATES.year, Month=DATES.month).to_csv(index=False),
@@ -240,6 +244,8 @@ def test_a_lone_series_is_the_short_rate_unless_named(read):
         (CSV.replace("2000-01-31", "date,6m,2y,5y\n2000-01-31"), "line 9, .* a second table"),
         (FRAME.to_csv(sep=" "), "line 4, .* 3 cells and the others have 4"),
         (headed("3m", "1y", "12m"), "'1y' and '12m' .* both hold the maturity 1y"),
+        ("date,3m\n" + "".join(f"{count},5.{count}\n" for count in range(1, 130)), "column 1: '100' is not a date"),
+        ("date,3m,1y\n2001-01-31,5,1,5,2\n2001-02-28,5,0,5,1\n", "line 2, column 4: .* decimal comma"),
         (headed("a", "b", "c"), "no heading names the maturity"),
         ("date,3m\n2000-01-31,NA\n2000-02-29,.\n", "no numbers"),
         ("date,3m\n2000-01-31,-999\n2000-02-29,.\n", "every yield is missing"),
@@ -255,11 +261,13 @@ def test_bad_files_are_refused_with_the_place(read, content, message):
     ("content", "message"),
     [
         (CSV[:-9], "cut off"),
-        (CSV.replace("4.08", "0"), "line 3, column 2: a zero"),
+        (CSV.replace("4.08", "0"), "line 3, column 2: 0 is far from"),
+        (CSV.replace("4.08", "40.8"), "line 3, column 2: 40.8 is far from"),
+        (CSV.replace("4.08,", ""), "line 3, column 4: the row is short"),
         (CSV.replace("1999-09-30", "1990-09-30"), "line 5, column 1: 1990-09-30 follows 1999-08-31"),
         (headed("US 3m", "US 1y", "DE 10y"), "different curves"),
     ],
-    ids=["short", "zero", "order", "curves"],
+    ids=["short", "zero", "spike", "lost cell", "order", "curves"],
 )
 def test_doubts_become_warnings(read, content, message):
     assert message in read(content).warnings[0]

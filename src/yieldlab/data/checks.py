@@ -25,11 +25,18 @@ def check_yields(values: Values, yields: Array, how: str, trusted: bool) -> list
         if not trusted:
             raise InputError(f"{message} Correct the file, or confirm its one unit with units= (--units).")
         warnings.append(message)
-    with np.errstate(invalid="ignore"):
-        lone = (yields[1:-1] == 0) & (np.minimum(yields[:-2], yields[2:]) > 0.01)
-    if lone.any():
-        date, column = np.argwhere(lone)[0]
-        warnings.append(f"{values.place(date + 1, column)}: a zero between yields above 1% may mark a missing value.")
+    for column, series in enumerate(yields.T):
+        held = np.flatnonzero(~np.isnan(series))
+        before, value, after = series[held[:-2]], series[held[1:-1]], series[held[2:]]
+        zero = (value == 0) & (np.minimum(before, after) > 0.01)
+        spike = (np.abs(value - before) > 0.08) & (np.abs(after - before) < 0.02)
+        if (odd := zero | spike).any():
+            date = held[odd.argmax() + 1]
+            warnings.append(
+                f"{values.place(date, column)}: {values.numbers[date, column]:.6g} is far from the values before and "
+                "after it. It may be mistyped or mark a missing value."
+            )
+            break
     return warnings
 
 

@@ -8,6 +8,7 @@ from functools import cache
 
 from yieldlab.data.dates import is_spelt_date, readings
 from yieldlab.data.grid import Cell, Grid, NoTable, cell_at, shown
+from yieldlab.data.headings import stated_maturity
 from yieldlab.data.numbers import is_number, number
 
 _DATE_HEADING = re.compile(
@@ -61,7 +62,7 @@ def find_table(grid: Grid) -> Table:
     rows = [index for index in dated if index > max(above, default=-1)]
     sample = [grid.texts(index) for index in _spread(rows)]
     width = Counter(map(len, sample)).most_common(1)[0][0] if grid.spaced else max(map(len, sample))
-    further = [at for at in range(width) if at != column and _holds_dates([cell_at(row, at) for row in sample])]
+    further = [at for at in range(width) if at != column and _holds_dates(sample, at, column)]
     headings, notes, strays = _headings(grid, above[-_TOP:], sample, [column, *further], width)
     other = strays + [index for index in undated if index > first]
     notes += [" ".join(grid.texts(index)) for index in other if index > rows[-1]][:_TOP]
@@ -77,9 +78,12 @@ def _is_date(cell: str) -> bool:
     return bool(readings(cell)) and (len(cell.split(".")[0]) >= 5 or is_spelt_date(cell))
 
 
-def _holds_dates(cells: list[str]) -> bool:
-    filled = [cell for cell in cells if cell]
-    return bool(filled) and sum(map(_is_date, filled)) > 0.9 * len(filled)
+def _holds_dates(sample: list[list[str]], column: int, date_column: int) -> bool:
+    """Numbers such as 25000 are dates only if they recur among the table's own."""
+    filled = [cell for row in sample if (cell := cell_at(row, column))]
+    shared = any(cell_at(row, date_column) in filled for row in sample)
+    dates = [cell for cell in filled if is_spelt_date(cell) or (readings(cell) and (len(cell) == 8 or shared))]
+    return len(dates) > 0.9 * len(filled)
 
 
 def _date_column(grid: Grid) -> tuple[int, int]:
@@ -201,10 +205,10 @@ def _headings(
     date_column = dates[0]
     used = [at for at in range(width) if at not in dates and any(cell_at(row, at) for row in sample)]
     stack: list[list[str]] = []
-    notes, strays = [], []
+    notes: list[str] = []
+    strays = []
     for index in reversed(above):
         cells = grid.texts(index)
-        corner = cell_at(cells, date_column)
         if grid.spaced:
             cells = _aligned(cells, width)
             # Further up, a line of mostly words is a sentence that happens to have as many as the table has columns.
@@ -213,13 +217,19 @@ def _headings(
         elif stack and len(dates) > 1:
             # Where each series has its own dates, its name stands above those.
             cells = [cell_at(cells, at) or (cell_at(cells, at - 1) if at - 1 in dates else "") for at in range(width)]
-        filled = [cell for at in used if (cell := cell_at(cells, at))]
-        mistyped = (re.match(r"\d\S*\d\S*\d", corner) and not grid.spaced) or re.match(r"\d{4}\S*\d", corner)
-        if not stack and filled and (mistyped or (not corner and date_column and is_number(cells[0]))):
+        elif not stack and not date_column and len(cells) == width - 1 and all(map(stated_maturity, cells)):
+            # R writes no heading over its row names.
+            cells = ["", *cells]
+        corner, filled = cell_at(cells, date_column), [cell for at in used if (cell := cell_at(cells, at))]
+        # A row of maturities may have 0 in its corner. Any other number there is a date gone wrong.
+        mistyped = re.match(r"-?0*[1-9]", corner) or (date_column and not corner and is_number(cell_at(cells, 0)))
+        if not stack and mistyped and any(map(is_number, filled)):
             strays.append(index)
-        elif filled and 2 * len(filled) > len(used) and not (stack and _is_prose(grid, index, len(used), stack)):
+        elif filled and not stack and _DATE_HEADING.fullmatch(corner):
             stack.append(cells)
-            notes.append(cell_at(cells, date_column))
+        elif 2 * len(filled) > len(used) and not (stack and _is_prose(grid, index, len(used), stack)):
+            stack.append(cells)
+            notes.append(corner)
         else:
             notes.append(" ".join(filter(None, grid.texts(index))))
     width = max(width, len(stack[0]) if stack else 0)

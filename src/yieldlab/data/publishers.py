@@ -97,6 +97,9 @@ CODES = (
     Known(r"SVEN1?F\d\d|BETA\d|TAU[12]|RI[FL][A-Z0-9_]+_N\.\w+", "", ignored=True),
     Known(r"(\d+) WEEKS BANK DISCOUNT", "US Treasury", _BILL, years=_weeks, curve="discount"),
     Known(r"(\d+) WEEKS COUPON EQUIVALENT", "US Treasury", "bond_equivalent", years=_weeks, curve="coupon", secondary=True),
+    Known(r"BC_(\d+)MONTH", "US Treasury", _PAR, years=_months),
+    Known(r"BC_(\d+)YEAR", "US Treasury", _PAR, years=_years),
+    Known(r"ACMY(\d\d)", "New York Fed", _ZERO, years=_years),
     # Other central banks.
     Known(rf"(?:YC\.\S*\.(?P<set>G_N_[AC])\.\S*\.)?SR_{_ECB_TERM}", _ECB, _ZERO, years=_years_and_months, curve=r"spot \g<set>"),
     Known(rf"(?:YC\.\S*\.(?P<set>G_N_[AC])\.\S*\.)?PY_{_ECB_TERM}", _ECB, "par_continuous", years=_years_and_months, curve=r"par \g<set>", secondary=True),
@@ -111,6 +114,9 @@ CODES = (
     # Vendors.
     Known(r"USGG(\d+)M(?: INDEX)?", "Bloomberg", _YTM, years=_months, restricted=True),
     Known(r"USGG(\d+)YR?(?: INDEX)?", "Bloomberg", _YTM, years=_years, restricted=True),
+    Known(r"GDBR(\d+)(?: INDEX)?", "Bloomberg", "ytm_annual", years=_years, restricted=True),
+    Known(r"US(\d+)MT=RR", "LSEG", _YTM, years=_months, restricted=True),
+    Known(r"US(\d+)YT=RR", "LSEG", _YTM, years=_years, restricted=True),
     Known(r"FRTBS(\d)M(?:\(\w+\))?", "Datastream", _BILL, years=_months, restricted=True),
     Known(r"FRTCM(\d)M(?:\(\w+\))?", "Datastream", _PAR, years=_months, restricted=True),
     Known(r"FRTCM(\d\d?)Y?(?:\(\w+\))?", "Datastream", _PAR, years=_years, restricted=True),

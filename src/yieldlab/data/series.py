@@ -13,7 +13,7 @@ from yieldlab.errors import InputError
 
 # Headings of a long table, in the order of preference.
 _VALUES = ("tmytm", "tmaveyld", "tmyld", "tdyld", "tmbidyld", "tmaskyld", "tmnomprc", "tdnomprc", "obs_value", "value")
-_VALUE = re.compile(r"(?<![a-z])(value|yields?|yld|rates?|zero|spot|price|wert|y)(?![a-z])")
+_VALUE = re.compile(r"(?<![a-z])(value|yields?|yld|rates?|zero|spot|wert|y)(?![a-z])")
 _TERM = re.compile(r"(?<![a-z])(maturit\w+|tenor|term|tau|ttm|mat|horizon|months|years|days|laufzeit)(?![a-z])")
 _CURVE = re.compile(r"currency|ccy|country|curve|ref_area|area|issuer|rating|market|instrument_fm|type|measure")
 
@@ -147,9 +147,13 @@ def _grouped(table: Table, columns: list[int]) -> _Members:
     """The rows and dates of each combination of cells in `columns`."""
     members: _Members = defaultdict(lambda: ([], []))
     seen: dict[str, str] = {}
+    spellings: dict[str, tuple[str, ...]] = {}
     for index in table.rows:
         row = table.grid.row(index)
-        rows, dates = members[tuple([cell_at(row, at) for at in columns])]
+        key = tuple([cell_at(row, at) for at in columns])
+        if key not in members:
+            key = spellings.setdefault(str(key).lower(), key)
+        rows, dates = members[key]
         rows.append(index)
         day = cell_at(row, table.date_column)
         dates.append(seen.setdefault(day, day))

@@ -39,6 +39,7 @@ def read_values(table: Table, chosen: list[Series], date_order: str | None) -> V
     for position, series in enumerate(chosen):
         blocks[id(series.rows), series.date_column].append(position)
     signs: set[int] = set()
+    short: list[int] = []
     parts, days, places = [], [], []
     for positions in blocks.values():
         first = chosen[positions[0]]
@@ -47,7 +48,7 @@ def read_values(table: Table, chosen: list[Series], date_order: str | None) -> V
             every = sorted(rows + [index for index in table.other_rows if index > rows[0]])
             rows = [index for index in every if _in_block(grid.row(index), first.date_column, columns)]
         check_size(grid.name, cells=len(rows) * len(columns))
-        cells, numbers = _read_block(table, rows, first.date_column, columns, signs)
+        cells, numbers = _read_block(table, rows, first.date_column, columns, signs, short)
         parts.append((positions, np.array(rows, np.int32), numbers))
         days += cells
         places.append(np.column_stack([rows, np.full(len(rows), first.date_column)]).astype(int))
@@ -56,6 +57,10 @@ def read_values(table: Table, chosen: list[Series], date_order: str | None) -> V
     parsed, notes = parse_dates(days, date_order, lambda at, message: grid.error(where[at, 0], where[at, 1], message))
     dates = np.unique(parsed)
     warnings = _out_of_order(grid, parsed[: len(places[0])], places[0])
+    # Some programs always drop a row's empty last cells; a few short rows among full ones are damage.
+    if 0 < len(short) <= max(1, len(table.rows) / 20):
+        place = grid.place(short[0], len(grid.row(short[0])))
+        warnings.append(f"{grid.name}, {place}: the row is short. It may have been cut off or have lost a cell.")
     check_size(grid.name, cells=len(dates) * len(chosen))
     shape = len(dates), len(chosen)
     values = Values(
@@ -66,9 +71,6 @@ def read_values(table: Table, chosen: list[Series], date_order: str | None) -> V
     for positions, origin, numbers in parts:
         _fill(values, np.searchsorted(dates, parsed[offset : offset + len(origin)]), positions, origin, numbers)
         offset += len(origin)
-    last, before = (grid.row(index) for index in (table.rows[-1], table.rows[max(-2, -len(table.rows))]))
-    if len(last) < len(before) and table.rows[-1] == grid.length - 1:
-        values.warnings.append(f"The last line of {grid.name} is short: the file may have been cut off.")
     return values
 
 
@@ -87,7 +89,7 @@ def _in_block(row: Sequence[Cell], date_column: int, columns: list[int]) -> bool
 
 
 def _read_block(
-    table: Table, rows: list[int], date_column: int, columns: list[int], signs: set[int]
+    table: Table, rows: list[int], date_column: int, columns: list[int], signs: set[int], short: list[int]
 ) -> tuple[list[str], Array]:
     grid, width = table.grid, len(table.headings)
     numbers = np.empty((len(rows), len(columns)))
@@ -99,6 +101,8 @@ def _read_block(
     for position, index in enumerate(rows):
         row = grid.row(index)
         if len(row) != width or named < width:
+            if 1 < len(row) <= max(columns):
+                short.append(index)
             row = _fitted(grid, index, row, named, width)
         days.append(cell_at(row, date_column))
         cells = [row[at] for at in columns]
