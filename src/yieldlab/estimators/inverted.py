@@ -89,14 +89,15 @@ class InvertedLikelihood:
         self.slack = _STIFF  # the shortfall of a factor that costs half a log point
         self.stationary = False  # whether to refuse explosive factors where the bounds do not
 
+    def _invert(self, point: Array, params: Array) -> tuple[Array, Array, Array, Array]:
+        # The loadings alone are wanted, which a nonlinear drift does not touch.
+        p, space = self.parameters, IndependentFactors.state_space(self.model, params, self.maturities, self.step)
+        return invert(pack(space, p.free, p.variances(point), p.noise_index, len(point)), self.data)
+
     def __call__(self, point: Array) -> Evaluation:
         p, model = self.parameters, self.model
         params = p.perturbed(point)
-        # The loadings alone are wanted, which a nonlinear drift does not touch.
-        space = IndependentFactors.state_space(model, params, self.maturities, self.step)
-        states, slopes, values, scores = invert(
-            pack(space, p.free, p.variances(point), p.noise_index, len(point)), self.data
-        )
+        states, slopes, values, scores = self._invert(point, params)
         c = model.coefficients(params)
         table = np.array([c.level, c.speed, c.sigma, c.root]).transpose(2, 0, 1)
         short = states < model.floor[:, None] + _FLOOR
@@ -116,6 +117,11 @@ class InvertedLikelihood:
             loglik = -np.inf
         gradient = np.ones(len(scores)) @ scores + residuals @ residual_slopes
         return Evaluation(float(loglik), gradient, curvature + residual_slopes.T @ residual_slopes, scores, states)
+
+    def floored(self, point: Array) -> Array:
+        """Whether a factor is at the floor, for each date."""
+        states = self._invert(point, self.parameters.perturbed(point))[0]
+        return np.asarray((states < self.model.floor[:, None] + 2 * _FLOOR).any(axis=0))
 
     def information(self, point: Array) -> Array:
         """Minus the Hessian, from differences of the exact gradient. One-sided next to a bound."""
@@ -169,13 +175,13 @@ def estimate_by_inversion(
         final = likelihood(best.point)
         information = None if errors == "outer_product" else likelihood.information(best.point)
         estimates = parameters.likelihood_estimates(best.point, errors, final.scores, information)
-    if floored := int((final.states < model.floor[:, None] + 2 * _FLOOR).any(axis=0).sum()):
+    if floored := int(likelihood.floored(best.point).sum()):
         warnings.append(
             f"An implied factor is held at zero on {floored} of {used} dates. That constraint shapes the estimates, "
             "and the standard errors ignore it. Choose other exact yields, or use a Kalman filter."
         )
     if best.degenerate:
-        warnings.append("This maximum is degenerate: a factor has a half-life under half a sampling interval.")
+        warnings.append("This maximum is degenerate: a factor only soaks up noise, or stays at zero. Fit fewer.")
     if not (is_stationary := model.stationary(model.vector(estimates.values))):
         warnings.append("These estimates are not stationary: a factor's physical mean reversion is negative.")
     states = np.full((len(panel.dates), model.factors), np.nan)
@@ -212,9 +218,11 @@ def _starts(likelihood: InvertedLikelihood, start: Mapping[str, float] | None) -
 
 def _climb(likelihood: InvertedLikelihood, point: Array) -> Maximum:
     report(f"{likelihood.model.name}: climbing with {listed(likelihood.exact)} exact")
-    if (likelihood(point).states < likelihood.model.floor[:, None]).any():
+    if likelihood.floored(point).any():
         # Stiffen the penalty by degrees, or it would throw the start far away.
         for likelihood.slack in (100 * _STIFF, 10 * _STIFF):
             point = climb(likelihood, point, 1e-3, 200).point
         likelihood.slack = _STIFF
-    return climb(likelihood, point)
+    found = climb(likelihood, point)
+    # A factor that mostly sits at the floor is perfectly predictable, which raises the likelihood without limit.
+    return found._replace(degenerate=found.degenerate or bool(likelihood.floored(found.point).mean() > 0.1))
