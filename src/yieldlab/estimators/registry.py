@@ -33,8 +33,12 @@ def _load(name: str) -> tuple[Callable[..., Fit], list[str]]:
     return partial(function, **preset), options
 
 
+def options_of(estimator: str) -> list[str]:
+    return _load(estimator)[1]
+
+
 def check_options(estimator: str, options: Mapping[str, Any]) -> None:
-    known = _load(estimator)[1]
+    known = options_of(estimator)
     for option in options:
         if option not in known:
             raise (

@@ -193,7 +193,7 @@ class Fit:
         """'factors' (the default for a curve), 'curves', 'residuals', 'loadings' or 'yields'."""
         from yieldlab.reporting.fit_plots import plot
 
-        return plot(self, kind)
+        return plot([self], kind)
 
     def save(self, path: PathLike) -> None:
         """Write the fit and its data as JSON, for `load_fit`."""

@@ -129,13 +129,13 @@ def loadings(fits: Fits) -> "Figure":
 PLOTS: dict[str, Callable[[Fits], "Figure"]] = {f.__name__: f for f in (factors, curves, residuals, loadings, yields)}
 
 
-def plot(fit: Fit, kind: str | None) -> "Figure":
+def plot(fits: list[Fit], kind: str | None) -> "Figure":
     if kind is None:
         try:
-            return plot(fit, "factors")
+            return plot(fits, "factors")
         except InputError:
             kind = "yields"
     if kind not in PLOTS:
         raise unknown("plot", kind, PLOTS)
     with styled():
-        return PLOTS[kind]({fit.model.title: fit})
+        return PLOTS[kind]({fit.model.title: fit for fit in fits})

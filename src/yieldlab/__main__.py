@@ -1,0 +1,3 @@
+from yieldlab.cli import main
+
+main()

@@ -1,0 +1,79 @@
+"""The options that say what to estimate, and how."""
+
+import json
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from yieldlab.cli.source import Source, text
+from yieldlab.errors import InputError
+
+if TYPE_CHECKING:
+    from yieldlab.estimators.result import Fit
+
+
+@dataclass
+class Estimation:
+    model: Annotated[list[str], text("NAME", "vasicek, cir, cir2, ...; `yieldlab models` lists them. May be repeated.")]
+    estimator: Annotated[str | None, text("NAME", "By default the model's own: kalman for a yield curve.")] = None
+    fix: Annotated[list[str] | None, text("NAME=VALUE", "Hold a parameter fixed. May be repeated.")] = None
+    start_value: Annotated[
+        list[str] | None, text("NAME=VALUE", "Climb once from these values, without a global search.")
+    ] = None
+    start_from: Annotated[Path | None, text("FILE", "Climb once from the estimates of a saved fit.")] = None
+    noise: Annotated[str | None, text("KIND", "maturity (one variance for each; the default) or common.")] = None
+    errors: Annotated[str | None, text("KIND", "Standard errors: robust (default), information, outer_product.")] = None
+    option: Annotated[list[str] | None, text("NAME=VALUE", "Any other option of the estimator.")] = None
+
+    @property
+    def models(self) -> list[str]:
+        parts = (part for given in self.model for part in ([given] if Path(given).suffix else given.split(",")))
+        return list(dict.fromkeys(part.strip() for part in parts))
+
+    def fits(self, source: Source) -> list["Fit"]:
+        """One for each model. Names and options are checked before the first is estimated."""
+        from yieldlab.estimators.registry import check_options, estimate
+        from yieldlab.estimators.storage import read_document
+        from yieldlab.models.registry import get_model
+
+        models = [get_model(name) for name in self.models]
+        fixed, start = numbers(self.fix, "--fix"), numbers(self.start_value, "--start-value")
+        if self.start_from:
+            start = read_document(self.start_from, "fit").get("params", {}) | start
+        options = {name: _literal(value) for name, value in _pairs(self.option or [], "--option").items()}
+        options |= {name: value for name, value in (("noise", self.noise), ("errors", self.errors)) if value}
+        for model in models:
+            check_options(self.estimator or model.default_estimator, options)
+        panel = source.sample()
+        return [estimate(panel, model, self.estimator, start or None, fixed, **options) for model in models]
+
+
+def _pairs(given: list[str], flag: str) -> dict[str, str]:
+    pairs = {}
+    for item in given:
+        name, _, value = (part.strip() for part in item.partition("="))
+        if not name or not value:
+            raise InputError(f"{flag} takes NAME=VALUE, not {item!r}.")
+        if name in pairs:
+            raise InputError(f"{flag} gives {name} twice. Give it once.")
+        pairs[name] = value
+    return pairs
+
+
+def numbers(given: list[str] | None, flag: str) -> dict[str, float]:
+    """From NAME=VALUE, repeated or with commas between."""
+    values = {}
+    for name, value in _pairs([part for item in given or [] for part in item.split(",")], flag).items():
+        try:
+            values[name] = float(value)
+        except ValueError:
+            raise InputError(f"{flag} {name} needs a number, such as 0.05, not {value!r}.") from None
+    return values
+
+
+def _literal(value: str) -> Any:
+    """A number, true, false or a list where the text is one in JSON; else the text."""
+    with suppress(ValueError):
+        return json.loads(value.lower() if value in ("True", "False") else value)
+    return value

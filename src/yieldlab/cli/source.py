@@ -1,0 +1,89 @@
+"""The options that say which yields to read, and how."""
+
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from yieldlab.cli.terminal import note
+from yieldlab.errors import InputError
+
+if TYPE_CHECKING:
+    from yieldlab.data.panel import YieldPanel
+
+Json = Annotated[bool, Option("--json", help="Print the result as JSON.")]
+
+# Each maturity adds a noise parameter, and a pass of the filter costs about the cube of their number.
+_MOST_MATURITIES = 40
+_USUAL = (0.25, 1.0, 5.0, 10.0, 2.0, 0.5, 7.0, 3.0)
+
+
+def text(metavar: str, help: str) -> Any:
+    return Option(metavar=metavar, help=help, show_default=False)
+
+
+@dataclass
+class Reading:
+    """The keywords of `read_yields`."""
+
+    maturities: Annotated[str | None, text("LIST", "Which to take, such as 1m,3m,5y.")] = None
+    start: Annotated[str | None, text("DATE", "The first year, month or day, such as 1964-07.")] = None
+    end: Annotated[str | None, text("DATE", "The last year, month or day.")] = None
+    frequency: Annotated[str | None, text("NAME", "Thin the dates to weekly, monthly, quarterly or annual.")] = None
+    weekday: Annotated[str | None, text("DAY", "The day of weekly data; friday by default.")] = None
+    units: Annotated[str | None, text("NAME", "percent, decimal, basis_points, per_100_face, ...")] = None
+    quote: Annotated[
+        str | None, text("NAME", "zero_continuous, zero_annual, discount_basis, bond_equivalent, par, price, ...")
+    ] = None
+    date_order: Annotated[str | None, text("ORDER", "dmy, mdy or ymd.")] = None
+    maturity_unit: Annotated[str | None, text("UNIT", "months, years, weeks or days, for bare numbers.")] = None
+    curve: Annotated[str | None, text("NAME", "Which of several curves in the file.")] = None
+    sheet: Annotated[str | None, text("NAME", "A workbook's sheet or an archive's member.")] = None
+
+    def keywords(self) -> dict[str, Any]:
+        return {key: value for key, value in asdict(self).items() if key != "files" and value is not None}
+
+
+@dataclass(kw_only=True)
+class Source(Reading):
+    files: Annotated[list[Path], Argument(metavar="FILE", help="The yields. Several files are joined by date.")]
+
+    def read(self) -> "YieldPanel":
+        from yieldlab.data.read import read_yields
+
+        return read_yields(self.files, **self.keywords())
+
+    def sample(self) -> "YieldPanel":
+        """The panel to estimate on, with a note of how it was read."""
+        panel = self.read()
+        if self.maturities is None and len(panel.labels) > _MOST_MATURITIES:
+            monthly = " --frequency monthly" * (panel.frequency == "daily")
+            raise InputError(
+                f"The data hold {len(panel.labels)} maturities. A fit to all of them could take hours, and neighbours "
+                f"on a smoothed curve add little. Choose a few: --maturities {','.join(a_few(panel, 6))}{monthly}"
+            )
+        note(panel.describe())
+        return panel
+
+    def protect(self, *outputs: Path | None) -> None:
+        """Refuse, before any work is done, to write over the data or where no file can be."""
+        for path in filter(None, outputs):
+            if path.is_dir():
+                raise InputError(f"{path} is a folder. Give the name of a file to write.")
+            if path.exists() and any(file.exists() and path.samefile(file) for file in self.files):
+                raise InputError(f"{path} holds the data, and would be lost. Write to another file.")
+
+
+def a_few(panel: "YieldPanel", count: int) -> list[str]:
+    """Well-observed maturities, as near to the usual ones as the panel has them."""
+    import numpy as np
+
+    seen = np.isfinite(panel.yields).sum(axis=0)
+    left = [i for i in range(len(seen)) if seen[i] >= 0.8 * seen.max()]
+    left = left if len(left) >= count else np.argsort(-seen, kind="stable")[: min(count, (seen > 2).sum())].tolist()
+    chosen = []
+    for years in _USUAL[: min(count, len(left))]:
+        chosen.append(min(left, key=lambda i: abs(np.log((panel.maturities[i] + 0.01) / (years + 0.01)))))
+        left.remove(chosen[-1])
+    return [panel.labels[i] for i in sorted(chosen)]
