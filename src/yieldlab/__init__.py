@@ -9,6 +9,7 @@ __version__ = "0.1.0"
 _PUBLIC = {
     "Fit": "estimators.result",
     "fit": "estimators.registry",
+    "affine_model": "models.stated",
     "load_fit": "estimators.storage",
     "compare": "reporting.comparison",
     "InputError": "errors",

@@ -12,7 +12,7 @@ from yieldlab.errors import InputError, unknown
 from yieldlab.estimators.checks import affine, check_panel
 from yieldlab.estimators.quasi_likelihood import QuasiLikelihood
 from yieldlab.estimators.result import Fit, Mode
-from yieldlab.estimators.search import Maximum, climb, distinct, search
+from yieldlab.estimators.search import Maximum, climb, distinct, scale_of, search
 from yieldlab.inference.covariance import KINDS
 from yieldlab.inference.tests import Test
 from yieldlab.models.base import AffineModel, Model
@@ -104,6 +104,10 @@ def _tests(likelihood: QuasiLikelihood, point: Array) -> dict[str, Test]:
 def _maxima(likelihood: QuasiLikelihood, start: Mapping[str, float] | None) -> list[Maximum]:
     found = search(likelihood) if start is None else distinct([climb(likelihood, likelihood.parameters.point(start))])
     if not found:
+        if start is None:  # A model that checks its parameters says best what is wrong with the fixed ones.
+            model = likelihood.model
+            typical = model.draw(scale_of(likelihood.panel), np.random.default_rng(0))
+            model.vector(dict(zip(model.names, typical, strict=True)) | likelihood.parameters.fixed)
         raise InputError(
             f"The likelihood of {likelihood.model.name} is undefined at {'every' if start is None else 'this'} start. "
             "The factors must be stationary, and no more yields can be free of noise than there are factors: "

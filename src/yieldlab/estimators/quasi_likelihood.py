@@ -57,6 +57,9 @@ class QuasiLikelihood:
         # A Gaussian model with many prices of risk spans some of those shifts itself.
         room = N * (K + 1) + K * (K + 1) // 2 - len(self.model.names)
         df = len(shifts) if np.isfinite(self.model.floor).any() else min(len(shifts), room)
+        counted = self.model.restrictions(self.parameters.model_params(point), self.panel.maturities)
+        if counted is not None:
+            df, shifts = counted, [(n, k) for n in range(N) for k in (None, *range(K))]
         if df <= 0:
             return Test.undefined(
                 name, null, f"{N} yields leave {self.model.name} no degrees of freedom; add maturities"

@@ -10,6 +10,7 @@ from typing import Any
 from yieldlab.data.panel import YieldPanel
 from yieldlab.errors import InputError, YieldlabWarning, unknown
 from yieldlab.estimators.result import Fit
+from yieldlab.files import PathLike
 from yieldlab.models.base import Model
 from yieldlab.models.registry import get_model
 
@@ -50,7 +51,7 @@ def check_options(estimator: str, options: Mapping[str, Any]) -> None:
 
 def estimate(
     panel: YieldPanel,
-    model: str | Model,
+    model: PathLike | Model,
     estimator: str | None = None,
     start: Mapping[str, float] | None = None,
     fixed: Mapping[str, float] | None = None,
@@ -69,7 +70,7 @@ def estimate(
 
 def fit(
     panel: YieldPanel,
-    model: str | Model,
+    model: PathLike | Model,
     estimator: str | None = None,
     *,
     start: Mapping[str, float] | None = None,

@@ -136,7 +136,7 @@ class _Explorer:
         self.moments = centred.T @ centred / len(values)
         # Wide panels make each climb dear, so they get fewer.
         work = values.size * (len(likelihood.parameters.free_names) / 16) ** 1.5
-        self.effort = float(np.clip(4000 / work, 0.1, 1.0))
+        self.effort = float(np.clip(4000 / work, 0.1, self.model.search_effort))
 
     def explore(self) -> list[Maximum]:
         K = self.model.factors

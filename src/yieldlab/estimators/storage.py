@@ -53,7 +53,8 @@ def results(fit: Fit) -> dict[str, Any]:
 
 
 def to_dict(fit: Fit) -> dict[str, Any]:
-    return {**results(fit), "cov": plain(fit.estimates.cov), "states": plain(fit._states)}
+    stated = {"statement": fit.model.statement} if fit.model.statement else {}
+    return {**results(fit), **stated, "cov": plain(fit.estimates.cov), "states": plain(fit._states)}
 
 
 def from_dict(document: dict[str, Any], panel: YieldPanel, model: Model | None = None) -> Fit:
@@ -67,6 +68,10 @@ def from_dict(document: dict[str, Any], panel: YieldPanel, model: Model | None =
         tuple(document["at_bound"]),
         tuple(document["fixed"]),
     )
+    if model is None and "statement" in document:
+        from yieldlab.models.stated import StatedModel
+
+        model = StatedModel(document["statement"])
     return Fit(
         model=model or get_model(document["model"]),
         panel=panel,
@@ -106,7 +111,7 @@ def save_fit(fit: Fit, path: PathLike) -> None:
 
 
 def load_fit(path: PathLike, model: Model | None = None) -> Fit:
-    """Read what `Fit.save` wrote. A model of your own is not stored: pass it again."""
+    """Read what `Fit.save` wrote. A model that is a Python class of your own is not stored: pass it again."""
     document = read_document(path, "fit")
     try:
         return from_dict(document, YieldPanel.from_dict(document["panel"]), model)

@@ -42,6 +42,7 @@ class Model(ABC):
     names: tuple[str, ...]
     positive: frozenset[str] = frozenset()
     default_estimator = "kalman"
+    statement: dict[str, Any] | None = None  # of a model that a user stated: enough to make it again
     # Coordinates in which the likelihood is closer to quadratic than in the named parameters.
     # When axis i is at a bound, parameter i is reported as being so.
     axes: tuple[Axis, ...]
@@ -80,6 +81,7 @@ class AffineModel(Model):
     factors: int
     floor: Array  # of each factor: 0 or −inf
     lowest_rate = -np.inf  # that the model can produce
+    search_effort = 1.0  # the share of the usual number of starts that its likelihood calls for
     linear = True  # whether the physical drift is affine, so that exact moments are known
 
     @abstractmethod
@@ -123,6 +125,10 @@ class AffineModel(Model):
         for _ in range(lags):
             covs.append(space.transition @ covs[-1])
         return np.stack(covs, axis=1)
+
+    def restrictions(self, params: Array, maturities: Array) -> int | None:
+        """How many restrictions bind the intercepts and loadings; None to count as Duan and Simonato do."""
+        return None
 
     def system(self, params: Array, maturities: Array, step: float = 1.0) -> StateSpace:
         """`state_space` at one real parameter vector, as real arrays."""

@@ -45,6 +45,9 @@ class FreeStart(AffineModel):
     def draw(self, scale: Scale, rng: np.random.Generator) -> Array:
         return np.append(self.base.draw(scale, rng), np.full(self.factors, scale.level / self.factors))
 
+    def restrictions(self, params: Array, maturities: Array) -> int | None:
+        return self.base.restrictions(params[: self._own], maturities)
+
     def derived(self, params: Array) -> dict[str, Any]:
         return self.base.derived(params[..., : self._own])
 

@@ -5,6 +5,7 @@ from functools import cache
 from importlib import import_module
 
 from yieldlab.errors import unknown
+from yieldlab.files import PathLike
 from yieldlab.models.base import Model
 
 # name: (module, class, arguments). A module is imported only when its model is asked for.
@@ -19,12 +20,25 @@ MODELS: dict[str, tuple[str, str, tuple[object, ...]]] = {
     "translated_cir2": ("translated_cir", "TranslatedCIR", (2,)),
     "semiaffine1": ("semiaffine", "SemiAffine", (1,)),
     "semiaffine2": ("semiaffine", "SemiAffine", (2,)),
+    "a0_2": ("canonical", "GaussianCanonical", (2,)),
+    "a0_3": ("canonical", "GaussianCanonical", (3,)),
+    "a1_3": ("canonical", "OneVolatility", ()),
 }
 
 
-def get_model(model: str | Model) -> Model:
-    """A family that is listed with two factors, such as cir2, takes any number up to nine."""
-    return model if isinstance(model, Model) else _by_name(str(model))
+def get_model(model: PathLike | Model) -> Model:
+    """By name, or from a YAML file. A family that is listed with two factors, such as cir2, takes up to nine."""
+    if isinstance(model, Model):
+        return model
+    if is_model_file(model):
+        from yieldlab.models.stated import affine_model
+
+        return affine_model(model)
+    return _by_name(str(model))
+
+
+def is_model_file(model: object) -> bool:
+    return str(model).lower().endswith((".yaml", ".yml"))
 
 
 @cache
