@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -160,16 +161,8 @@ class DuffieKan(AffineModel):
         self, params: Array, dates: int, step: float, rng: np.random.Generator, start: Array | None = None
     ) -> Array:
         """Exact for Gaussian models. Otherwise the conditional means and variances are exact, and the law nearly so."""
-        d = self.dynamics(np.asarray(params, complex)[None])
-        if self.violation(d.first()):
-            self.require_admissible(params)
+        mean, variance, order, substeps = _path_moments(self, tuple(params), step)
         count = int(np.isfinite(self.floor).sum())
-        substeps = int(np.ceil(step / _SUBSTEP)) if count else 1
-        order = np.argsort(~np.isfinite(self.floor), kind="stable")
-        both = np.append(0, order + 1)
-        mean, variance = (part[:, 0].real for part in self._moments(d, step / substeps))
-        mean = np.ascontiguousarray(mean[:, order][:, :, both])
-        variance = np.ascontiguousarray(variance[:, both][:, :, order][..., order])
         x = np.zeros(self.factors) if start is None else np.array(start, float)[order]
         if start is None:
             if np.isnan(mean[1]).any():
@@ -190,6 +183,18 @@ class DuffieKan(AffineModel):
         physical = np.concatenate([part.reshape(len(steps), -1) for part in d[:3]], axis=1).imag / STEP
         whole = np.concatenate([physical, curve.reshape(len(steps), -1).imag / STEP], axis=1)
         return curve[0].size - _rank(whole) + _rank(physical)
+
+
+@lru_cache(maxsize=1)
+def _path_moments(model: DuffieKan, params: tuple[float, ...], step: float) -> tuple[Array, Array, Array, int]:
+    """The moments of a substep with square-root factors first, that order, and the substeps; kept for the next path."""
+    model.require_admissible(np.array(params))
+    substeps = int(np.ceil(step / _SUBSTEP)) if np.isfinite(model.floor).any() else 1
+    order = np.argsort(~np.isfinite(model.floor), kind="stable")
+    both = np.append(0, order + 1)
+    mean, variance = model._moments(model.dynamics(np.array([params], complex)), step / substeps)
+    mean, variance = mean[:, 0, order][..., both], variance[:, 0, both][:, :, order][..., order]
+    return np.ascontiguousarray(mean.real), np.ascontiguousarray(variance.real), order, substeps
 
 
 def _rank(matrix: Array) -> int:

@@ -21,6 +21,7 @@ class Linearized(AffineModel):
         self.base, self.names, self.axes = base, base.names, base.axes
         self.name, self.title, self.positive = base.name, base.title, base.positive
         self.factors, self.floor, self.lowest_rate = base.factors, base.floor, base.lowest_rate
+        self.search_effort = base.search_effort
 
     def state_space(self, params: Array, maturities: Array, step: float) -> StateSpace:
         """The instantaneous moments are the exact ones' slopes at a step of zero, by Richardson extrapolation."""
@@ -65,6 +66,9 @@ class Linearized(AffineModel):
 
     def ordered(self, params: Array) -> Array:
         return self.base.ordered(params)
+
+    def restrictions(self, params: Array, maturities: Array) -> int | None:
+        return self.base.restrictions(params, maturities)
 
     def derived(self, params: Array) -> dict[str, Any]:
         return self.base.derived(params)
