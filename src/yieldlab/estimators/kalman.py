@@ -135,7 +135,7 @@ def filter_at(model: AffineModel, params: Mapping[str, Any], panel: YieldPanel) 
     """One recorded pass over any panel at given parameters, such as a fit's, noise and initial state included."""
     free = FreeStart(model)
     noise = "common" if "noise" in params else "maturity"
-    likelihood = QuasiLikelihood(free if free.names[-1] in params else model, panel, noise, params)
+    likelihood = QuasiLikelihood(free if free.names[-1] in params else model, panel, noise, dict(params))
     if missing := likelihood.parameters.free_names:
         raise InputError(f"Filtering with {model.name} also needs a value for {', '.join(missing)}.")
     recorded = likelihood.record(likelihood.system(np.empty(0)))

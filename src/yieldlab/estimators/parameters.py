@@ -1,5 +1,6 @@
 """The free parameters of one estimation problem: the model's and the noise's, less those fixed by name."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -59,6 +60,9 @@ class Parameters:
         # For each noisy maturity, the place of its variance in the point; −1 if that is fixed.
         places = [-1 if name in self.fixed else self.free_names.index(name) for name in self.noise_names]
         self.noise_index = np.array(places, np.int64)
+        shared = self.noise_index == np.arange(self.free, len(self.free_names))[:, None]
+        self._pooling = shared / shared.sum(axis=1, keepdims=True)
+        self._bounds = np.array(self.box[:2])
         self._fixed_noise = np.array([self.fixed.get(name, 0.0) ** 2 for name in self.noise_names])
         self._steps = 1j * STEP * np.eye(max(self.free, 1), self.free)
 
@@ -68,7 +72,7 @@ class Parameters:
         for name, value in dict(values).items():
             if name not in self.names:
                 raise unknown(f"parameter of {self.model.name}", name, self.names)
-            if not isinstance(value, int | float | np.number) or not np.isfinite(value):
+            if not isinstance(value, int | float | np.number) or not math.isfinite(value):
                 raise InputError(f"{name} must be a finite number, not {value!r}.")
             if name in self.model.positive and value <= 0:
                 raise InputError(f"{name} must be positive in {self.model.name}, not {value}.")
@@ -107,12 +111,11 @@ class Parameters:
             else:
                 point[: self.free] = params[self._free]
                 point[self._logs] = np.log(point[self._logs])
-        free = self.noise_index >= 0
-        places = self.noise_index[free] - self.free
-        point[self.free :] = np.bincount(places, variances[free]) / np.bincount(places)
+        point[self.free :] = self._pooling @ variances
         # A value at its bound must come back to it, whatever the rounding in between.
-        for bound in self.box[:2]:
-            np.copyto(point, bound, where=np.abs(point - bound) < 1e-13 * np.abs(point))
+        near = np.abs(point - self._bounds) < 1e-13 * np.abs(point)
+        if near.any():
+            point = np.select(list(near), list(self._bounds), point)
         return point
 
     def point(self, values: Mapping[str, float], noise: float = 1e-3) -> Array:
@@ -121,7 +124,10 @@ class Parameters:
         return self.join(self.model.vector(named), np.array([named.get(name, noise) for name in self.noise_names]) ** 2)
 
     def named(self, point: Array) -> dict[str, float]:
-        values = dict(zip(self.model.names, self.model_params(point).tolist(), strict=True))
+        return self._named(self.model_params(point), point)
+
+    def _named(self, params: Array, point: Array) -> dict[str, float]:
+        values = dict(zip(self.model.names, params.tolist(), strict=True))
         return values | dict(zip(self.noise_names, np.sqrt(self.variances(point)).tolist(), strict=True))
 
     def interior(self, point: Array) -> Array:
@@ -130,39 +136,43 @@ class Parameters:
 
     def likelihood_estimates(self, point: Array, errors: str, scores: Array, information: Array | None) -> Estimates:
         """`estimates`, with the covariance of that kind from the scores and information at `point`."""
+        inside = self.interior(point)
+        if inside.all():
+            return self.estimates(point, covariance(errors, scores, information))
 
         def cov(keep: Array) -> Array:
             return covariance(errors, scores[:, keep], None if information is None else information[keep][:, keep])
 
-        inside = self.interior(point)
         # A combination such as κθ keeps its uncertainty even when κ alone has run to its bound.
         released = inside | (np.arange(len(point)) < self.free)
         return self.estimates(point, cov(inside), None if inside[: self.free].all() else cov(released))
 
     def estimates(self, point: Array, cov: Array, released: Array | None = None) -> Estimates:
         """Carry the covariance of the interior coordinates over to the named parameters, by the delta method."""
-        inside, values, perturbed = self.interior(point), self.named(point), self.perturbed(point)
-        count = len(self.model.names)
-        jacobian = np.zeros((len(self.names), len(point)))
-        jacobian[:count, : self.free] = perturbed[: self.free].imag.T / STEP
-        for place in range(self.free, len(point)):
-            name = self.free_names[place]
-            jacobian[self.names.index(name), place] = 0.5 / values[name] if inside[place] else 0.0
-        named_cov = jacobian[:, inside] @ cov @ jacobian[:, inside].T
+        inside, perturbed = self.interior(point).tolist(), self.perturbed(point)
+        params, count = perturbed[0].real, len(self.model.names)
+        values = self._named(params, point)
+        moving = [place for place, free in enumerate(inside) if free]
+        steps = [place for place in moving if place < self.free]
+        jacobian = np.zeros((len(self.names), len(moving)))
+        jacobian[:count, : len(steps)] = perturbed.imag.take(steps, 0).T / STEP
+        for column in range(len(steps), len(moving)):
+            name = self.free_names[moving[column]]
+            jacobian[self.names.index(name), column] = 0.5 / values[name]
+        named_cov = jacobian @ cov @ jacobian.T
 
         bound = {name for name, free in zip(self.free_names, inside, strict=True) if not free}
-        bound |= set(self.model.vanishing(perturbed[0].real)) - set(self.fixed)
-        for i, name in enumerate(self.names):
-            if name in bound or name in self.fixed:
-                named_cov[i] = named_cov[:, i] = np.nan
+        bound |= set(self.model.vanishing(params)) - set(self.fixed)
+        for name in (*bound, *self.fixed):
+            named_cov[self.names.index(name)] = named_cov[:, self.names.index(name)] = np.nan
 
-        moving = inside[: self.free]
         if released is not None and np.isfinite(released).all():
-            moving, cov = np.ones(self.free, bool), released
-        block = cov[: moving.sum(), : moving.sum()]
-        derived = {}
+            steps, cov = list(range(self.free)), released
         with np.errstate(all="ignore"):
-            for name, value in self.model.derived(perturbed).items():
-                slope = value.imag[: self.free][moving] / STEP
-                derived[name] = (float(value[0].real), float(np.sqrt(slope @ block @ slope)) or np.nan)
+            functions = self.model.derived(perturbed)
+            table = np.array(list(functions.values()), complex).reshape(len(functions), len(perturbed))
+            slopes = table.imag.take(steps, 1) / STEP
+            errors = np.sqrt((slopes @ cov[: len(steps), : len(steps)] * slopes).sum(axis=1)).tolist()
+        pairs = zip(functions, table[:, 0].real.tolist(), errors, strict=True)
+        derived = {name: (value, error or np.nan) for name, value, error in pairs}
         return Estimates(values, named_cov, derived, tuple(n for n in self.names if n in bound), tuple(self.fixed))

@@ -1,6 +1,7 @@
 """The Gaussian quasi-likelihood of a yield panel under an affine model."""
 
 from collections.abc import Mapping
+from functools import lru_cache
 
 import numpy as np
 
@@ -27,6 +28,10 @@ def observations(panel: YieldPanel) -> tuple[Array, Observations]:
     return maturities, Observations(values, rows.reshape(values.shape), np.asarray(panel.gaps, np.int64))
 
 
+# A Monte Carlo job asks for the same one in every replication.
+_all_free = lru_cache(maxsize=32)(Parameters)
+
+
 class QuasiLikelihood:
     """Call it at a point of `parameters` for one pass of the filter."""
 
@@ -34,7 +39,9 @@ class QuasiLikelihood:
         self, model: AffineModel, panel: YieldPanel, noise: str = "maturity", fixed: Mapping[str, float] | None = None
     ) -> None:
         self.model, self.panel, self.noise = model, panel, noise
-        self.parameters = Parameters(model, panel.labels, noise, fixed)
+        self.parameters = (
+            Parameters(model, panel.labels, noise, fixed) if fixed else _all_free(model, panel.labels, noise)
+        )
         self.maturities, self.data = observations(panel)
         self.step = panel.step
 
@@ -68,10 +75,10 @@ class QuasiLikelihood:
             return Test.undefined(name, null, f"its {df} restrictions need more dates; use fewer maturities")
 
         first = offsets(K)[-1]
+        rows = [np.flatnonzero(np.bincount(column)).tolist() for column in self.data.rows.T]
         positions = []
         for column, factor in shifts:
-            rows = np.unique(self.data.rows[:, column])
-            positions.append((first + rows if factor is None else first + M + rows * K + factor).tolist())
+            positions.append([first + row if factor is None else first + M + row * K + factor for row in rows[column]])
         system = with_shifts(self.system(point), positions)
         recorded = self.record(system)
         own = np.flatnonzero(self.parameters.interior(point))

@@ -1,5 +1,6 @@
 """What every estimator returns."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -65,7 +66,7 @@ class Fit:
             warnings.append(
                 f"At a bound, so without a standard error and held fixed in tests: {', '.join(e.at_bound)}."
             )
-        if any(np.isnan(se) and name not in e.at_bound + e.fixed for name, se in self._std_errors.items()):
+        if any(math.isnan(se) and name not in e.at_bound + e.fixed for name, se in self._std_errors.items()):
             warnings.append("Some standard errors are undefined: these data do not identify every parameter. Fix one.")
         warnings += [note for note in notes if "nearly integrated" in note]
         self.warnings = list(dict.fromkeys(self.warnings + warnings))
@@ -73,10 +74,8 @@ class Fit:
 
     @cached_property
     def _std_errors(self) -> dict[str, float]:
-        variances = self.estimates.cov.diagonal()
-        return dict(
-            zip(self.estimates.values, np.sqrt(np.where(variances < 0, np.nan, variances)).tolist(), strict=True)
-        )
+        pairs = zip(self.estimates.values, self.estimates.cov.diagonal().tolist(), strict=True)
+        return {name: math.sqrt(variance) if variance >= 0 else math.nan for name, variance in pairs}
 
     def quantities(self) -> dict[str, tuple[float, float]]:
         """Value and standard error of each parameter and each function of them, such as a half-life."""

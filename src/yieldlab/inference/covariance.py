@@ -4,20 +4,14 @@ import numpy as np
 
 from yieldlab.arrays import Array
 from yieldlab.errors import unknown
+from yieldlab.numerics.information import inverse as _inverse
 
 KINDS = ("robust", "information", "outer_product")
 
 
 def inverse(matrix: Array) -> Array:
     """Of a positive definite matrix whose rows differ greatly in scale; all NaN if it is singular."""
-    scale = np.sqrt(matrix.diagonal())
-    if not (scale > 0).all() or not np.isfinite(matrix).all():
-        return np.full_like(matrix, np.nan)
-    scales = scale[:, None] * scale
-    values, vectors = np.linalg.eigh(matrix / scales)
-    if len(values) and values[0] < 1e-15 * values[-1]:
-        return np.full_like(matrix, np.nan)
-    return np.asarray((vectors / values) @ vectors.T / scales)
+    return np.asarray(_inverse(np.ascontiguousarray(matrix, float)))
 
 
 def covariance(kind: str, scores: Array, information: Array | None) -> Array:

@@ -6,6 +6,7 @@
 `root` is zero in an affine model. Otherwise the filter linearises that term at the filtered state.
 """
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +18,7 @@ from yieldlab.numerics.special import STEP
 
 
 class StateSpace(NamedTuple):
-    """C-contiguous complex arrays, each with a leading axis over parameter vectors."""
+    """Complex arrays, each with a leading axis over parameter vectors."""
 
     mean: Array  # (K,), of the first state
     cov: Array  # (K, K), likewise
@@ -43,6 +44,7 @@ class System(NamedTuple):
     slopes: Array  # (blocks, S, WIDTH), flat; parameter p is lane p % WIDTH of block p // WIDTH
 
 
+@cache
 def offsets(factors: int) -> tuple[int, ...]:
     """Where each field up to `intercept` begins."""
     k = factors
@@ -54,25 +56,31 @@ def pack(space: StateSpace, perturbed: int, noise: Array, noise_parameter: Array
 
     Noise variance i is parameter `noise_parameter[i]`, or a constant where that is negative.
     """
-    flat = np.concatenate([part.reshape(len(part), -1) for part in space], axis=1)
-    return System(space.mean.shape[1], parameters, *_pack(flat, perturbed, noise, noise_parameter, parameters))
+    parts = tuple(map(np.ndarray.ravel, space))
+    batch, factors = space.mean.shape
+    return System(factors, parameters, *_pack(parts, batch, perturbed, noise, noise_parameter, parameters))
 
 
 @kernel
-def _pack(flat: Array, perturbed: int, noise: Array, noise_parameter: Array, parameters: int) -> tuple[Array, Array]:
-    first_noise = flat.shape[1]
-    size = first_noise + len(noise)
-    values = np.empty(size)
-    slopes = zeros(-(-parameters // WIDTH) * size)
-    for s in range(first_noise):
-        values[s] = flat[0, s].real
-        for p in range(perturbed):
-            slopes[(p // WIDTH * size + s) * WIDTH + p % WIDTH] = flat[p, s].imag / STEP
+def _pack(
+    parts: tuple[Array, ...], batch: int, perturbed: int, noise: Array, noise_parameter: Array, parameters: int
+) -> tuple[Array, Array]:
+    size = len(noise)
+    for part in parts:
+        size += len(part) // batch
+    values, slopes, s = np.empty(size), zeros(-(-parameters // WIDTH) * size), 0
+    for part in parts:
+        length = len(part) // batch
+        for i in range(length):
+            values[s] = part[i].real
+            for p in range(perturbed):
+                slopes[(p // WIDTH * size + s) * WIDTH + p % WIDTH] = part[p * length + i].imag * (1 / STEP)
+            s += 1
     for i in range(len(noise)):
-        values[first_noise + i] = noise[i]
+        values[s + i] = noise[i]
         p = noise_parameter[i]
         if p >= 0:
-            slopes[(p // WIDTH * size + first_noise + i) * WIDTH + p % WIDTH] = 1.0
+            slopes[(p // WIDTH * size + s + i) * WIDTH + p % WIDTH] = 1.0
     return values, slopes
 
 

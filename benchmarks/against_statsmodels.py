@@ -1,0 +1,129 @@
+"""Whole Gaussian fits against statsmodels: same data, same start, same maximum, robust standard errors.
+
+statsmodels gets its compiled filter, a stationary start, complex-step derivatives and unconstrained parameters of
+order one. It runs with both BFGS and L-BFGS, and the faster of those that reach the maximum counts.
+"""
+
+import os
+
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+
+import time
+import warnings
+
+import numpy as np
+from statsmodels.tsa.statespace.mlemodel import MLEModel
+
+import yieldlab as yl
+from yieldlab.models.registry import get_model
+from yieldlab.models.sampling import simulate_yields
+
+SAMPLES = 7
+
+
+class Gaussian(MLEModel):
+    """Independent Gaussian factors by the textbook formulas. `design` turns parameters into their coefficients."""
+
+    def __init__(self, panel, design):
+        super().__init__(panel.yields, k_states=design.factors, initialization="stationary")
+        self.tau, self.step, self.design = panel.maturities[:, None], panel.step, design
+        self["selection"] = np.eye(design.factors)
+
+    def transform_params(self, free):
+        return np.where(self.design.positive, np.exp(free), free) * self.design.size
+
+    def untransform_params(self, params):
+        return np.where(self.design.positive, np.log(np.abs(params / self.design.size)), params / self.design.size)
+
+    def update(self, params, **kwargs):
+        params = super().update(params, **kwargs)
+        shift, level_q, kappa, level, speed, sigma, noise = self.design.coefficients(params)
+        b = (1 - np.exp(-kappa * self.tau)) / kappa
+        log_a = (level_q / kappa - sigma**2 / (2 * kappa**2)) * (b - self.tau) - sigma**2 * b**2 / (4 * kappa)
+        decay = np.exp(-speed * self.step)
+        self["design"], self["obs_intercept"] = b / self.tau, shift - (log_a / self.tau).sum(axis=1)
+        self["obs_cov"] = np.diag(noise**2 * np.ones(len(self.tau)))
+        self["transition"], self["state_intercept"] = np.diag(decay), level / speed * (1 - decay)
+        self["state_cov"] = np.diag(sigma**2 * (1 - decay**2) / (2 * speed))
+
+
+class Vasicek:
+    """Duan and Simonato's Table 3A."""
+
+    name, factors, dates, step, maturities, noise = "vasicek", 1, 350, 1 / 12, np.array([1, 3, 6, 9]) / 12, "maturity"
+    truth = {"theta": 0.05, "kappa": 0.06, "sigma": 0.02, "lambda": 0.8} | {f"noise_{m}m": 0.001 for m in (1, 3, 6, 9)}
+    size = np.abs(list(truth.values()))
+    positive = np.array([0, 1, 1, 0, 1, 1, 1, 1], bool)
+
+    @staticmethod
+    def coefficients(p):
+        theta, kappa, sigma, price = p[:4, None]
+        return 0.0, kappa * theta + sigma * price, kappa, kappa * theta, kappa, sigma, p[4:]
+
+
+class TwoFactors:
+    """Duffee and Stanton's Table 8."""
+
+    name, factors, dates, step, maturities, noise = "gaussian2", 2, 1000, 1 / 52, np.array([0.25, 1, 10]), "common"
+    truth = {"delta0": 0.1, "kappa1": 0.7, "sigma1": 0.02, "lambda11": -0.01, "lambda12": 0.1, "kappa2": 0.027}
+    truth |= {"sigma2": 0.013, "lambda21": -0.004, "lambda22": -0.12, "noise": 0.002}
+    size = np.abs(list(truth.values()))
+    positive = np.array([0, 1, 1, 0, 0, 1, 1, 0, 0, 1], bool)
+
+    @staticmethod
+    def coefficients(p):
+        kappa, sigma, constant, slope = p[1:9].reshape(2, 4).T
+        return p[0], 0.0, kappa, constant, kappa - slope, sigma, p[9]
+
+
+def timed(work, repeats):
+    """The result, and the median CPU time."""
+    seconds = []
+    for _ in range(repeats):
+        began = time.process_time()
+        result = work()
+        seconds.append(time.process_time() - began)
+    return result, np.median(seconds)
+
+
+def compare(design, seed):
+    """Our seconds and statsmodels' on one sample; None for statsmodels if it missed the maximum."""
+    model, truth = get_model(design.name), np.array(list(design.truth.values()))
+    noise, rng = np.full(len(design.maturities), truth[-1]), np.random.default_rng(seed)
+    _, yields = simulate_yields(
+        model, model.vector(design.truth), design.maturities, noise, design.dates, design.step, rng
+    )
+    panel = yl.YieldPanel.regular(yields, design.maturities, design.step)
+
+    def ours():
+        fit = yl.fit(panel, design.name, start=design.truth, noise=design.noise)
+        return fit.loglik, fit.quantities()
+
+    def theirs(method):
+        options = {"pgtol": 1e-5, "factr": 1e7} if method == "lbfgs" else {"gtol": 1e-4}
+        result = Gaussian(panel, design).fit(
+            truth, method=method, maxiter=1000, cov_type="robust", optim_score="approx", disp=False, **options
+        )
+        return result.llf, result.bse
+
+    ours()  # loads the compiled code
+    (maximum, _), our_seconds = timed(ours, 51)
+    runs = [timed(lambda method=method: theirs(method), 1) for method in ("bfgs", "lbfgs")]
+    assert all(loglik < maximum + 1e-3 for (loglik, _), _ in runs), "statsmodels found a higher maximum"
+    return our_seconds, min((seconds for (loglik, _), seconds in runs if loglik > maximum - 0.01), default=None)
+
+
+def main():
+    warnings.simplefilter("ignore")
+    for design in (Vasicek, TwoFactors):
+        pairs = [compare(design, seed) for seed in range(SAMPLES)]
+        ours, theirs = np.array([pair for pair in pairs if pair[1] is not None]).T
+        print(
+            f"{design.name}: yieldlab {1e3 * np.median(ours):.2f} ms, statsmodels {1e3 * np.median(theirs):.0f} ms, "
+            f"median ratio {np.median(theirs / ours):.0f} (from {min(theirs / ours):.0f} to {max(theirs / ours):.0f}); "
+            f"same maximum in {len(ours)} of {SAMPLES} samples"
+        )
+
+
+if __name__ == "__main__":
+    main()
