@@ -37,7 +37,6 @@ RESULTS, PAPER = project.results.as_posix(), project.paper.as_posix()
 LOGS = f"{RESULTS}/logs"
 ENVIRONMENT = str(HOME / "environment.yml")
 HAS_TEX = shutil.which("pdflatex") is not None
-COMPILED = [f"{LOGS}/compile/{factors}.done" for factors in (1, 2, 3)]
 
 
 wildcard_constraints:

@@ -4,7 +4,6 @@
 rule simulate:
     input:
         estimates=estimates_behind,
-        compiled=ancient(COMPILED),
     output:
         f"{RESULTS}/{{study}}/replications/{{experiment}}/{{start}}-{{stop}}.csv",
     log:

@@ -40,7 +40,6 @@ _RESERVED = {
 _ESTIMATION = ("numerics", "models", "inference", "estimators", "forecasting", "montecarlo", "studies")
 # The source that each stage's results depend on.
 LAYERS = {
-    "compile": ("numerics",),
     "simulate": (*_ESTIMATION, "data/panel.py", "data/maturities.py", "data/sampling.py"),
     "estimate": (*_ESTIMATION, "data"),
     "report": ("reporting",),
