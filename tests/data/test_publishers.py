@@ -47,6 +47,10 @@ LAYOUTS = {
         "国債金利情報,,(単位 : %)\n基準日,1年,2年\nR3.1.13,0.01,0.02\nR3.1.14,0.01,-\n,,\n※注記,,\n".encode("cp932"),
         ("1y", "2y"), "par_semiannual", "percent", [0.01, 0.02],
     ),
+    "Japan, retyped": (
+        "（Unit : %）,,Interest\xa0Rate\n2Y,1Y,Date\n0.02,0.01,2021/1/13\n0.02,-,2021/1/14\n",
+        ("1y", "2y"), "par_semiannual", "percent", [0.01, 0.02],
+    ),
     "Datastream": (
         "Start,13/01/2021,\nEnd,14/01/2021,\nFrequency,D,\n"
         "Name,US TREASURY CONST MAT 1 YEAR (D) - MIDDLE RATE,US TREASURY CONST MAT 2 YEAR (D) - MIDDLE RATE\n"
@@ -54,7 +58,7 @@ LAYOUTS = {
         ("1y", "2y"), "par_semiannual", "percent", [0.12, 0.14],
     ),
     "Bloomberg, a column of dates for each ticker": (
-        "USGG3M Index,,,USGG12M Index,\nDate,PX_LAST,,Date,PX_LAST\n"
+        "USGG3M\xa0Index,,,USGG12M Index,\nDate,PX_LAST,,Date,PX_LAST\n"
         "1/13/2021,0.08,,1/14/2021,0.11\n,,,1/13/2021,0.10\n",
         ("3m", "1y"), "ytm_semiannual", "percent", [0.08, 0.10],
     ),

@@ -246,6 +246,7 @@ def test_a_lone_series_is_the_short_rate_unless_named(read):
         (headed("3m", "1y", "12m"), "'1y' and '12m' .* both hold the maturity 1y"),
         ("date,3m\n" + "".join(f"{count},5.{count}\n" for count in range(1, 130)), "column 1: '100' is not a date"),
         ("date,3m,1y\n2001-01-31,5,1,5,2\n2001-02-28,5,0,5,1\n", "line 2, column 4: .* decimal comma"),
+        ('date,3m,1y\n2001-01-31,"1,234",950\n', "line 2, column 2: the comma may mark thousands"),
         (headed("a", "b", "c"), "no heading names the maturity"),
         ("date,3m\n2000-01-31,NA\n2000-02-29,.\n", "no numbers"),
         ("date,3m\n2000-01-31,-999\n2000-02-29,.\n", "every yield is missing"),

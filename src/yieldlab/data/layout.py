@@ -1,6 +1,7 @@
 """Finding the table in a grid: which way it runs, where its dates are, and what stands above it."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -66,7 +67,14 @@ def find_table(grid: Grid) -> Table:
     headings, notes, strays = _headings(grid, above[-_TOP:], sample, [column, *further], width)
     other = strays + [index for index in undated if index > first]
     notes += [" ".join(grid.texts(index)) for index in other if index > rows[-1]][:_TOP]
-    return Table(grid, rows, other, column, further, headings, "\n".join([grid.part, *notes]))
+    headings = [list(map(_tidy, texts)) for texts in headings]
+    lines = "\n".join([grid.part, *notes]).split("\n")
+    return Table(grid, rows, other, column, further, headings, "\n".join(map(_tidy, lines)))
+
+
+def _tidy(words: str) -> str:
+    """With plain spaces, brackets and letters, so that a publisher is still recognised."""
+    return " ".join(unicodedata.normalize("NFKC", words).split())
 
 
 def _spread(rows: range | list[int], count: int = 100) -> list[int]:
@@ -262,7 +270,7 @@ def check_other_rows(table: Table, date_column: int, columns: list[int]) -> None
         row = grid.texts(index)
         corner, cells = cell_at(row, date_column), [cell_at(row, at) for at in columns]
         pairs = [(cell, table.headings[at]) for cell, at in zip(cells, columns, strict=True)]
-        if row[0].startswith(("#", "%")) or all(cell in heading or not cell for cell, heading in pairs):
+        if row[0].startswith(("#", "%")) or all(_tidy(cell) in heading or not cell for cell, heading in pairs):
             continue
         inside = index < table.rows[-1]
         if all(number(cell) is not None for cell in cells) and any(map(is_number, cells)):

@@ -132,7 +132,7 @@ LAYOUTS = (
     FAMA_BLISS,
     DIEBOLD_LI,
     Known(r"^((1|1\.5|2|3|4|6) mo(nth)?,)+1 yr,2 yr,3 yr,5 yr,7 yr,10 yr(,[23]0 yr)*\n", "US Treasury", _PAR),
-    Known(r"interest rate.*\(unit ?: ?%\)|国債金利情報", "Japan's Ministry of Finance", _PAR),
+    Known(r"interest rate.*\(unit ?: ?%\)|\(unit ?: ?%\).*interest rate|国債金利情報", "Japan's Ministry of Finance", _PAR),
     Known(r",nmats,nobs,se,tax,", "McCulloch and Kwon", _ZERO, bare="years"),
     Known(r"uk (nominal|ois) spot curve", "Bank of England", _ZERO),
     Known(r"^(([12346] mo|([12357]|[123]0) yr),?){2,}\n", "", unit="", remark="if these are the US Treasury's par yields, give quote par_semiannual"),

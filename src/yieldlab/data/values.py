@@ -94,9 +94,7 @@ def _read_block(
     grid, width = table.grid, len(table.headings)
     numbers = np.empty((len(rows), len(columns)))
     days, markers = [], {"": np.nan}
-    grouped: list[tuple[int, int]] = []  # cells such as 1,234, whose comma may mark thousands
-    commas = 0
-    # A line of a long table, or a row whose last headings are empty, may still hold further cells.
+    commas = False
     named = max((at + 1 for at, texts in enumerate(table.headings) if texts), default=width)
     for position, index in enumerate(rows):
         row = grid.row(index)
@@ -106,29 +104,36 @@ def _read_block(
             row = _fitted(grid, index, row, named, width)
         days.append(cell_at(row, date_column))
         cells = [row[at] for at in columns]
+        plain = cells
+        if commas:
+            # Once a decimal comma has been seen, whole rows take the quick path too.
+            plain = [cell.replace(",", ".") if isinstance(cell, str) else cell for cell in cells]
         try:
-            numbers[position] = [markers[cell] if cell in markers else float(cell) for cell in cells]
+            numbers[position] = [markers[cell] if cell in markers else float(cell) for cell in plain]
         except ValueError:
             for at, cell in enumerate(cells):
                 value = number(cell)
                 if value is None:
                     raise grid.error(index, columns[at], _not_a_number(cell)) from None
                 numbers[position, at] = value
-                if not isinstance(cell, str):
-                    continue
                 if value != value:
-                    markers[cell] = value
-                elif "%" in cell:
+                    markers[str(cell)] = value
+                elif "%" in str(cell):
                     signs.add(columns[at])
-                elif "," in cell:
-                    commas += 1
-                    if not grouped and re.fullmatch(r"\s*[1-9],\d{3}\s*", cell):
-                        grouped.append((index, columns[at]))
+                elif "," in str(cell):
+                    commas = True
     if np.isinf(numbers).any():
         position, at = np.argwhere(np.isinf(numbers))[0]
         raise grid.error(rows[position], columns[at], _not_a_number(grid.row(rows[position])[columns[at]]))
-    if grouped and np.nanmax(numbers) > 200 and commas < np.isfinite(numbers).sum():
-        raise grid.error(*grouped[0], "the comma may mark thousands or decimals. Save without thousands separators.")
+    if commas and np.nanmax(numbers) > 200:
+        # Among basis points, 1,234 may be more than a thousand.
+        for index in rows:
+            row = grid.row(index)
+            for at in columns:
+                if re.fullmatch(r"[1-9],\d{3}", cell_at(row, at)):
+                    raise grid.error(
+                        index, at, "the comma may mark thousands or decimals. Save without thousands marks."
+                    )
     return days, numbers
 
 
