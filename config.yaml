@@ -2,6 +2,9 @@
 
 studies:               # from workflow/studies/, or paths of your own YAML files
   - duan_simonato
+  - small_samples
+on_request:            # built only when named: ./run snakemake --cores all validation
+  - validation
 
 scale: full            # quick: every rule with few replications, under results/quick and paper/quick
 data: bundled          # public: data closer to the papers', downloaded unless found under data_dir

@@ -26,9 +26,9 @@ def refuse(error):
 try:
     project = Project(config)
     project.validate()
-    STUDIES = list(project.sources)
-    EXHIBITS = {name: exhibits.exhibits_of(project, name) for name in STUDIES}
-    for name in STUDIES:
+    STUDIES, ALL_STUDIES = project.default_studies, list(project.sources)
+    EXHIBITS = {name: exhibits.exhibits_of(project, name) for name in ALL_STUDIES}
+    for name in ALL_STUDIES:
         reasons_of(project, name)
 except InputError as error:
     refuse(error)
@@ -40,8 +40,8 @@ HAS_TEX = shutil.which("pdflatex") is not None
 
 
 wildcard_constraints:
-    study="|".join(map(re.escape, STUDIES)),
-    document="|".join(map(re.escape, ["paper", "report", *STUDIES])),
+    study="|".join(map(re.escape, ALL_STUDIES)),
+    document="|".join(map(re.escape, ["paper", "report", *ALL_STUDIES])),
     sample="[^/]+",
     experiment="[^/]+",
     start=r"\d+",
@@ -107,7 +107,7 @@ def figure_files(study, kind):
 
 
 def chapters(wildcards):
-    return [wildcards.document] if wildcards.document in STUDIES else STUDIES
+    return [wildcards.document] if wildcards.document in ALL_STUDIES else STUDIES
 
 
 def chapter_files(wildcards):

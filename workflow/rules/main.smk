@@ -15,7 +15,7 @@ include: "paper.smk"
 EVERYTHING = [f"{RESULTS}/scorecard.csv", *documents("paper", "report")]
 
 
-for name in STUDIES:
+for name in ALL_STUDIES:
 
     rule:
         name:

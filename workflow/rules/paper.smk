@@ -1,7 +1,7 @@
 """From cells to the scorecard, the exhibits, the paper and the report."""
 
 # A study's exhibits are known only from its description, so each study gets its own two rules.
-for name in STUDIES:
+for name in ALL_STUDIES:
 
     rule:
         name:

@@ -9,7 +9,8 @@ from typing import Any
 def expanded(command: Callable[..., None]) -> Callable[..., None]:
     """The command as typer needs it, with each dataclass parameter replaced by its fields."""
     own = inspect.signature(command).parameters
-    groups = {name: inspect.signature(p.annotation).parameters for name, p in own.items() if is_dataclass(p.annotation)}
+    shared = [name for name in own if is_dataclass(own[name].annotation)]
+    groups = {name: inspect.signature(own[name].annotation).parameters for name in shared}
     flat = [p.replace(kind=p.KEYWORD_ONLY) for name in own for p in groups.get(name, {name: own[name]}).values()]
 
     def run(**values: Any) -> None:

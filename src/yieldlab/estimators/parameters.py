@@ -55,8 +55,8 @@ class Parameters:
         self._logs = [place for place, i in enumerate(self._free) if model.names[i] in model.positive]
         self._template = np.array([self.fixed.get(name, 0.0) for name in model.names])
         named = [log_axis(1e-9, 1e4) if place in self._logs else Axis() for place in range(self.free)]
-        axes = [*(model.axes if self._own_axes else named), *[_VARIANCE_AXIS] * (len(self.free_names) - self.free)]
-        self.box = Box(*np.array(axes, float).reshape(-1, 3).T.copy())
+        self.axes = [*(model.axes if self._own_axes else named), *[_VARIANCE_AXIS] * (len(self.free_names) - self.free)]
+        self.box = Box(*np.array(self.axes, float).reshape(-1, 3).T.copy())
         # For each noisy maturity, the place of its variance in the point; −1 if that is fixed.
         places = [-1 if name in self.fixed else self.free_names.index(name) for name in self.noise_names]
         self.noise_index = np.array(places, np.int64)

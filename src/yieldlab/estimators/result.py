@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
+    from yieldlab.montecarlo.bias import BiasCorrection
+
 
 class Mode(NamedTuple):
     """One local maximum. A degenerate one has a factor with a half-life under half a sampling interval."""
@@ -115,9 +117,22 @@ class Fit:
             self._tests = self._tests()
         return self._tests
 
-    def lm_test(self) -> Test:
-        """The robust LM test of the model's restrictions on the intercepts and loadings."""
+    def lm_test(self, bootstrap: int | None = None, *, seed: int = 1) -> Test:
+        """The robust LM test of the model's restrictions on the intercepts and loadings.
+
+        With `bootstrap`, the p-value comes from that many samples of the fitted model, such as 199, and not from χ².
+        """
+        if bootstrap is not None:
+            from yieldlab.montecarlo.bootstrap import bootstrap_lm
+
+            return bootstrap_lm(self, bootstrap, seed)
         return self.tests.get("lm") or Test.undefined("Robust LM test", "", f"{self.estimator} has no Kalman filter")
+
+    def bias_corrected(self, bootstrap: int = 199, *, seed: int = 1, level: float = 0.95) -> "BiasCorrection":
+        """The estimates less their small-sample bias, with intervals, from that many samples of the fitted model."""
+        from yieldlab.montecarlo.bias import bias_corrected
+
+        return bias_corrected(self, bootstrap, seed, level)
 
     def factor_values(self) -> tuple[AffineModel, Array, Array]:
         """The affine model, its parameters, and the factors at each date."""
@@ -134,13 +149,17 @@ class Fit:
     @property
     def fitted(self) -> "pd.DataFrame":
         """The model's yields at the filtered factors."""
-        model, params, states = self.factor_values()
+        return self._by_date(self.yields_at(self.factor_values()[2]), self.panel.labels)
+
+    def yields_at(self, states: Array) -> Array:
+        """The model's yields on the panel's grid, given the factors at each of its dates."""
+        model, params, _ = self.factor_values()
         terms = self.panel.maturity_by_date
         if terms is None:
-            return self._by_date(model.yields(params, states, self.panel.maturities), self.panel.labels)
+            return model.yields(params, states, self.panel.maturities)
         maturities, rows = np.unique(np.where(np.isnan(terms), self.panel.maturities, terms), return_inverse=True)
         curves = model.yields(params, states, maturities)
-        return self._by_date(np.take_along_axis(curves, rows.reshape(terms.shape), axis=1), self.panel.labels)
+        return np.take_along_axis(curves, rows.reshape(terms.shape), axis=1)
 
     @property
     def residuals(self) -> "pd.DataFrame":

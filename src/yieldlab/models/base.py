@@ -23,8 +23,12 @@ class Axis(NamedTuple):
     reach: float = np.inf  # the longest single move
 
 
+class LogAxis(Axis):
+    """A coordinate that is the logarithm of something positive."""
+
+
 def log_axis(lower: float, upper: float) -> Axis:
-    return Axis(float(np.log(lower)), float(np.log(upper)), 2.0)
+    return LogAxis(float(np.log(lower)), float(np.log(upper)), 2.0)
 
 
 class Scale(NamedTuple):

@@ -141,7 +141,7 @@ def pivot(spec: TableSpec, cells: Iterable[Cell], scores: Mapping[Key, Score], l
 def _entry(spec: TableSpec, cell: Cell | None, scores: Mapping[Key, Score], paired: bool) -> Entry:
     if cell is None:
         return Entry("")
-    decimals = 0 if cell.statistic in ("n", "df") else 4 if cell.statistic == "pvalue" else None
+    decimals = 0 if cell.statistic in ("n", "df") else 4 if cell.statistic.endswith("pvalue") else None
     for name in (cell.statistic, cell.parameter) if decimals is None else ():
         if decimals is None and (found := rank(name, list(spec.decimals_for))) is not None:
             decimals = list(spec.decimals_for.values())[found]

@@ -45,6 +45,8 @@ _STATISTICS = {
     "rmse_pct": "RMSE, %",
     "bias_pct": "Bias, %",
     "pvalue": "p-value",
+    "bootstrap_pvalue": "Bootstrap p-value",
+    "removed_pct": "Bias removed, %",
     "df": "df",
     "mean_df": "Mean df",
     "t": "t",

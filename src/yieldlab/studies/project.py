@@ -48,6 +48,7 @@ LAYERS = {
 
 class Config(Spec):
     studies: list[str] = []  # names of the bundled studies, or paths of YAML files
+    on_request: list[str] = []  # further studies, built only when named as the target
     study: dict[str, Any] | None = None  # a description in place; its results go under its `name`
     scale: Literal["full", "quick"] = "full"
     data: Literal["bundled", "public"] = "bundled"
@@ -105,7 +106,7 @@ class Project:
         """Each study's name and file; None for the one in the config."""
         bundled = {path.stem: path for path in sorted((HOME / "workflow" / "studies").glob("*.yaml"))}
         found: list[tuple[str, Path | None]] = []
-        for entry in self.config.studies:
+        for entry in (*self.config.studies, *self.config.on_request):
             if entry.endswith((".yaml", ".yml")):
                 found.append((slug(Path(entry).stem), self.root / entry))
             elif entry in bundled:
@@ -121,6 +122,12 @@ class Project:
             if name in _RESERVED or names.count(name) > 1:
                 raise InputError(f"config: the study name {name!r} is taken. Choose another.")
         return dict(found)
+
+    @cached_property
+    def default_studies(self) -> list[str]:
+        """Those that the default target builds and the paper holds."""
+        on_request = {slug(Path(entry).stem) for entry in self.config.on_request}
+        return [name for name in self.sources if name not in on_request]
 
     def study(self, name: str) -> Study:
         if name not in self._loaded:

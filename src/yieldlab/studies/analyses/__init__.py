@@ -18,6 +18,8 @@ from yieldlab.studies.kinds import by_kind
 
 KINDS = {
     "fit": "fits.Fits",
+    "bootstrap_lm": "small_samples.BootstrapLM",
+    "bias_correction": "small_samples.BiasCorrection",
     "summary": "summary.Summary",
 }
 

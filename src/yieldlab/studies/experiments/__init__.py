@@ -14,6 +14,8 @@ from yieldlab.studies.cells import Cell
 from yieldlab.studies.kinds import by_kind
 
 KINDS = {
+    "bootstrap_size": "small_samples.BootstrapSize",
+    "bias_correction": "small_samples.BiasCorrection",
     "yields": "yields.Yields",
 }
 

@@ -51,6 +51,16 @@ class World(NamedTuple):
         derived = self.model.derived(self.model.vector(self.truth))
         return {name: float(value) for name, value in derived.items()} | self.noise() | self.truth
 
+    def start(self, spec: FitSpec) -> dict[str, float] | None:
+        """The truth, if the fitted model can be started there."""
+        model, true = get_model(spec.model), self.true_values() | spec.fixed
+        if any(name not in true for name in model.names):
+            return None
+        noise = {name: value for name, value in self.noise().items() if value > 0}
+        if spec.options.get("noise") == "common" and noise:
+            noise = {"noise": max(noise.values())}
+        return {name: true[name] for name in model.names} | noise
+
 
 class Simulation(Experiment):
     """The sampling scheme. With `sample`, whatever is not given comes from that sample's fit of `model`."""
@@ -114,14 +124,7 @@ class Yields(Simulation):
         return self.fits or [FitSpec(model=self.model)]
 
     def start(self, spec: FitSpec, world: World) -> dict[str, float] | None:
-        """The truth, if the fitted model can be started there."""
-        model, true = get_model(spec.model), world.true_values() | spec.fixed
-        if self.search or any(name not in true for name in model.names):
-            return None
-        noise = {name: value for name, value in world.noise().items() if value > 0}
-        if spec.options.get("noise") == "common" and noise:
-            noise = {"noise": max(noise.values())}
-        return {name: true[name] for name in model.names} | noise
+        return None if self.search else world.start(spec)
 
     def replicator(self, fits: Mapping[str, Fit]) -> Replicate:
         world = self.world(fits)

@@ -1,0 +1,46 @@
+"""Inference by the parametric bootstrap."""
+
+import math
+from collections.abc import Iterator
+from typing import Annotated
+
+from pydantic import Field
+
+from yieldlab.montecarlo.bootstrap import FEWEST, bootstrap_lm
+from yieldlab.studies.analyses import Analysis, Workbench
+from yieldlab.studies.cells import Cell
+from yieldlab.studies.fitting import FitSpec
+
+
+class BootstrapLM(Analysis):
+    fits: list[FitSpec]
+    replications: Annotated[int, Field(ge=FEWEST)] = 199
+
+    def run(self, bench: Workbench) -> Iterator[Cell]:
+        for spec in self.fits:
+            fit, at = bench.fit(spec), (self.table, self.panel, *spec.labels)
+            test = bootstrap_lm(fit, self.replications, bench.seed)
+            for statistic, value in (
+                ("estimate", fit.lm_test().statistic),
+                ("df", test.df),
+                ("pvalue", test.asymptotic_pvalue),
+                ("bootstrap_pvalue", test.pvalue),
+            ):
+                yield Cell(*at, "lm", statistic, math.nan if value is None else value)
+            for outcome in ("replications", "failed", "not_converged"):
+                yield Cell(*at, outcome, "n", getattr(test, outcome))
+
+
+class BiasCorrection(Analysis):
+    fits: list[FitSpec]
+    replications: Annotated[int, Field(ge=39)] = 199
+
+    def run(self, bench: Workbench) -> Iterator[Cell]:
+        for spec in self.fits:
+            at = (self.table, self.panel, *spec.labels)
+            correction = bench.fit(spec).bias_corrected(self.replications, seed=bench.seed)
+            for name, row in correction.quantities.items():
+                for statistic, value in row._asdict().items():
+                    yield Cell(*at, name, statistic, value)
+            for outcome in ("replications", "failed", "not_converged", "limited"):
+                yield Cell(*at, outcome, "n", int(getattr(correction, outcome)))

@@ -1,0 +1,110 @@
+"""How well the bootstrap's test and bias correction do where the truth is known."""
+
+from abc import abstractmethod
+from collections.abc import Iterator, Mapping
+from functools import partial
+from typing import Annotated, Any, ClassVar
+
+import numpy as np
+from pydantic import Field
+
+from yieldlab.errors import InputError
+from yieldlab.estimators.result import Fit
+from yieldlab.montecarlo import statistics
+from yieldlab.montecarlo.bootstrap import FEWEST, Bootstrap, rejects
+from yieldlab.montecarlo.draws import Draws
+from yieldlab.montecarlo.replications import Replicate, Row
+from yieldlab.studies.cells import Cell
+from yieldlab.studies.experiments.yields import Simulation
+from yieldlab.studies.fitting import FitSpec
+
+
+class _Bootstrapped(Simulation):
+    """Each replication fits the true model by one climb from the truth, and then bootstraps that fit."""
+
+    options: dict[str, Any] = {}  # the estimator's
+
+    @property
+    def spec(self) -> FitSpec:
+        return FitSpec(model=self.model, options=self.options)
+
+    @abstractmethod
+    def measure(self, fit: Fit, seed: int) -> Row: ...
+
+    def replicator(self, fits: Mapping[str, Fit]) -> Replicate:
+        world, spec = self.world(fits), self.spec
+        start = world.start(spec)
+
+        def replicate(rng: np.random.Generator) -> Row:
+            fit = spec.run(world.draw(rng)[1], start)
+            return {"not_converged": not fit.converged} | self.measure(fit, int(rng.integers(2**62)))
+
+        return replicate
+
+    def cell(self, estimator: str, parameter: str, statistic: str, *value: Any) -> Cell:
+        return Cell(self.table, self.panel, self.spec.labels[0], estimator, parameter, statistic, *value)
+
+    def counts(self, draws: Draws, estimator: str, *columns: str) -> Iterator[Cell]:
+        yield self.cell(estimator, "replications", "n", len(draws))
+        yield self.cell(estimator, "failed", "n", sum(map(bool, draws.errors)))
+        for name in ("bootstrap_failed", *columns):
+            yield self.cell(estimator, name, "n", *draws.summarize(statistics.total, draws[name]))
+
+
+class BootstrapSize(_Bootstrapped):
+    """How often the LM test rejects at 5%, by its χ² law and by the bootstrap."""
+
+    bootstrap: Annotated[int, Field(ge=FEWEST)] = 199
+
+    def measure(self, fit: Fit, seed: int) -> Row:
+        test = fit.lm_test()
+        if test.statistic is None or test.pvalue is None:
+            raise InputError(str(test))
+        rejected, failed = rejects(Bootstrap(fit, self.bootstrap, seed), test.statistic, 0.05)
+        return {"asymptotic": test.pvalue <= 0.05, "bootstrap": rejected, "bootstrap_failed": failed}
+
+    def cells(self, draws: Draws, fits: Mapping[str, Fit]) -> Iterator[Cell]:
+        for method in ("asymptotic", "bootstrap"):
+            yield self.cell(method, "lm", "reject05", *draws.summarize(statistics.mean, draws[method]))
+        yield from self.counts(draws, "bootstrap")
+
+
+class BiasCorrection(_Bootstrapped):
+    """The estimates with their normal intervals, against the corrected ones with the bootstrap's."""
+
+    bootstrap: Annotated[int, Field(ge=39)] = 199
+
+    _STATISTICS: ClassVar = ("mean", "median", "bias", "sd", "rmse")
+
+    def measure(self, fit: Fit, seed: int) -> Row:
+        correction = fit.bias_corrected(self.bootstrap, seed=seed)
+        row: Row = {"bootstrap_failed": correction.failed, "limited": correction.limited}
+        for name, (_, se) in fit.quantities().items():
+            row |= {f"{name}:{part}": value for part, value in correction.quantities[name]._asdict().items()}
+            row[f"{name}:se"] = se
+        return row
+
+    def cells(self, draws: Draws, fits: Mapping[str, Fit]) -> Iterator[Cell]:
+        plain = self.spec.labels[1]
+        for name, true in self.world(fits).true_values().items():
+            if f"{name}:se" not in draws.columns:
+                continue
+            parts = ("estimate", "se", "corrected", "lower", "upper")
+            estimate, se, corrected, lower, upper = (draws[f"{name}:{part}"] for part in parts)
+            functions = [partial(statistics.of_estimates(one), se=None, true=true) for one in self._STATISTICS]
+            for estimator, values in ((plain, estimate), ("corrected", corrected)):
+                yield self.cell(estimator, name, "true", true)
+                for statistic, summary in zip(self._STATISTICS, draws.summarize_each(functions, values), strict=True):
+                    yield self.cell(estimator, name, statistic, *summary)
+            normal = partial(statistics.of_estimates("coverage95"), true=true)
+            yield self.cell(plain, name, "coverage95", *draws.summarize(normal, estimate, se))
+            covered = draws.summarize(statistics.share, (lower <= true) & (true <= upper), estimate)
+            yield self.cell("corrected", name, "coverage95", *covered)
+            removed = draws.summarize(_removed, estimate - true, corrected - true)
+            yield self.cell("corrected", name, "removed_pct", *removed)
+        yield from self.counts(draws, "corrected", "limited")
+
+
+def _removed(before: Any, after: Any) -> Any:
+    """The share of the bias that is gone, in per cent. Overshooting counts against it."""
+    return 100 * (1 - np.abs(statistics.mean(after) / statistics.mean(before)))

@@ -1,0 +1,43 @@
+title: "Small samples: a bootstrap test and a bias correction"
+
+data:
+  curve:
+    files: [mcculloch_kwon.csv]
+    note: "Data: McCulloch-Kwon yields."
+    source: McCulloch and Kwon (1993), through the R package Ecdat.
+
+_test: &test {kind: bootstrap_lm, table: 1, fits: [vasicek, cir], quick: {replications: 19}}
+_bills: &bills {data: curve, maturities: [1m, 3m, 6m, 12m], analyses: [*test]}
+samples:
+  early: {<<: *bills, title: 1964-1969, start: 1964-07, end: 1969-12}
+  middle: {<<: *bills, title: 1970-1979, start: 1970-01, end: 1979-10}
+  late: {<<: *bills, title: 1982-1991, start: 1982-10}
+  curve:
+    data: curve
+    title: 1972-1991
+    maturities: [3m, 1y, 10y]
+    start: 1972-01
+    analyses:
+      - kind: bias_correction
+        table: 2
+        fits: [{model: gaussian1, options: {noise: common}}]
+        replications: 499
+        quick: {replications: 39}
+
+labels: {speed: "Mean reversion, κ − λ₂", mean_rate: Mean short rate}
+
+tables:
+  - id: 1
+    caption: The LM test with its χ² and bootstrap p-values.
+    where: {parameter: [lm, failed]}
+    rows: [panel, model]
+    columns: [statistic]
+    labels: {estimate: LM, pvalue: χ² p-value, n: Failed samples}
+    decimals: 2
+    note: Monthly yields at 1, 3, 6 and 12 months. The bootstrap draws 199 samples, so its least p-value is 0.005.
+  - id: 2
+    caption: The one-factor Gaussian model with an affine price of risk, before and after bias correction.
+    where: {parameter: [speed, half_life, mean_rate, lambda1, lambda2, kappa_theta, kappa, sigma, noise]}
+    columns: [statistic]
+    labels: {lower: "95%, from", upper: to}
+    note: Monthly yields at 3 months, 1 year and 10 years, 1972-1991.

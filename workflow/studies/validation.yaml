@@ -1,0 +1,104 @@
+title: "Validation: the bootstrap, the bias correction and the filter's bias"
+
+# Duan and Simonato's eight designs.
+_size: &size
+  kind: bootstrap_size
+  table: 1
+  maturities: [1m, 3m, 6m, 9m]
+  frequency: monthly
+  dates: 350
+  first_state: mean
+  bootstrap: 19
+  replications: 1000
+  seconds: 0.02
+_vasicek: &vasicek {<<: *size, model: vasicek, truth: {theta: 0.05, kappa: 0.06, sigma: 0.02, lambda: 0.8, noise: 0.001}}
+_cir: &cir {<<: *size, model: cir, truth: {theta: 0.06, kappa: 0.3, sigma: 0.075, lambda: -0.3, noise: 0.001}}
+
+# Chen and Scott's Table 8.
+_length: &length
+  table: 3
+  model: cir2
+  truth:
+    {kappa1: 0.7298, theta1: 0.04013, sigma1: 0.1688, lambda1: -0.0173,
+     kappa2: 0.02118, theta2: 0.02254, sigma2: 0.05442, lambda2: -0.04404,
+     noise_3m: 0.003499, noise_6m: 0.0005, noise_5y: 0.003355, noise_30y: 0.0007}
+  maturities: [3m, 6m, 5y, 30y]
+  frequency: monthly
+  first_state: mean
+  statistics: [mean, median, sd, bias_pct]
+_weekly: &weekly {<<: *length, table: 4, frequency: weekly}
+
+experiments:
+  vasicek_T150: {<<: *vasicek, panel: T150, dates: 150}
+  vasicek_T350: {<<: *vasicek, panel: T350}
+  vasicek_fast: {<<: *vasicek, panel: kappa0.5, truth: {theta: 0.1, kappa: 0.5, sigma: 0.05, lambda: 1, noise: 0.001}}
+  vasicek_slow: {<<: *vasicek, panel: kappa0.01, truth: {theta: 0.1, kappa: 0.01, sigma: 0.05, lambda: 1, noise: 0.001}}
+  cir_T150: {<<: *cir, panel: T150, dates: 150}
+  cir_T350: {<<: *cir, panel: T350}
+  cir_fast: {<<: *cir, panel: kappa0.5, truth: {theta: 0.1, kappa: 0.5, sigma: 0.05, lambda: -1, noise: 0.001}}
+  cir_slow: {<<: *cir, panel: kappa0.01, truth: {theta: 0.1, kappa: 0.01, sigma: 0.05, lambda: -1, noise: 0.001}}
+
+  # Duffee and Stanton's Table 3.
+  correction:
+    kind: bias_correction
+    table: 2
+    model: gaussian1
+    truth: {kappa_theta: 0.0084, kappa: 0.065, sigma: 0.0175, lambda1: 0.005, lambda2: -0.14, noise: 0.006}
+    options: {noise: common}
+    maturities: [3m, 1y, 10y]
+    frequency: weekly
+    dates: 1000
+    bootstrap: 39
+    replications: 500
+    seconds: 0.15
+
+  monthly1: {<<: *length, panel: times1, dates: 120, seconds: 0.005}
+  monthly10: {<<: *length, panel: times10, dates: 1200, seconds: 0.015}
+  monthly100: {<<: *length, panel: times100, dates: 12000, replications: 200, seconds: 0.06}
+  weekly1: {<<: *weekly, panel: times1, dates: 470, seconds: 0.01}
+  weekly10: {<<: *weekly, panel: times10, dates: 4700, replications: 200, seconds: 0.03}
+  weekly100: {<<: *weekly, panel: times100, dates: 47000, replications: 50, seconds: 0.3}
+
+labels:
+  T150: T = 150
+  T350: T = 350
+  kappa0.5: κ = 0.5
+  kappa0.01: κ = 0.01
+  times1: × 1
+  times10: × 10
+  times100: × 100
+  asymptotic: χ²
+  speed: Mean reversion, κ − λ₂
+
+_lengths: &lengths
+  where:
+    parameter: [kappa1, theta1, sigma1, lambda1, kappa_plus_lambda1, kappa_theta1,
+                kappa2, theta2, sigma2, lambda2, kappa_plus_lambda2, kappa_theta2]
+    statistic: ["true", mean, sd]
+  without: [{statistic: "true", panel: [times10, times100]}]
+  columns: [panel, statistic]
+  decimals: 4
+  decimals_for: {kappa_theta*: 5}
+tables:
+  - id: 1
+    caption: How often the LM test rejects a true model at 5%, in Duan and Simonato's designs.
+    where: {parameter: [lm, bootstrap_failed]}
+    rows: [model, panel]
+    columns: [parameter, estimator]
+    labels: {lm: Share rejected, bootstrap_failed: Failed samples}
+    decimals: 3
+    note: Each replication runs its own bootstrap of 19 samples. T is 350 months where it is not given.
+  - id: 2
+    caption: Estimates before and after bias correction, in the design of Duffee and Stanton's Table 3.
+    where:
+      parameter: [speed, lambda1, lambda2, kappa_theta, kappa, sigma]
+      statistic: ["true", mean, median, sd, rmse, coverage95]
+    rows: [parameter, estimator]
+    columns: [statistic]
+    decimals: 4
+    decimals_for: {coverage*: 3}
+    note: >-
+      Each replication runs its own bootstrap of 39 samples. Coverage is that of the robust normal interval for the
+      Kalman estimates, and of the bootstrap's interval for the corrected ones.
+  - {<<: *lengths, id: 3, caption: "Chen and Scott's design at 1, 10 and 100 times its 120 months."}
+  - {<<: *lengths, id: 4, caption: "Chen and Scott's design at 1, 10 and 100 times its 470 weeks."}
