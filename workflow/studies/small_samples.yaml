@@ -6,12 +6,13 @@ data:
     note: "Data: McCulloch-Kwon yields."
     source: McCulloch and Kwon (1993), through the R package Ecdat.
 
-_test: &test {kind: bootstrap_lm, table: 1, fits: [vasicek, cir], quick: {replications: 19}}
-_bills: &bills {data: curve, maturities: [1m, 3m, 6m, 12m], analyses: [*test]}
+_bills: &bills
+  data: curve
+  maturities: [3m, 6m, 12m]
+  analyses: [{kind: bootstrap_lm, table: 1, fits: [vasicek, cir], quick: {replications: 19}}]
 samples:
-  early: {<<: *bills, title: 1964-1969, start: 1964-07, end: 1969-12}
-  middle: {<<: *bills, title: 1970-1979, start: 1970-01, end: 1979-10}
-  late: {<<: *bills, title: 1982-1991, start: 1982-10}
+  early: {<<: *bills, title: 1981-1985, start: 1981, end: 1985}
+  late: {<<: *bills, title: 1986-1990, start: 1986, end: 1990}
   curve:
     data: curve
     title: 1972-1991
@@ -34,10 +35,10 @@ tables:
     columns: [statistic]
     labels: {estimate: LM, pvalue: χ² p-value, n: Failed samples}
     decimals: 2
-    note: Monthly yields at 1, 3, 6 and 12 months. The bootstrap draws 199 samples, so its least p-value is 0.005.
+    note: Monthly yields at 3, 6 and 12 months. The bootstrap draws 199 samples, so its least p-value is 0.005.
   - id: 2
     caption: The one-factor Gaussian model with an affine price of risk, before and after bias correction.
-    where: {parameter: [speed, half_life, mean_rate, lambda1, lambda2, kappa_theta, kappa, sigma, noise]}
+    where: {parameter: [speed, lambda1, lambda2, kappa_theta, kappa, sigma, noise]}
     columns: [statistic]
     labels: {lower: "95%, from", upper: to}
     note: Monthly yields at 3 months, 1 year and 10 years, 1972-1991.

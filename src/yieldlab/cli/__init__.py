@@ -18,6 +18,7 @@ from yieldlab.errors import InputError
 COMMANDS = (
     "read",
     "fit",
+    "init",
     "models",
 )
 

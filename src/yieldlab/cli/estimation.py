@@ -26,18 +26,13 @@ class Estimation:
     errors: Annotated[str | None, text("KIND", "Standard errors: robust (default), information, outer_product.")] = None
     option: Annotated[list[str] | None, text("NAME=VALUE", "Any other option of the estimator.")] = None
 
-    @property
-    def models(self) -> list[str]:
-        parts = (part for given in self.model for part in ([given] if Path(given).suffix else given.split(",")))
-        return list(dict.fromkeys(part.strip() for part in parts))
-
     def fits(self, source: Source) -> list["Fit"]:
         """One for each model. Names and options are checked before the first is estimated."""
         from yieldlab.estimators.registry import check_options, estimate
         from yieldlab.estimators.storage import read_document
         from yieldlab.models.registry import get_model
 
-        models = [get_model(name) for name in self.models]
+        models = [get_model(name) for name in model_names(self.model)]
         fixed, start = numbers(self.fix, "--fix"), numbers(self.start_value, "--start-value")
         if self.start_from:
             start = read_document(self.start_from, "fit").get("params", {}) | start
@@ -47,6 +42,12 @@ class Estimation:
             check_options(self.estimator or model.default_estimator, options)
         panel = source.sample()
         return [estimate(panel, model, self.estimator, start or None, fixed, **options) for model in models]
+
+
+def model_names(given: list[str]) -> list[str]:
+    """Names may also have commas between them. A model's file is taken whole."""
+    parts = (part for one in given for part in ([one] if Path(one).suffix else one.split(",")))
+    return list(dict.fromkeys(part.strip() for part in parts))
 
 
 def _pairs(given: list[str], flag: str) -> dict[str, str]:

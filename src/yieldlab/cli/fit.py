@@ -24,9 +24,11 @@ _PICTURES = (".pdf", ".png", ".svg")
 def fit(
     estimation: Estimation,
     source: Source,
-    bootstrap: Annotated[int | None, text("N", "Add an LM p-value from N simulated samples, such as 199.")] = None,
+    bootstrap: Annotated[
+        int | None, Option(metavar="N", min=19, help="Add an LM p-value from N simulated samples, such as 199.")
+    ] = None,
     bias_corrected: Annotated[
-        int | None, text("N", "Add bias-corrected estimates and 95% intervals from N simulated samples.")
+        int | None, Option(metavar="N", min=39, help="Add bias-corrected estimates and intervals, likewise.")
     ] = None,
     seed: Annotated[int, Option(metavar="N", min=0, help="Of those samples.")] = 1,
     as_json: Json = False,

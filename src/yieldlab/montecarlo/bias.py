@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 
 # A correction goes at most this share of the way to a bound. At a unit root there would be no long-run mean.
 _FURTHEST = 0.9
+# An error is wild beyond this many times the range of the middle 80%: about 25 standard deviations.
+_WILD = 10.0
 
 
 class Corrected(NamedTuple):
@@ -62,7 +64,10 @@ class BiasCorrection:
         width = max(map(len, self.quantities)) + 2
         lines = [f"Bias correction of {self.model}: {outcomes(self.replications, self.failed, self.not_converged)}", ""]
         lines.append(f"{'':{width}}{'estimate':>12}{'corrected':>12}{f'{100 * self.level:g}% interval':>24}")
-        lines += [f"{name:{width}}" + "".join(f"{x:12.5g}" for x in row) for name, row in self.quantities.items()]
+        lines += [
+            f"{name:{width}}" + "".join(f"{x:12.5g}".replace("nan", "  -") for x in row)
+            for name, row in self.quantities.items()
+        ]
         if self.limited:
             note = "Note: The full correction would cross a bound, such as a unit root, and was stopped short of it."
             lines += ["", textwrap.fill(note, 88, subsequent_indent="  ")]
@@ -103,8 +108,10 @@ def bias_corrected(fit: Fit, replications: int, seed: int, level: float) -> Bias
         raise InputError("Every parameter is fixed, so there is no bias to correct. Free one.")
     space = _Coordinates(bootstrap)
     here = space.of(fit)
-    # One degenerate refit, with a speed in the thousands, would swamp the mean.
-    errors = np.array([space.of(refit) - here for refit in bootstrap.refits() if not refit.modes[0].degenerate])
+    # The bootstrap is not valid for a parameter at its bound, so that one stays there.
+    moving = np.array([name not in fit.estimates.at_bound for name in bootstrap.parameters.free_names])
+    proper = (refit for refit in bootstrap.refits() if not refit.modes[0].degenerate)
+    errors = _tame(np.array([np.where(moving, space.of(refit) - here, 0.0) for refit in proper]))
     if reason := bootstrap.too_few(len(errors)):
         raise InputError(f"No bias correction for {fit.model.name}: {reason}. Try a model with fewer factors.")
 
@@ -124,11 +131,12 @@ def bias_corrected(fit: Fit, replications: int, seed: int, level: float) -> Bias
         plausible = [space.quantities(within(here - error, cov, space.lower, space.upper)) for error in errors]
         names = [name for name in fit.quantities() if name in best]
         table = np.array([[one[name] for name in names] for one in plausible])
-        ends = np.nanquantile(table, [(1 - level) / 2, (1 + level) / 2], axis=0, method="weibull").T.tolist()
+        ends = np.nanquantile(table, [(1 - level) / 2, (1 + level) / 2], axis=0, method="weibull").T
+    ends[ends[:, 0] == ends[:, 1]] = np.nan  # fixed, or at a bound
     estimates = fit.quantities()
     return BiasCorrection(
         fit.model.name,
-        {name: Corrected(estimates[name][0], best[name], *end) for name, end in zip(names, ends, strict=True)},
+        {name: Corrected(estimates[name][0], best[name], *end) for name, end in zip(names, ends.tolist(), strict=True)},
         tuple(fit.estimates.values),
         level,
         bootstrap.replications,
@@ -136,6 +144,14 @@ def bias_corrected(fit: Fit, replications: int, seed: int, level: float) -> Bias
         bootstrap.not_converged,
         limited,
     )
+
+
+def _tame(errors: Array) -> Array:
+    """Without the refits that ran away, as one does whose sample lost a factor. A single one would swamp the mean."""
+    if not len(errors):
+        return errors
+    low, middle, high = np.quantile(errors, [0.1, 0.5, 0.9], axis=0)
+    return errors[((np.abs(errors - middle) <= _WILD * (high - low)) | (high == low)).all(axis=1)]
 
 
 def within(target: Array, cov: Array, lower: Array, upper: Array) -> Array:

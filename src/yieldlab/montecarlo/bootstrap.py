@@ -22,9 +22,10 @@ FEWEST = 19  # with fewer, no p-value can reach 5%
 
 
 class Bootstrap:
-    """Panels drawn from a fit, with the data's dates, missing values, maturities and first filtered state.
+    """Panels drawn from a fit, with the data's dates, missing values and maturities.
 
-    A stationary first state would put a nearly integrated factor far from anything in the data.
+    A Gaussian model starts from its stationary law, as its likelihood assumes. Others start from the mean filtered
+    state: the stationary law of a slow square-root factor piles up at zero, unlike anything in the data.
     """
 
     def __init__(self, fit: Fit, replications: int, seed: int) -> None:
@@ -50,8 +51,8 @@ class Bootstrap:
             free = FreeStart(self.model)
             path = free.simulate(free.vector(values), int(periods[-1]) + 1, data.step, rng)
         else:
-            later = self.model.simulate(self.params, int(periods[-1]), data.step, rng, self.states[0])
-            path = np.vstack([self.states[:1], later])
+            start = None if np.isinf(self.model.floor).all() else self.states.mean(axis=0)
+            path = self.model.simulate(self.params, int(periods[-1]) + 1, data.step, rng, start)
         noise = np.array([values[name] for name in self.parameters.noise_names])
         yields = self.fit.yields_at(path[periods]) + noise * rng.standard_normal(data.yields.shape)
 

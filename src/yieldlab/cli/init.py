@@ -1,0 +1,36 @@
+"""yieldlab init"""
+
+import shlex
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument
+
+from yieldlab.cli.source import Reading, Source, text
+from yieldlab.cli.terminal import note, show
+from yieldlab.errors import InputError
+from yieldlab.files import write_text
+
+
+def init(
+    folder: Annotated[Path, Argument(metavar="DIR", help="The study's folder. It is made if need be.")],
+    data: Annotated[list[Path], text("FILE", "The yields. Repeat it to join several files by date.")],
+    reading: Reading,
+    model: Annotated[list[str] | None, text("NAME", "In place of those chosen from the data. May be repeated.")] = None,
+) -> None:
+    """Start a study: write a Snakefile and a config that suit the data."""
+    from yieldlab.cli.starter import Starter
+
+    if folder.is_file():
+        raise InputError(f"{folder} is a file. Name a folder for the study.")
+    for path in (folder / "config.yaml", folder / "Snakefile"):
+        if path.exists() or path.is_symlink():
+            raise InputError(f"{path} already exists, and was left as it is. Edit it, or choose another folder.")
+    starter = Starter(folder, Source(files=data, **reading.keywords()), model or [])
+    for name, content in starter.files().items():
+        write_text(folder / name, content)
+    note(starter.panel.describe())
+    show(
+        f"Wrote {folder / 'Snakefile'} and {folder / 'config.yaml'}, with the models {', '.join(starter.models)}. Next:"
+    )
+    show(f"  cd {shlex.quote(str(folder))} && snakemake --cores all")

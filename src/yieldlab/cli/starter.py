@@ -1,0 +1,179 @@
+"""A first study that suits a file of yields."""
+
+import os
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import numpy as np
+import yaml
+
+from yieldlab.cli.estimation import model_names
+from yieldlab.cli.source import Source, a_few
+from yieldlab.data.maturities import listed
+from yieldlab.data.panel import YieldPanel
+from yieldlab.errors import InputError
+from yieldlab.estimators.checks import check_panel
+from yieldlab.models.base import AffineModel
+from yieldlab.models.registry import get_model, is_model_file
+
+_ENOUGH = 60  # dates for a subperiod, or for thinning to be worth it
+_FEWEST = 20
+_SELECTION = ("maturities", "start", "end", "frequency", "weekday")
+
+
+class Starter:
+    """Whatever the user has chosen stands. The rest is chosen from the data."""
+
+    def __init__(self, folder: Path, source: Source, models: list[str]) -> None:
+        self.folder, self.source = folder.resolve(), source
+        self.options = {key: value for key, value in source.keywords().items() if key not in _SELECTION}
+        self.thinning = {key: value for key in ("frequency", "weekday") if (value := getattr(source, key))}
+        panel = source.read()
+        self.available = self._available(panel)
+        self.panel = self._narrowed(panel)
+        if len(self.panel.dates) < _FEWEST:
+            raise InputError(f"A study needs at least {_FEWEST} dates, and these data give {len(self.panel.dates)}.")
+        self.models, self.why = (model_names(models), "Your choice.") if models else _suitable(self.panel)
+        for model in map(get_model, self.models):
+            if isinstance(model, AffineModel):
+                check_panel(model, self.panel, len(model.names) + len(self.panel.labels))
+
+    def _available(self, panel: YieldPanel) -> tuple[str, ...]:
+        if self.source.maturities:
+            try:
+                return replace(self.source, maturities=None).read().labels
+            except InputError:  # the file has no headings, and the maturities name its columns
+                self.options["maturities"] = self.source.maturities.replace(" ", "").split(",")
+        return panel.labels
+
+    def _narrowed(self, panel: YieldPanel) -> YieldPanel:
+        """A few maturities, no more often than monthly, over the span that they share."""
+        if not self.source.maturities:
+            panel = panel.select(a_few(panel, 4))
+        if not self.thinning and panel.frequency == "daily":
+            for frequency, days in (("monthly", 30.5), ("weekly", 7)):
+                if (panel.dates[-1] - panel.dates[0]) / np.timedelta64(1, "D") >= _ENOUGH * days:
+                    self.thinning = {"frequency": frequency}
+                    panel = panel.select(frequency=frequency)
+                    break
+        complete = panel.dates[np.isfinite(panel.yields).all(axis=1)].astype("M8[M]")
+        if len(complete) < _ENOUGH:
+            return panel
+        return panel.select(start=self.source.start or str(complete[0]), end=self.source.end or str(complete[-1]))
+
+    def windows(self) -> dict[str, dict[str, str]]:
+        """The full sample, and its halves if each can bear a fit."""
+        months = self.panel.dates.astype("M8[M]")
+        first, last, middle = self.source.start or months[0], self.source.end or months[-1], months[len(months) // 2]
+        windows = {"full": {"title": "Full sample", "start": str(first), "end": str(last)}}
+        seen = np.isfinite(self.panel.yields)
+        if min(seen[months < middle].sum(axis=0).min(), seen[months >= middle].sum(axis=0).min()) >= _ENOUGH:
+            windows["early"] = {"title": f"To {middle - 1}", "start": str(first), "end": str(middle - 1)}
+            windows["late"] = {"title": f"From {middle}", "start": str(middle), "end": str(last)}
+        return windows
+
+    def _path(self, file: Path | str) -> str:
+        """Relative for a file near the study, so that the two can be moved together."""
+        path = Path(file).expanduser().absolute()
+        path = path.parent.resolve() / path.name
+        return Path(os.path.relpath(path, self.folder) if path.is_relative_to(self.folder.parent) else path).as_posix()
+
+    def files(self) -> dict[str, str]:
+        environment = jinja2.Environment(
+            loader=jinja2.PackageLoader("yieldlab.cli"),
+            undefined=jinja2.StrictUndefined,
+            trim_blocks=True,
+            keep_trailing_newline=True,
+        )
+        environment.filters["yaml"] = _inline
+        context = self._context()
+        return {name: environment.get_template(f"{name}.j2").render(context) for name in ("config.yaml", "Snakefile")}
+
+    def _context(self) -> dict[str, Any]:
+        models = {self._path(name) if is_model_file(name) else name: get_model(name) for name in self.models}
+        curves = {name: model for name, model in models.items() if isinstance(model, AffineModel)}
+        names = {name for model in models.values() for name in model.names}
+        # Files of different frequencies can be joined only once each is thinned.
+        options = self.options | (self.thinning if len(self.source.files) > 1 else {})
+        experiments = _experiments(models)
+        windows = self.windows()
+        return {
+            "title": self.folder.name or "Yields",
+            "description": ["".join(filter(str.isprintable, line)) for line in self.panel.describe().splitlines()],
+            "parts": [{"name": self._path(file), **options} for file in self.source.files],
+            "note": f"Data: {', '.join(file.name for file in self.source.files)}.",
+            "maturities": list(self.panel.labels),
+            "available": listed(self.available),
+            "thinning": self.thinning,
+            "why": self.why,
+            "models": list(models),
+            "filtered": list(curves),
+            "merge": {
+                name: f"{name}1"
+                for name in ("theta", "kappa", "sigma", "lambda", "half_life")
+                if f"{name}1" in names | {"half_life1"} and any(model.factors > 1 for model in curves.values())
+            },
+            "windows": windows,
+            "experiments": experiments,
+            "figures": _figures(list(windows)[1:], [model.name for model in curves.values()], experiments),
+        }
+
+
+def _suitable(panel: YieldPanel) -> tuple[list[str], str]:
+    """Models for these data, and the reason."""
+    count, positive = len(panel.labels), bool(np.nanmin(panel.yields) > 0)
+    if count == 1 and positive:
+        return ["ckls", "vasicek_rate", "cir_rate"], "Short-rate models, since there is one series."
+    if count == 1:
+        return ["vasicek_rate", "merton"], "Gaussian short-rate models, since the one series reaches zero."
+    if positive:
+        return ["vasicek", "cir", *["cir2"] * (count > 2)], "Models of the whole curve."
+    return ["vasicek", "gaussian1", *["gaussian2"] * (count > 2)], "Gaussian models, since the yields reach zero."
+
+
+def _experiments(models: dict[str, Any]) -> dict[str, dict[str, Any]]:
+    """For the one-factor models, which take seconds; failing those, for the first."""
+    curves = {name: model for name, model in models.items() if isinstance(model, AffineModel)}
+    chosen = [name for name, model in curves.items() if model.factors == 1] or list(curves)[:1]
+    return {
+        f"simulated_{number}": {
+            "model": name,
+            "sample": "full",
+            "table": 3,
+            "panel": "full",
+            "replications": 500 if curves[name].factors == 1 else 100,
+            "test_statistics": ["reject05"],
+        }
+        for number, name in enumerate(chosen, 1)
+    }
+
+
+def _figures(subperiods: list[str], curves: list[str], experiments: dict[str, dict[str, Any]]) -> list[dict[str, Any]]:
+    figures: list[dict[str, Any]] = [
+        {"kind": "yields", "sample": "full", "samples": subperiods, "caption": "The yields."}
+    ]
+    for show, caption in (
+        ("factors", "Filtered factors."),
+        ("curves", "Fitted and observed curves."),
+        ("residuals", "Observed less fitted yields."),
+    ):
+        figures += [{"kind": "fits", "show": show, "sample": "full", "caption": caption}] * bool(curves)
+    if experiments:
+        figures.append({"kind": "estimates", "experiments": list(experiments), "caption": "Simulated estimates."})
+    return [{"id": number, **figure} for number, figure in enumerate(figures, 1)]
+
+
+def _inline(value: Any) -> str:
+    """As YAML on one line."""
+    text = yaml.dump([value], None, _Dumper, default_flow_style=True, allow_unicode=True, sort_keys=False, width=10**9)
+    return text.strip()[1:-1]
+
+
+class _Dumper(yaml.SafeDumper):
+    def represent_str(self, data: str) -> yaml.ScalarNode:
+        return self.represent_scalar("tag:yaml.org,2002:str", data, None if data.isprintable() else '"')
+
+
+_Dumper.add_representer(str, _Dumper.represent_str)

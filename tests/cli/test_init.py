@@ -1,0 +1,85 @@
+import re
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+import yaml
+
+from yieldlab.reporting.exhibits import exhibits_of
+from yieldlab.studies.jobs import estimate_sample
+from yieldlab.studies.project import Project
+
+
+def project_in(folder, monkeypatch):
+    monkeypatch.chdir(folder)
+    project = Project(yaml.safe_load(Path("config.yaml").read_text(encoding="utf-8")))
+    exhibits_of(project, "study")
+    return project
+
+
+def write_days(level, columns):
+    rng, dates = np.random.default_rng(0), pd.bdate_range("2005-01-03", "2016-12-30", name="date")
+    walk = level + np.cumsum(rng.normal(0, 0.02, (len(dates), 1)), axis=0)
+    frame = pd.DataFrame(walk + rng.normal(0, 0.03, (len(dates), len(columns))), dates, columns)
+    frame.round(3).to_csv("days.csv")
+
+
+def models_of(sample):
+    return [spec.model for spec in sample.analyses[1].fits]
+
+
+def test_the_bundled_file(run, csv, monkeypatch):
+    assert run("init", "study", "--data", csv).status == 0
+    study = project_in("study", monkeypatch).study("study")
+    full, early, late = study.samples.values()
+    assert full.maturities == ["3m", "1y", "5y", "10y"]
+    assert (early.start, early.end, late.start, late.end) == ("1946-12", "1968-12", "1969-01", "1991-02")
+    assert models_of(full) == ["vasicek", "cir", "cir2"]
+    assert [(one.model, one.sample) for one in study.experiments.values()] == [("vasicek", "full"), ("cir", "full")]
+
+
+@pytest.mark.parametrize(
+    ("level", "columns", "models"),
+    [
+        (-0.5, ["3m", "2y", "10y"], ["vasicek", "gaussian1", "gaussian2"]),
+        (6, ["3m", "10y"], ["vasicek", "cir"]),
+        (6, ["3m"], ["ckls", "vasicek_rate", "cir_rate"]),
+        (-0.5, ["3m"], ["vasicek_rate", "merton"]),
+    ],
+)
+def test_daily_data_become_monthly_with_models_that_suit(run, monkeypatch, level, columns, models):
+    write_days(level, columns)
+    assert run("init", "study", "--data", "days.csv", "--units", "percent").status == 0
+    study = project_in("study", monkeypatch).study("study")
+    assert (study.samples["full"].frequency, models_of(study.samples["full"])) == ("monthly", models)
+    assert study.data["yields"].bundled.files[0].units == "percent"
+    assert study.experiments
+
+
+def test_awkward_names_and_the_commented_lines(run, csv, monkeypatch):
+    name = "a_%&#<>${}\\ é: 利率 'q\" [x]"
+    shutil.copy(csv, f"{name}.csv")
+    assert run("init", name, "--data", f"{name}.csv", "--model", "cir", "--start", "1985").status == 0
+    config = Path(name, "config.yaml")
+    text = re.sub(r"# (- \{)", r"\1", config.read_text(encoding="utf-8")).replace("199}", "39}")
+    config.write_text(text, encoding="utf-8")
+    project = project_in(name, monkeypatch)
+    assert (project.study("study").title, list(project.study("study").samples)) == (name, ["full"])
+    results = estimate_sample(project, "study", "full")
+    assert len(results["panel"]["dates"]) == 74
+    assert {cell[0] for cell in results["cells"]} == {"1", "2", "4", "5"}
+
+
+@pytest.mark.parametrize("name", ["config.yaml", "Snakefile"])
+def test_nothing_is_overwritten(run, csv, tmp_path, name):
+    Path(name).write_text("mine")
+    assert run("init", ".", "--data", csv).status == 2
+    assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [(name, "mine")]
+
+
+@pytest.mark.parametrize("flags", [["--start", "1990"], ["--model", "cirr"], ["--data", "none.csv"]])
+def test_a_mistake_leaves_nothing_behind(run, csv, tmp_path, flags):
+    assert run("init", "study", "--data", csv, *flags).status == 2
+    assert not list(tmp_path.iterdir())
