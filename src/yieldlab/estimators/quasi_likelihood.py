@@ -40,7 +40,7 @@ class QuasiLikelihood:
     ) -> None:
         self.model, self.panel, self.noise = model, panel, noise
         self.parameters = (
-            Parameters(model, panel.labels, noise, fixed) if fixed else _all_free(model, panel.labels, noise)
+            Parameters(model, panel.labels, noise, fixed) if fixed else _all_free(model, panel.labels, str(noise))
         )
         self.maturities, self.data = observations(panel)
         self.step = panel.step
