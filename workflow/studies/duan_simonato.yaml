@@ -130,3 +130,40 @@ figures:
     caption: >-
       Quantiles of the LM statistic under the true model, against those of its χ² limit. Points above the dashed line
       are rejections at 5%.
+
+reasons:
+  - where: {table: 3B, panel: kappa0.01, parameter: theta}
+    reason: >-
+      The paper's estimates of θ are too close to the truth for this likelihood. The exact estimator's standard
+      deviation is about 0.12, in closed form and in 2,000 further replications. The printed spread and coverage are
+      what results if about half of the paper's climbs left θ, in which the likelihood is nearly flat, at its start.
+  - where: {table: 3B, panel: kappa0.01, parameter: lm}
+    reason: >-
+      Unexplained. In 2,000 further replications the test keeps its size (0.946), and leaving θ at its start does not
+      make it over-reject.
+  - where: {table: 3B, panel: kappa0.01, parameter: kappa}
+    reason: >-
+      Simulation noise in part: 2,000 further replications give 0.457 and 0.919 for the 50% and 95% coverage, between
+      our values and the printed ones.
+  - where: {table: 4A, panel: T350, parameter: noise_1m}
+    reason: >-
+      Simulation noise, in opposite directions: 2,000 further replications give 0.50, 0.74 and 0.94, between our
+      values and the printed ones.
+  - where: {table: 3A, panel: T350, parameter: lambda, statistic: coverage95}
+    reason: All 500 of our intervals cover, so the bootstrap error is zero. 2,000 further replications give 0.9975.
+  - where: {table: 2C, parameter: [theta2, kappa2]}
+    reason: >-
+      The paper's maximum has θ₂ and κ₂ at zero, where its printed standard errors are not meaningful. On our data
+      the best maximum has both small but positive.
+  - where: {table: 2*, parameter: noise_*}
+    reason: >-
+      Different data: each source smooths bill prices in its own way, and the noise estimates measure just that. The
+      paper's 1-month yield is noisier than any public one; adding noise to match its autocorrelation brings the
+      1-month estimates within two standard errors.
+  - where: {table: 2*, model: cir2}
+    reason: >-
+      Different data: the fast factor is identified by the curvature between 1 and 9 months, which depends on how a
+      source smooths bill prices. The closer public data move these estimates towards the printed ones (full sample:
+      κ₁ from 7.9 to 7.2, printed 5.6), but not all the way.
+  - where: {table: 2*}
+    reason: "Different data: stand-ins for the paper's Fama-Bliss file."
