@@ -9,6 +9,7 @@ include: "common.smk"
 include: "estimate.smk"
 include: "montecarlo.smk"
 include: "paper.smk"
+include: "audit.smk"
 
 
 # Snakemake takes its default target from the top Snakefile only.
@@ -28,3 +29,8 @@ for name in ALL_STUDIES:
 
 onsuccess:
     finish()
+    write_trail()
+
+
+onerror:
+    write_trail()

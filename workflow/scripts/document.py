@@ -1,8 +1,12 @@
 from pathlib import Path
 
+from yieldlab.audit.trace import provenance
 from yieldlab.reporting.document import write_paper, write_report
 from yieldlab.studies.running import job
 
 with job(snakemake) as project:
-    path = Path(snakemake.output[0])
-    (write_report if path.suffix == ".html" else write_paper)(project, snakemake.params.studies, path)
+    path, studies = Path(snakemake.output[0]), snakemake.params.studies
+    if path.suffix == ".html":
+        write_report(project, studies, path, provenance(project.results, studies))
+    else:
+        write_paper(project, studies, path)

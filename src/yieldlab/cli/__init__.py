@@ -20,6 +20,9 @@ COMMANDS = (
     "fit",
     "init",
     "models",
+    "trace",
+    "verify",
+    "accept",
 )
 
 

@@ -5,7 +5,7 @@ import shutil
 import subprocess
 import tempfile
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -97,6 +97,7 @@ class Chapter:
         return [
             (f"{self.results.label('panel', name)}: {label}", fit)
             for name in samples
+            if not self.results.restricted(name)  # a fit's warnings may quote its yields
             for label, fit in self.results.sample(name).fits.items()
         ]
 
@@ -114,8 +115,11 @@ def _context(project: Project, studies: Sequence[str]) -> dict[str, Any]:
     }
 
 
-def write_report(project: Project, studies: Sequence[str], path: Path) -> None:
-    write_text(path, render("report.html.j2", **_context(project, studies)))
+def write_report(
+    project: Project, studies: Sequence[str], path: Path, provenance: Mapping[tuple[str, str, str], str] | None = None
+) -> None:
+    """`provenance` holds each exhibit's audit trail, by study, kind and id."""
+    write_text(path, render("report.html.j2", provenance=provenance or {}, **_context(project, studies)))
 
 
 def write_paper(project: Project, studies: Sequence[str], path: Path) -> None:

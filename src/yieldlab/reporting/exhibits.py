@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 from pydantic import model_validator
 
@@ -16,6 +16,9 @@ from yieldlab.reporting.rendering import latex_table
 from yieldlab.reporting.results import NeedsData, Results
 from yieldlab.spec import Spec
 from yieldlab.studies.project import Project, slug
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 QUICK_NOTE = "Quick run with few replications: not for citation."
 
@@ -94,18 +97,31 @@ def write_tables(results: Results) -> None:
         write_text(table_path(results.project, results.name, exhibit), text)
 
 
+def _notice(text: str) -> "Figure":
+    figure, (axis,) = style.panels(height=0.1)
+    axis.text(0.5, 0.5, text, ha="center", va="center", color=style.GREY, parse_math=False)
+    axis.set_axis_off()
+    return figure
+
+
 def write_figures(results: Results) -> None:
-    for spec in exhibits_of(results.project, results.name).figures:
+    """A figure of restricted data goes to paper/restricted/, and a notice takes its place in all that is shared."""
+    project = results.project
+    for spec in exhibits_of(project, results.name).figures:
         report(f"{results.name}: figure {spec.id}")
+        path = figure_path(project, results.name, spec.id, "png")
+        results.opened.clear()
         with style.styled():
             try:
-                figure = spec.draw(results)
+                figures = {path: spec.draw(results)}
             except NeedsData:
-                figure, (axis,) = style.panels(height=0.1)
-                axis.text(0.5, 0.5, "Needs data", ha="center", va="center", color=style.GREY)
-                axis.set_axis_off()
-            if results.quick:
+                figures = {path: _notice("Needs data")}
+            if any(map(results.restricted, results.opened)):
+                private = project.paper / "restricted" / results.name / path.name
+                figures = {private: figures[path], path: _notice(f"Restricted data: see {private.as_posix()}")}
+            for figure in figures.values() if results.quick else ():
                 figure.text(1, 0, "quick run", ha="right", va="bottom", color=style.GREY, fontsize=7)
-        for kind in ("png", "pdf"):
-            style.save(figure, figure_path(results.project, results.name, spec.id, kind))
-            figure.set_layout_engine("none")  # one layout serves both
+        for target, figure in figures.items():
+            for kind in (".png", ".pdf"):
+                style.save(figure, target.with_suffix(kind))
+                figure.set_layout_engine("none")  # one layout serves both

@@ -44,6 +44,7 @@ class Results:
         self.sources: dict[str, Any] = about["sources"]
         self.quick: bool = about["scale"] == "quick"
         self._samples: dict[str, SampleResults] = {}
+        self.opened: set[str] = set()  # the samples that were asked for, to tell what a figure shows
 
     @cached_property
     def published(self) -> dict[Key, Printed]:
@@ -66,11 +67,18 @@ class Results:
             raise InputError(f"{len(found)} cells of {self.name} fit {where}. Give the {' and '.join(differing)} too.")
         return found[0] if found else None
 
-    def sample(self, name: str) -> SampleResults:
+    def restricted(self, sample: str) -> bool:
+        return bool(self.sources[f"samples/{sample}"].get("restricted"))
+
+    def _require(self, name: str) -> None:
         if name not in self.study.samples:
             raise unknown("sample", name, self.study.samples)
         if remedy := self.sources[f"samples/{name}"].get("needs_data"):
             raise NeedsData(remedy)
+
+    def sample(self, name: str) -> SampleResults:
+        self._require(name)
+        self.opened.add(name)
         if name not in self._samples:
             self._samples[name] = SampleResults(self.project.sample_path(self.name, name))
         return self._samples[name]
@@ -87,7 +95,7 @@ class Results:
         if experiment not in self.study.experiments:
             raise unknown("experiment", experiment, self.study.experiments)
         if sample := self.study.experiments[experiment].sample:
-            self.sample(sample)
+            self._require(sample)
         return Draws(stored_rows(self.project, self.name, experiment))
 
     def label(self, part: str, value: str) -> str:

@@ -90,6 +90,10 @@ def collect(project: Project, study: str) -> tuple[list[Cell], dict[str, Any]]:
         if stored.available:
             about |= {"note": stored.note, "span": [str(day) for day in stored.panel.dates[[0, -1]]]}
             about["warnings"] = list(stored.panel.warnings)
+            if stored.panel.restricted:
+                # A warning may quote a yield, and these notes are published.
+                about["restricted"] = True
+                about["warnings"] = ["`yieldlab read` warns about these restricted data."] * bool(about["warnings"])
             about["not_converged"] = [label for label, fit in stored.fits.items() if not fit.converged]
         else:
             about["needs_data"] = dataset.how_to_get or "run with --config data=public."
@@ -108,10 +112,10 @@ def collect(project: Project, study: str) -> tuple[list[Cell], dict[str, Any]]:
             "first_error": errors[0] if errors else "",
             "not_converged": int(np.any(np.array(unconverged) == 1, axis=0).sum()),
         }
-    return _copied(cells, description.copies, study), sources
+    return copied(cells, description.copies, study), sources
 
 
-def _copied(cells: list[Cell], copies: list[Copy], study: str) -> list[Cell]:
+def copied(cells: list[Cell], copies: list[Copy], study: str) -> list[Cell]:
     for copy in copies:
         changes: dict[str, Any] = copy.to
         result = []

@@ -42,7 +42,7 @@ _ESTIMATION = ("numerics", "models", "inference", "estimators", "forecasting", "
 LAYERS = {
     "simulate": (*_ESTIMATION, "data/panel.py", "data/maturities.py", "data/sampling.py"),
     "estimate": (*_ESTIMATION, "data"),
-    "report": ("reporting",),
+    "report": ("reporting", "audit/trace.py"),
 }
 
 

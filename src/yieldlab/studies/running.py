@@ -10,13 +10,14 @@ from typing import Any
 from yieldlab.errors import InputError
 from yieldlab.progress import listening
 from yieldlab.studies.project import Project
+from yieldlab.studies.records import recording
 
 _SECONDS_BETWEEN_REPORTS = 10.0
 
 
 @contextmanager
 def job(snakemake: Any) -> Iterator[Project]:
-    """Show progress now and then, keep a log, and end a user's mistake with one message."""
+    """Show progress now and then, keep a log and a record, and end a user's mistake with one message."""
     last = time.monotonic()
 
     def say(message: str) -> None:
@@ -32,8 +33,9 @@ def job(snakemake: Any) -> Iterator[Project]:
 
     try:
         open(snakemake.log[0], "w").close()
-        with listening(now_and_then):
-            yield Project(snakemake.config)
+        project = Project(snakemake.config)
+        with listening(now_and_then), recording(snakemake, project):
+            yield project
     except (InputError, OSError) as error:
         say(f"Error: {error}")
         sys.exit(2)

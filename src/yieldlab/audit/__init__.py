@@ -1,0 +1,1 @@
+"""The audit trail: where each result came from, and whether it still holds."""

@@ -1,0 +1,89 @@
+"""The replication package as one file. Only what is listed here or in the manifest gets in."""
+
+import io
+import tarfile
+import time
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from yieldlab import __version__
+from yieldlab.audit.checks import Findings
+from yieldlab.audit.manifest import NAME, Manifest, inside, packed_path
+from yieldlab.audit.readme import BUNDLED_DATA, in_checkout, shareable, write_trail
+from yieldlab.audit.reference import REFERENCE
+from yieldlab.audit.verify import check_files
+from yieldlab.errors import InputError
+from yieldlab.files import checksum, replacing
+from yieldlab.studies.project import HOME, PACKAGE
+from yieldlab.studies.records import record_files
+
+_PROJECT = ("Snakefile", "config.yaml", "LICENSE*", "paper/templates/*.md")
+_WORKFLOW = ("workflow/**/*.smk", "workflow/**/*.py", "workflow/**/*.yaml", "environment.yml", "paper/templates/*.md")
+_BUNDLED = (*_WORKFLOW, BUNDLED_DATA, "data/published/*.csv", "data/README.md", "LICENSE")
+_CHECKOUT = ("run", "pyproject.toml", "requirements.lock", "docs/*.md", "tests/**/*.py", "benchmarks/*.py", ".ci/*")
+_LIBRARY = ("**/*.py", "**/*.j2", "**/*.css", "py.typed")
+_PYPROJECT = f"""[build-system]
+requires = ["hatchling"]
+build-backend = "hatchling.build"
+
+[project]
+name = "yieldlab"
+version = "{__version__}"
+scripts = {{ yieldlab = "yieldlab.cli:main" }}
+"""
+
+
+def _under(folder: Path, patterns: Sequence[str], to: Path) -> Iterator[tuple[Path, Path]]:
+    for pattern in patterns:
+        yield from ((to / path.relative_to(folder), path) for path in folder.glob(pattern) if path.is_file())
+
+
+def _code(manifest: Manifest) -> dict[Path, Path | str]:
+    """A checkout is packed as it is laid out. A study of one's own gets an installable copy of yieldlab in code/."""
+    here = Path()
+    if in_checkout():
+        return dict([*_under(here, (*_BUNDLED, *_CHECKOUT), here), *_under(PACKAGE, _LIBRARY, Path("src/yieldlab"))])
+    package = Path("code/src/yieldlab")
+    members: dict[Path, Path | str] = dict(_under(PACKAGE, _LIBRARY, package))
+    members |= _under(HOME, _BUNDLED, package / "bundled")
+    members[Path("code/pyproject.toml")] = _PYPROJECT
+    members[Path("code/requirements.lock")] = "".join(f"{name}=={v}\n" for name, v in manifest.packages.items())
+    return members
+
+
+def _members(manifest: Manifest) -> dict[Path, Path | str]:
+    """Each name in the archive, with its file or its text."""
+    members = _code(manifest) | dict(_under(Path(), _PROJECT, Path())) | dict(_under(REFERENCE, ["**/*"], REFERENCE))
+    for study, project in manifest.studies.items():
+        file = project.sources[study]
+        if file and not file.is_relative_to(HOME / "workflow"):
+            if not inside(str(file)):
+                raise InputError(f"{file} lies outside the project, so an archive would lack it. Move it inside.")
+            members[file] = file
+    for path, sha256 in manifest.files:
+        if shareable(manifest, path) and (found := manifest.locate(path, sha256)):
+            members[packed_path(path, sha256)] = found
+    for own in (*record_files(manifest.results), manifest.results / NAME, manifest.results / "scorecard.csv"):
+        if own.exists():
+            members[own] = own
+    members[Path("README.md")] = manifest.results / "README.md"
+    if Path("README.md").is_file():
+        members[Path("ABOUT.md")] = Path("README.md")
+    # Whatever name a restricted file goes under.
+    secret = {sha256 for path, sha256 in manifest.withheld.items() if not shareable(manifest, path)}
+    return {name: one for name, one in members.items() if isinstance(one, str) or checksum(one) not in secret}
+
+
+def write_archive(results: Path, target: Path) -> None:
+    manifest = write_trail(results)
+    check_files(findings := Findings(), manifest)
+    if findings.faults:
+        raise InputError("\n".join(["The archive would not verify. Rebuild these first:", *findings.faults]))
+    with replacing(target) as partial, tarfile.open(partial, "w:gz", compresslevel=6) as archive:
+        for name, source in sorted(_members(manifest).items()):
+            content = source.encode() if isinstance(source, str) else source.read_bytes()
+            entry = tarfile.TarInfo(f"replication/{name.as_posix()}")
+            # Snakemake goes by the times, so they are kept. Owners are not.
+            entry.size, entry.mtime = len(content), time.time() if isinstance(source, str) else source.stat().st_mtime
+            entry.mode = 0o755 if isinstance(source, Path) and source.stat().st_mode & 0o100 else 0o644
+            archive.addfile(entry, io.BytesIO(content))

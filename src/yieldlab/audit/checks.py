@@ -1,0 +1,147 @@
+"""The checks that a run and the reference results share."""
+
+import random
+import tempfile
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from yieldlab.audit.tolerance import differing_columns
+from yieldlab.errors import InputError
+from yieldlab.montecarlo.replications import read_chunk
+from yieldlab.progress import report
+from yieldlab.reporting.exhibits import typeset_tables
+from yieldlab.reporting.results import Results
+from yieldlab.reporting.scorecard import write_scorecard
+from yieldlab.studies.jobs import simulate
+from yieldlab.studies.project import Project, slug
+from yieldlab.studies.records import environment
+
+MOST_REPLICATIONS = 10  # of one experiment
+# On another platform, an optimiser now and then ends on another maximum. One replication in so many may.
+_STRAYS = 5
+_CHEAPEST = 0.005  # seconds; the clock cannot time a chunk that takes less
+
+
+@dataclass
+class Findings:
+    done: list[str] = field(default_factory=list)
+    not_done: list[str] = field(default_factory=list)
+    faults: list[str] = field(default_factory=list)  # each starts with the file that it is about
+
+    @contextmanager
+    def about(self, path: Path | str) -> Iterator[None]:
+        """A file that cannot be read is a finding, and the other checks go on."""
+        try:
+            yield
+        except (InputError, OSError) as error:
+            self.faults.append(str(error) if str(error).startswith(str(path)) else f"{path}: {error}")
+
+    def differences(self, path: Path | str, what: str, lines: Iterable[str]) -> None:
+        if found := list(lines):
+            more = [f"and {len(found) - 5} more"] * (len(found) > 5)
+            self.faults.append("\n    ".join([f"{path} {what}:", *found[:5], *more]))
+
+    def __str__(self) -> str:
+        parts = (("checked", self.done), ("not checked", self.not_done), ("FAILED", dict.fromkeys(self.faults)))
+        lines = [f"{label:13}{line}" for label, found in parts for line in found]
+        return "\n".join([*lines, "Verification failed." if self.faults else "Verified."])
+
+
+def check_tables(findings: Findings, results: Results, scorecard: Path, tables: Path) -> int:
+    """Typeset the tables and the scorecard again, and compare the bytes. Returns the number of tables."""
+    texts = {tables / f"{slug(name)}.tex": text.encode() for name, text in typeset_tables(results).items()}
+    with tempfile.TemporaryDirectory() as scratch:
+        write_scorecard(Path(scratch, "scorecard.csv"), results.name, results.scores)
+        texts[scorecard] = Path(scratch, "scorecard.csv").read_bytes()
+    for path, text in texts.items():
+        if not path.is_file():
+            findings.faults.append(f"{path} is missing")
+        elif path.read_bytes() != text:
+            findings.faults.append(f"{path} is not what {scorecard.with_name('cells.csv')} and the description give")
+    return len(texts) - 1
+
+
+@dataclass
+class Stored:
+    """The stored replications of one experiment."""
+
+    project: Project
+    study: str
+    experiment: str
+    chunks: Mapping[Path, range]
+    seconds_each: float
+    environments: Sequence[Mapping[str, Any]]
+
+    @property
+    def size(self) -> int:
+        return sum(map(len, self.chunks.values()))
+
+
+def _affordable(experiments: Sequence[Stored], seconds: float, rng: random.Random) -> Counter[int]:
+    """How many replications of each: one more in each round, while the budget lasts. Cheap ones tend to come first."""
+    costs = [max(one.seconds_each, _CHEAPEST) for one in experiments]
+    order = sorted(range(len(costs)), key=lambda i: costs[i] * rng.random())
+    counts: Counter[int] = Counter()
+    for turn in count():
+        before = counts.total()
+        for i in order:
+            if turn < min(experiments[i].size, MOST_REPLICATIONS) and costs[i] <= seconds:
+                counts[i] += 1
+                seconds -= costs[i]
+        if counts.total() == before:
+            break
+    return counts
+
+
+def check_replications(findings: Findings, experiments: Sequence[Stored], seconds: float, rng: random.Random) -> None:
+    counts = _affordable(experiments, seconds, rng)
+    for i, one in enumerate(experiments):
+        if counts[i]:
+            report(f"Rerunning {one.study}: {one.experiment}")
+            strays = 0 if made_here(one.environments) else counts[i] // _STRAYS
+            with findings.about(next(iter(one.chunks)).parent):
+                _rerun(findings, one, counts[i], strays, rng)
+    if experiments:
+        total = sum(one.size for one in experiments)
+        findings.done.append(
+            f"{counts.total()} of {total} replications rerun, from {len(counts)} of {len(experiments)} experiments"
+        )
+    if left := [one for i, one in enumerate(experiments) if not counts[i]]:
+        findings.not_done.append(
+            over_budget("replications", {f"{o.study}/{o.experiment}": o.seconds_each for o in left})
+        )
+
+
+def over_budget(what: str, costs: Mapping[str, float]) -> str:
+    return f"{what} beyond --seconds: {', '.join(f'{name} ({cost:.1f} s)' for name, cost in costs.items())}"
+
+
+def made_here(environments: Sequence[Mapping[str, Any]]) -> bool:
+    """Whether these jobs ran on this kind of processor with these packages, and so rounded as we do."""
+
+    def platform(one: Mapping[str, Any]) -> object:
+        return one["packages"], one["hardware"]["cpu"], one["hardware"]["compiled_for"]
+
+    return all(platform(one) == platform(environment()) for one in environments)
+
+
+def _rerun(findings: Findings, one: Stored, size: int, strays: int, rng: random.Random) -> None:
+    files = {number: path for path, numbers in one.chunks.items() for number in numbers}
+    numbers = sorted(rng.sample(list(files), size))
+    design = one.project.experiment_design(one.study, one.experiment)
+    chunks = {path: read_chunk(path, one.chunks[path], design) for path in {files[number] for number in numbers}}
+    stored = [chunks[files[number]][number - one.chunks[files[number]].start] for number in numbers]
+    fresh = simulate(one.project, one.study, one.experiment, numbers)
+    gaps = {n: lines for n, *rows in zip(numbers, stored, fresh, strict=True) if (lines := [*differing_columns(*rows)])}
+    for number, lines in gaps.items():
+        if len(gaps) > strays:
+            findings.differences(files[number], f"differs from a rerun of replication {number}", lines)
+        else:
+            findings.not_done.append(
+                f"{files[number]}: replication {number} ends elsewhere on this platform; {lines[0]}"
+            )

@@ -1,0 +1,179 @@
+"""The manifest: the records of all the jobs behind today's results, in one file."""
+
+import json
+import shlex
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from importlib import metadata
+from pathlib import Path
+from typing import Any, Self
+
+from yieldlab.errors import InputError
+from yieldlab.estimators.storage import read_document, write_document
+from yieldlab.files import checksum
+from yieldlab.studies.project import Config, Project, fingerprint, read_yaml
+from yieldlab.studies.records import Record, read_record, record_files
+
+NAME = "manifest.json"
+# Their outputs count only while a later job uses them: chunks of another size, say, are left behind.
+_INTERMEDIATE = ("estimate", "simulate")
+# Stored once, under a key that the jobs refer to.
+_SHARED = ("config", "environment")
+
+
+def inside(path: str) -> bool:
+    """Whether a recorded path lies within the project's folder."""
+    return not Path(path).is_absolute() and ".." not in Path(path).parts
+
+
+def packed_path(path: str, sha256: str) -> Path:
+    """Where an archive keeps a file. One from outside the project goes where data files are looked for by name."""
+    return Path(path) if inside(path) else Path("data", "packed", sha256[:12], Path(path).name)
+
+
+@dataclass
+class Manifest:
+    """Paths are relative to the working directory, as in Snakemake."""
+
+    results: Path
+    jobs: list[Record]  # oldest first
+    out_of_date: dict[str, str]  # outputs whose inputs have been rebuilt since, and their studies
+    restricted: list[str]  # the stored samples that hold restricted yields
+    packages: dict[str, str]
+
+    @classmethod
+    def gather(cls, results: Path) -> Self:
+        """From the jobs' records. Checksums are never taken afresh, so running again cannot bless an edited file."""
+        records = sorted(map(read_record, record_files(results)), key=lambda record: record.finished)
+        kept = [job for job in records if (results / job.study).is_dir()]
+        stale = _stale(records, {path for job in records if not (results / job.study).is_dir() for path in job.outputs})
+        ends = [job for job in kept if job.rule not in _INTERMEDIATE and any(map(_exists, job.outputs))]
+        whole = cls(results, kept, {}, [], {})
+        jobs = whole.behind(path for job in ends for path in job.outputs if path not in stale)
+        old = {path: job.study for job in ends for path in job.outputs if path in stale and _exists(path)}
+        installed = {one.name: one.version for one in metadata.distributions() if one.name not in (None, "yieldlab")}
+        packages = dict(sorted(installed.items(), key=lambda item: item[0].lower()))
+        manifest = cls(results, jobs, old, [], packages)
+        for study in manifest.studies:
+            about = results / study / "about.json"
+            sources = read_document(about, "study")["sources"] if about.exists() else {}
+            for job in manifest.of(study, "estimate"):
+                # A sample that nothing vouches for counts as restricted.
+                if sources.get(f"samples/{job.params['name']}", {"restricted": True}).get("restricted"):
+                    manifest.restricted += job.outputs
+        return manifest
+
+    def write(self) -> None:
+        shared: dict[str, dict[str, Any]] = {f"{name}s": {} for name in _SHARED}
+        jobs = [asdict(job) for job in self.jobs]
+        for job in jobs:
+            for name in _SHARED:
+                key = fingerprint(job[name])
+                shared[f"{name}s"][key], job[name] = job[name], key
+        rest = {"out_of_date": self.out_of_date, "restricted": self.restricted, "packages": self.packages}
+        write_document(self.results / NAME, "manifest", shared | {"jobs": jobs} | rest)
+
+    @classmethod
+    def read(cls, scale: str | None = None) -> Self:
+        """That of `scale`, or else of the scale that ran last."""
+        paths = [Project({"scale": one}).results / NAME for one in ([scale] if scale else ["full", "quick"])]
+        found = [cls._read(path) for path in paths if path.is_file()]
+        if not (found := [manifest for manifest in found if manifest.jobs]):
+            raise InputError(
+                f"No run is recorded in {paths[0]}. Go to the project's folder, or run `snakemake --cores all`."
+            )
+        return max(found, key=lambda manifest: manifest.jobs[-1].finished)
+
+    @classmethod
+    def _read(cls, path: Path) -> Self:
+        document = read_document(path, "manifest")
+        try:
+            jobs = [Record(**job | {n: document[f"{n}s"][job[n]] for n in _SHARED}) for job in document["jobs"]]
+            return cls(path.parent, jobs, document["out_of_date"], document["restricted"], document["packages"])
+        except (KeyError, TypeError) as error:
+            raise InputError(f"{path} is damaged ({error!r}). Delete it and run the workflow again.") from None
+
+    @cached_property
+    def makers(self) -> dict[str, Record]:
+        return {path: job for job in self.jobs for path in job.outputs}
+
+    @cached_property
+    def studies(self) -> dict[str, Project]:
+        """Each study, under the config of its latest job."""
+        configs = {job.study: job.config for job in self.jobs}
+        return {name: Project(configs[name]) for name in sorted(job.study for job in self.jobs if job.rule == "cells")}
+
+    def of(self, study: str, rule: str) -> list[Record]:
+        return [job for job in self.jobs if (job.study, job.rule) == (study, rule)]
+
+    def behind(self, paths: Iterable[str]) -> list[Record]:
+        """The jobs that made these files, those that made their inputs, and so on."""
+        needed, waiting = set(), set(paths)
+        while waiting:
+            job = self.makers.get(waiting.pop())
+            if job and id(job) not in needed:
+                needed.add(id(job))
+                waiting.update(job.inputs)
+        return [job for job in self.jobs if id(job) in needed]
+
+    @cached_property
+    def files(self) -> list[tuple[str, str]]:
+        """Every input and output with its checksum: twice, if it was edited between two jobs."""
+        return sorted({pair for job in self.jobs for pair in (*job.inputs.items(), *job.outputs.items())})
+
+    @cached_property
+    def withheld(self) -> dict[str, str]:
+        """The files that may not be passed on: restricted samples, and the data files that they were read from."""
+        jobs = [self.makers[path] for path in self.restricted]
+        return {path: sha256 for job in jobs for path, sha256 in (job.inputs | job.outputs).items()}
+
+    def locate(self, path: str, sha256: str) -> Path | None:
+        """A recorded file on this machine, if it is here."""
+        places = [packed_path(path, sha256), Path(path)]
+        if path in self.withheld and path not in self.makers:
+            places += sorted(found for found in Path("data").rglob("*") if found.name == Path(path).name)
+        return next((place for place in places if place.is_file()), None)
+
+    def fault(self, path: str, sha256: str) -> str:
+        """What is wrong with a recorded file, if anything. Restricted files may be absent."""
+        if (found := self.locate(path, sha256)) is None:
+            return "" if path in self.withheld else f"{path} is missing"
+        return "" if checksum(found) == sha256 else f"{found.as_posix()} differs from the recorded checksum"
+
+
+def _exists(path: str) -> bool:
+    return Path(path).exists()
+
+
+def _stale(records: list[Record], deleted: set[str]) -> set[str]:
+    """The outputs of jobs that read a file which a later job made, or found, to be different."""
+    latest = {path: (job.finished, sha256) for job in records for path, sha256 in job.inputs.items()}
+    latest |= {path: (job.finished, sha256) for job in records for path, sha256 in job.outputs.items()}
+    stale = set(deleted)
+    for job in records:
+        if any(latest[path][1] != sha256 and latest[path][0] > job.finished for path, sha256 in job.inputs.items()):
+            stale.update(job.outputs)
+    while more := {path for job in records if not stale.isdisjoint(job.inputs) for path in job.outputs} - stale:
+        stale |= more
+    return stale
+
+
+def is_behind(results: Path) -> bool:
+    """Whether a job has finished since the manifest was written."""
+    written = (results / NAME).stat().st_mtime if (results / NAME).exists() else 0.0
+    return any(path.stat().st_mtime > written for path in record_files(results))
+
+
+def command(config: Mapping[str, Any], *arguments: str) -> str:
+    """The Snakemake command for a job's config: whatever config.yaml does not say goes under --config."""
+    path = Path("config.yaml")
+    usual = Config.parse((read_yaml(path) if path.exists() else None) or {}, "config.yaml").model_dump(mode="json")
+    wanted = Config.parse(config, "config").model_dump(mode="json")
+    settings = [
+        shlex.quote(f"{key}={json.dumps(value) if isinstance(value, list | dict) else value}")
+        for key, value in config.items()
+        if wanted[key] != usual[key] and value is not None
+    ]
+    start = "./run snakemake" if Path("run").is_file() else "snakemake"
+    return " ".join([start, "--cores all", *arguments, *["--config"] * bool(settings), *settings])

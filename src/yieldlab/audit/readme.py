@@ -1,0 +1,114 @@
+"""The replication README, in the sections of the Social Science Data Editors' template, filled in from the run."""
+
+import re
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+from yieldlab.audit.manifest import Manifest, command, inside, packed_path
+from yieldlab.audit.trace import data_notes, describe_code, exhibits
+from yieldlab.files import write_text
+from yieldlab.studies.project import HOME
+
+BUNDLED_DATA = "data/raw/mcculloch_kwon.csv"
+
+
+def in_checkout() -> bool:
+    """Whether the project's folder is yieldlab's own, and not a study that uses it."""
+    return HOME.resolve() == Path.cwd().resolve()
+
+
+def shareable(manifest: Manifest, path: str) -> bool:
+    """The bundled yields stay public, even where they were spliced with restricted ones."""
+    return path not in manifest.withheld or Path(path).resolve() == (HOME / BUNDLED_DATA).resolve()
+
+
+def _text(value: object) -> str:
+    """Users' text, inert in Markdown and on one line."""
+    return re.sub(r"([\\`*\[\]<>|]|(?<!\w)_)", r"\\\1", " ".join(str(value).split()))
+
+
+def _code(value: object) -> str:
+    text = " ".join(str(value).split()).replace("|", "\\|")
+    fence = "`" * (1 + max(map(len, re.findall("`+", text)), default=0))
+    return f"{fence}{text}{fence}" if len(fence) == 1 else f"{fence} {text} {fence}"
+
+
+def _data(manifest: Manifest) -> list[dict[str, Any]]:
+    found: dict[str, dict[str, Any]] = {}
+    for job in (job for job in manifest.jobs if job.rule == "estimate"):
+        for path, sha256 in job.inputs.items():
+            provided = shareable(manifest, path)
+            name = packed_path(path, sha256).as_posix() if provided or inside(path) else Path(path).name
+            entry = found.setdefault(path, {"name": name, "sha256": sha256, "provided": provided, "notes": {}})
+            entry["notes"] |= dict.fromkeys(data_notes(manifest, job))
+            entry["studies"] = sorted({*entry.get("studies", ()), job.study})
+    return sorted(found.values(), key=lambda entry: entry["name"])
+
+
+def _duration(seconds: float) -> str:
+    return (
+        f"{seconds:.0f} s"
+        if seconds < 120
+        else f"{seconds / 60:.0f} min"
+        if seconds < 7200
+        else f"{seconds / 3600:.1f} h"
+    )
+
+
+def readme(manifest: Manifest) -> str:
+    studies = []
+    for name, project in manifest.studies.items():
+        jobs = [job for job in manifest.jobs if job.study == name]
+        config = project.config.model_dump(mode="json", exclude_unset=True)
+        studies.append(
+            {
+                "name": name,
+                "description": project.study(name),
+                "file": f"{name}.yaml" if project.sources[name] else "config.yaml",
+                "seed": project.config.seed,
+                "command": command(config, name, "--forceall"),
+                "exhibits": exhibits(project, name),
+                "jobs": len(jobs),
+                "replications": sum(len(range(*job.seed["replications"])) for job in manifest.of(name, "simulate")),
+                "cpu_seconds": sum(job.cpu_seconds for job in jobs),
+                "memory": max(job.peak_memory_mb or 0 for job in jobs),
+            }
+        )
+    environments = sorted((job.environment for job in manifest.jobs), key=str)
+    templates = jinja2.Environment(
+        loader=jinja2.PackageLoader("yieldlab.audit"),
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    templates.filters |= {"text": _text, "code": _code, "duration": _duration}
+    return templates.get_template("README.md.j2").render(
+        manifest=manifest,
+        results=manifest.results.as_posix(),
+        studies=studies,
+        data=_data(manifest),
+        printed=[file for file in dict(manifest.files) if file not in manifest.makers and _scored(manifest, file)],
+        code=sorted({describe_code(one) for one in environments}),
+        machines=[one for one, _ in groupby(sorted((one["hardware"] for one in environments), key=str))],
+        packages=manifest.jobs[-1].environment["packages"],
+        quick=any(project.quick for project in manifest.studies.values()),
+        checkout=in_checkout(),
+        megabytes=sum(Path(path).stat().st_size for path in manifest.makers if Path(path).exists()) / 1e6,
+    )
+
+
+def _scored(manifest: Manifest, path: str) -> bool:
+    return any(path in job.inputs for job in manifest.jobs if job.rule.startswith("tables_"))
+
+
+def write_trail(results: Path) -> Manifest:
+    """Bring the manifest and the README up to date with the jobs that have finished."""
+    manifest = Manifest.gather(results)
+    manifest.write()
+    if manifest.studies:
+        write_text(results / "README.md", readme(manifest))
+    return manifest

@@ -1,0 +1,180 @@
+"""From a table, a figure or one cell back to the raw data."""
+
+import re
+import shlex
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from yieldlab.audit.manifest import Manifest, command
+from yieldlab.errors import InputError, unknown
+from yieldlab.reporting.exhibits import exhibits_of, figure_path, table_path
+from yieldlab.reporting.results import Results
+from yieldlab.studies.cells import KEY
+from yieldlab.studies.project import Project
+from yieldlab.studies.records import Record
+
+
+class Exhibit(NamedTuple):
+    study: str
+    kind: str  # "table", "figure" or "cell"
+    id: str
+    caption: str
+    path: str
+    sources: list[str]  # "samples/NAME" or "experiments/NAME"
+
+    @property
+    def name(self) -> str:
+        return f"{self.study} {self.kind} {self.id}"
+
+
+def exhibits(project: Project, study: str) -> list[Exhibit]:
+    described, cells, found = exhibits_of(project, study), Results(project, study).cells, []
+    for table in described.tables:
+        sources = list(dict.fromkeys(cell.source for cell in cells if table.selects(cell.key)))
+        path = table_path(project, study, table.id)
+        found.append(Exhibit(study, "table", table.id, table.caption, path.as_posix(), sources))
+    # A figure that names no source may draw on any cell.
+    everything = list(dict.fromkeys(cell.source for cell in cells))
+    for figure in described.figures:
+        path = figure_path(project, study, figure.id, "pdf")
+        found.append(
+            Exhibit(study, "figure", figure.id, figure.caption, path.as_posix(), figure.sources() or everything)
+        )
+    return found
+
+
+def _plain(text: str) -> str:
+    return re.sub(r"[\W_]+", "", text.lower())
+
+
+def find(manifest: Manifest, wanted: str) -> Exhibit:
+    """By file, by name with or without the study and the kind, or by a cell's key."""
+    known = [one for study, project in manifest.studies.items() for one in exhibits(project, study)]
+
+    def fits(one: Exhibit) -> bool:
+        own, given = Path(one.path).absolute(), Path(wanted)
+        if given.suffix in ((".tex",) if one.kind == "table" else (".pdf", ".png")):
+            return own.with_suffix(given.suffix).parts[-len(given.parts) :] == given.parts
+        kinds = ("", one.kind, one.kind[:3])
+        starts = [start for kind in kinds for start in (kind, one.study + kind, kind + one.study)]
+        return _plain(wanted) in {_plain(start + one.id) for start in starts}
+
+    found = list(_cells(manifest, wanted)) if "," in wanted else list(filter(fits, known))
+    if len(found) > 1:
+        raise InputError(f"{wanted!r} could be {' or '.join(repr(one.name) for one in found[:8])}. Give one of those.")
+    if found:
+        return found[0]
+    if "," in wanted:
+        raise InputError(f"There is no cell {wanted}. Give {','.join(KEY)} as in results/STUDY/cells.csv.")
+    raise unknown("exhibit", wanted, [one.name for one in known])
+
+
+def _cells(manifest: Manifest, wanted: str) -> Iterator[Exhibit]:
+    for study, project in manifest.studies.items():
+        key = re.sub(rf"^({re.escape(study)}[ ,:/])?(cell )?", "", wanted)
+        results = Results(project, study)
+        for cell in (cell for cell in results.cells if ",".join(cell.key) == key):
+            text = f"{cell.value:.10g}" + (f", Monte Carlo standard error {cell.mc_se:.3g}" if cell.mc_se else "")
+            text += f" ({cell.note})" if cell.note else ""
+            text += "".join(f"; printed {s.printed:g}: {s.verdict}" for s in results.scores if s.key == cell.key)
+            yield Exhibit(study, "cell", key, text, (project.results / study / "cells.csv").as_posix(), [cell.source])
+
+
+def describe_code(environment: dict[str, Any]) -> str:
+    code = environment["code"]
+    commit = f", commit {code['commit'][:12]}{' with uncommitted changes' * code['dirty']}" if code["commit"] else ""
+    return f"yieldlab {code['version']}{commit}, source hash {code['source']}"
+
+
+def trace(manifest: Manifest, exhibit: Exhibit) -> str:
+    """The chain of files and jobs, with each file's checksum as recorded and a mark where it no longer holds."""
+    if exhibit.path not in manifest.makers:
+        return f"{exhibit.path} has no record, or is out of date. Run the workflow again."
+    project, last = manifest.studies[exhibit.study], manifest.makers[exhibit.path]
+    (collected,) = manifest.of(exhibit.study, "cells")
+    lines = [f"{exhibit.name}: {exhibit.caption}", ""]
+    used: list[Record] = []
+
+    def file(path: str, sha256: str, depth: int) -> None:
+        fault = manifest.fault(path, sha256)
+        lines.append(f"{'  ' * depth}{path}  sha256 {sha256[:16]}{f'  FAILED: {fault}' if fault else ''}")
+
+    def step(jobs: Sequence[Record], paths: Sequence[str], depth: int, detail: str = "") -> None:
+        for path in paths:
+            file(path, manifest.makers[path].outputs[path], depth)
+        used.extend(jobs)
+        memory = max(job.peak_memory_mb or 0 for job in jobs)
+        cost = f"{sum(job.cpu_seconds for job in jobs):.1f} CPU s{f', {memory} MB' * bool(memory)}"
+        when = max(job.finished for job in jobs)[:16].replace("T", " ")
+        lines.append(f"{'  ' * depth}  by rule {jobs[0].rule}{detail}; {when} UTC, {cost}")
+
+    def source(name: str, depth: int) -> list[str]:
+        """Returns the files to force, as a shell would take them."""
+        kind, _, own = name.partition("/")
+        jobs = manifest.of(exhibit.study, "estimate" if kind == "samples" else "simulate")
+        if not (jobs := [job for job in jobs if job.params["name"] == own]):
+            return []
+        if kind == "samples":
+            (path,) = jobs[0].outputs
+            step(jobs, [path], depth, f", sample {own}")
+            for data in jobs[0].inputs.items():
+                file(*data, depth + 2)
+            lines.extend(f"{'  ' * (depth + 3)}{note}" for note in data_notes(manifest, jobs[0]))
+            return [shlex.quote(path)]
+        jobs.sort(key=lambda job: job.seed["replications"])
+        paths, seed = [path for job in jobs for path in job.outputs], jobs[-1].seed
+        seeded = f"replication i of {seed['replications'][1]} is seeded from ({seed['root']}, {seed['stream']}, i)"
+        step(jobs, paths, depth, f", experiment {own}: {seeded}")
+        sample = project.study(exhibit.study).experiments[own].sample
+        chunks = shlex.quote(paths[0]) if len(paths) == 1 else f"{shlex.quote(Path(paths[0]).parent.as_posix())}/*.csv"
+        return [chunks, *(source(f"samples/{sample}", depth + 2) if sample else [])]
+
+    depth = 0
+    if exhibit.kind != "cell":
+        step([last], [exhibit.path], 0)
+        for path, sha256 in last.inputs.items():
+            if path not in manifest.makers:
+                file(path, sha256, 2)
+                lines.append("      the printed numbers, for comparison only")
+        depth = 2
+    step([collected], list(collected.outputs)[:1], depth)
+    forced = dict.fromkeys(path for name in exhibit.sources for path in source(name, depth + 2))
+
+    lines.append("")
+    for job in used:
+        hardware, packages = job.environment["hardware"], job.environment["packages"]
+        about = [
+            f"Code: {describe_code(job.environment)}",
+            f"Packages: {', '.join(f'{name} {version}' for name, version in packages.items())}",
+            f"Machine: {hardware['cpu']}, {hardware['cores']} cores, {hardware['system']}",
+        ]
+        lines += [line for line in about if line not in lines]
+    config, target = project.config.model_dump(mode="json", exclude_unset=True), shlex.quote(exhibit.path)
+    lines += ["", "To rebuild it from the stored results:", f"  {command(config, target, '--force')}"]
+    if forced:
+        lines += ["From the data and the seeds:", f"  {command(config, target, '--forcerun', *forced)}"]
+    return "\n".join(lines)
+
+
+def data_notes(manifest: Manifest, job: Record) -> list[str]:
+    """Where the data of one sample come from, and how to get them if they are restricted."""
+    project, sample = manifest.studies[job.study], job.params["name"]
+    study, recipe = project.study(job.study), project.recipe(job.study, sample)
+    if recipe is None:
+        return []
+    notes = [f"Source: {recipe.source}"] * bool(recipe.source) + [part.url for part in recipe.files if part.url]
+    if any(path in manifest.restricted for path in job.outputs):
+        how = (
+            study.data[study.samples[sample].data].how_to_get
+            or "Obtain them from their vendor, under your own licence."
+        )
+        notes.append(f"Restricted data. {how} Then put the files under data/.")
+    return notes
+
+
+def provenance(results: Path, studies: Sequence[str]) -> dict[tuple[str, str, str], str]:
+    """Each exhibit's chain, by study, kind and id, for the report."""
+    manifest = Manifest.gather(results)
+    known = [one for name in studies if name in manifest.studies for one in exhibits(manifest.studies[name], name)]
+    return {(one.study, one.kind, one.id): trace(manifest, one) for one in known}

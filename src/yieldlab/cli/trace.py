@@ -1,0 +1,30 @@
+"""yieldlab trace"""
+
+from typing import Annotated, Literal
+
+import typer
+
+from yieldlab.cli.terminal import show
+
+Scale = Annotated[
+    Literal["full", "quick"] | None, typer.Option(help="Which results, if there are both.  [default: the latest]")
+]
+
+
+def trace(
+    exhibit: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="EXHIBIT",
+            help="A file, a name such as 'duan_simonato table 2A', or a cell's key such as "
+            "2A,full,cir,kalman,kappa,estimate.",
+        ),
+    ],
+    scale: Scale = None,
+) -> None:
+    """Follow a table, a figure or one cell back to the raw data, and show how to rebuild it."""
+    from yieldlab.audit import trace as tracing
+    from yieldlab.audit.manifest import Manifest
+
+    manifest = Manifest.read(scale)
+    show(tracing.trace(manifest, tracing.find(manifest, " ".join(exhibit))))
