@@ -11,6 +11,7 @@ _PUBLIC = {
     "fit": "estimators.registry",
     "affine_model": "models.stated",
     "load_fit": "estimators.storage",
+    "price_bonds": "bonds.pricing",
     "compare": "reporting.comparison",
     "InputError": "errors",
     "YieldlabWarning": "errors",

@@ -13,6 +13,7 @@ from yieldlab.reporting import style
 from yieldlab.reporting.figures import AnyFigure
 from yieldlab.reporting.pivot import Table, TableSpec, pivot
 from yieldlab.reporting.rendering import latex_table
+from yieldlab.reporting.resemblance import resemblances
 from yieldlab.reporting.results import NeedsData, Results
 from yieldlab.spec import Spec
 from yieldlab.studies.project import Project, slug
@@ -74,7 +75,10 @@ def source_notes(results: Results, sources: Iterable[str]) -> list[str]:
 
 def build_table(results: Results, spec: TableSpec) -> Table:
     scores = {one.key: one for one in results.scores}
-    table = pivot(spec, results.cells, scores, results.label)
+    likeness = (
+        resemblances(results.select(table=spec.id), results.published, spec.resembling) if spec.resembling else ()
+    )
+    table = pivot(spec, [*results.cells, *likeness], scores, results.label)
     lacking = [one for one in results.scores if one.verdict == "needs data" and spec.selects(one.key)]
     panels = {one.key[1] for one in lacking}
     absent = [name for name, about in results.sources.items() if "needs_data" in about and panels & {*about["panels"]}]

@@ -31,6 +31,7 @@ class TableSpec(Spec):
     decimals: int | None = None  # about four significant digits, unless given
     decimals_for: dict[str, int] = {}  # by parameter or statistic, with * as a wildcard
     powers: dict[str, int] = {}  # by parameter: shown times this power of ten
+    resembling: list[str] = []  # printed tables: adds the parameter `resemblance` to each estimator
     note: str = ""
 
     def selects(self, key: Key) -> bool:

@@ -41,8 +41,8 @@ _ESTIMATION = ("numerics", "models", "inference", "estimators", "forecasting", "
 # The source that each stage's results depend on.
 LAYERS = {
     "simulate": (*_ESTIMATION, "data/panel.py", "data/maturities.py", "data/sampling.py"),
-    "estimate": (*_ESTIMATION, "data"),
     "report": ("reporting", "audit/trace.py"),
+    "estimate": (*_ESTIMATION, "bonds", "data"),
 }
 
 

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 KINDS = {
     "yields": "data.Yields",
     "fits": "data.Fits",
+    "bonds": "bonds.Bonds",
     "estimates": "sampling.Estimates",
     "test_statistic": "sampling.TestStatistic",
 }

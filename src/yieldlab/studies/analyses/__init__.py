@@ -20,6 +20,9 @@ KINDS = {
     "fit": "fits.Fits",
     "bootstrap_lm": "small_samples.BootstrapLM",
     "bias_correction": "small_samples.BiasCorrection",
+    "maxima": "maxima.Maxima",
+    "nested": "nested.Nested",
+    "pricing": "pricing.Pricing",
     "summary": "summary.Summary",
 }
 

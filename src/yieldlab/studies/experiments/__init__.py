@@ -16,6 +16,7 @@ from yieldlab.studies.kinds import by_kind
 KINDS = {
     "bootstrap_size": "small_samples.BootstrapSize",
     "bias_correction": "small_samples.BiasCorrection",
+    "filter_errors": "filter_errors.FilterErrors",
     "yields": "yields.Yields",
 }
 

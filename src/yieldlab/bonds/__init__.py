@@ -1,0 +1,1 @@
+"""Coupon bonds: their cash flows, files of their quotes, and their prices under a fitted model."""

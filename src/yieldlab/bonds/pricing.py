@@ -1,0 +1,91 @@
+"""Bond prices under a fitted model, with its factors filtered forward at fixed parameters."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from yieldlab.arrays import Array
+from yieldlab.bonds.cashflows import Bonds
+from yieldlab.bonds.quotes import read_quotes
+from yieldlab.data import sampling
+from yieldlab.data.panel import YieldPanel
+from yieldlab.errors import InputError
+from yieldlab.estimators.kalman import filter_at
+from yieldlab.estimators.result import Fit
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def continued(sample: YieldPanel, whole: YieldPanel) -> YieldPanel:
+    """The sample's maturities at its frequency, from its first date to the last of `whole`."""
+    thinned = sample.frequency == "weekly" and whole.frequency == "daily"
+    weekday = sampling.WEEKDAYS[sampling.usual_weekday(sample.dates)] if thinned else None
+    panel = whole.select(sample.maturities, frequency=sample.frequency, weekday=weekday)
+    return panel.select(start=str(sample.dates[0].astype("M8[D]")))
+
+
+def factors_on(fit: Fit, panel: YieldPanel, dates: Array) -> tuple[Array, Array]:
+    """For each date, the last date with yields up to it and the factors filtered there. Later yields are never used."""
+    model = fit.factor_values()[0]
+    seen = np.flatnonzero(np.isfinite(panel.yields).any(axis=1))
+    days = panel.dates[seen].astype("M8[D]")
+    rows = np.searchsorted(days, dates, side="right") - 1
+    # One sampling interval, and a long weekend.
+    stale = (rows < 0) | ((dates - days[rows]).astype(int) > 365.25 * panel.step + 3)
+    if stale.any():
+        raise InputError(
+            f"There are no yields on or just before {dates[stale][0]} to filter the factors from: they run from "
+            f"{days[0]} to {days[-1]}. Give yields that cover the quotes, or leave those quotes out."
+        )
+    return days[rows], filter_at(model, fit.estimates.values, panel).filtered[seen[rows], : model.factors]
+
+
+def model_prices(fit: Fit, bonds: Bonds, factors: Array) -> Array:
+    """With accrued interest. `factors` has a row for each bond."""
+    model, params, _ = fit.factor_values()
+    terms, at = np.unique(bonds.years, return_inverse=True)
+    space, at = model.system(params, terms), at.reshape(bonds.years.shape)
+    yields = space.intercept[at] + np.einsum("bpk,bk->bp", space.loadings[at], factors)
+    return np.asarray((bonds.amounts * np.exp(-yields * bonds.years)).sum(axis=1))
+
+
+def price_bonds(
+    fit: Fit,
+    quotes: Any,
+    panel: YieldPanel | None = None,
+    *,
+    date: object = None,
+    date_order: str | None = None,
+    units: str | None = None,
+) -> "pd.DataFrame":
+    """Price the bonds in `quotes`, a path or a DataFrame, and set the model's prices and yields beside the market's.
+
+    `panel` holds the fit's maturities up to the last quote, if that is past the fit's own data. The factors are
+    filtered through it at the estimated parameters. Prices are per 100 of face value and include accrued interest.
+
+    date: the day of the quotes, where neither a column nor the file's name gives it.
+    date_order: dmy, mdy or ymd.
+    units: percent or decimal, for the coupons.
+    """
+    import pandas as pd
+
+    if not isinstance(fit, Fit) or not isinstance(panel, YieldPanel | None):
+        raise InputError("price_bonds takes a fit, the quotes, and then perhaps a panel from read_yields.")
+    bonds = read_quotes(quotes, date, date_order, units)
+    days, factors = factors_on(fit, fit.panel if panel is None else continued(fit.panel, panel), bonds.dates)
+    prices, yields = model_prices(fit, bonds, factors), bonds.yields(bonds.prices)
+    return pd.DataFrame(
+        {
+            "date": bonds.dates,
+            "name": bonds.names,
+            "years": bonds.terms,
+            "duration": bonds.durations(yields),
+            "accrued": bonds.accrued,
+            "price": bonds.prices,
+            "model_price": prices,
+            "ytm": yields,
+            "model_ytm": bonds.yields(prices),
+            "factor_date": days,
+        }
+    )
