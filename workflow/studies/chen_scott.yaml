@@ -112,6 +112,35 @@ copies:
   - {where: {table: VI, statistic: rmse_reduction_pct}, to: {table: text}, move: true}
   - {where: {table: 8, parameter: replications}, to: {model: "", estimator: ""}, move: true}
 
+reasons:
+  - where: {panel: monthly*, model: cir}
+    reason: >-
+      With a 10-year long yield the highest one-factor maximum prices 5 years exactly, and the paper's, which prices 6
+      months exactly, is lower. With yields to 25 years (data=public) the paper's is the highest and every cell agrees.
+  - where: {panel: monthly_pre1979, model: cir3}
+    reason: >-
+      Before 1979 the highest three-factor maximum is not the one that a climb from the paper's estimates reaches, which
+      is 4 to 5 log points lower. With yields to 25 years that one agrees in all but two volatilities.
+  - where: {panel: monthly*, parameter: [noise3, noise4]}
+    reason: >-
+      The noise of the two long yields depends on how they were extracted from coupon bonds. Yields to 25 years
+      (data=public) leave gaps of 3 basis points at most, which are unexplained; the paper used an earlier release.
+  - where: {panel: monthly*}
+    reason: The long yield is at 10 years. With yields to 25 years (data=public) these cells agree.
+  - where: {panel: weekly, model: cir3, parameter: [sigma2, sigma3, lambda2, lambda3, kappa_plus_lambda2, kappa_plus_lambda3]}
+    reason: >-
+      We number factors by falling mean reversion and the paper here does not, so its second and third are our third and
+      second.
+  - where: {table: [II, III, V], panel: weekly*, model: cir2}
+    reason: >-
+      On Gürkaynak-Sack-Wright yields the highest maximum leaves the large error in the long yield, and the paper's in
+      the 5-year one. A climb from the paper's estimates ends over 100 log points lower. Why is unexplained; rebuilding
+      the two yields from flat forward rates, as the paper does, leaves the error in the long yield.
+  - where: {table: [II, V]}
+    reason: >-
+      The weekly yields are stand-ins. A climb from the paper's estimates reaches our maximum, so the search is not the
+      cause; which feature of the data is, is unexplained.
+
 labels:
   cir: One factor
   cir2: Two factors

@@ -80,7 +80,7 @@ def _one_date(given: object, name: str) -> np.datetime64:
         first, last = sampling.span(given, "date")
         if first != last:
             raise InputError(f"The date {given} is not one day. Write it as 2024-09-09.")
-        return np.datetime64(first, "D")
+        return first
     found = re.search(r"\d{4}-\d\d-\d\d|(?<!\d)\d\d?[a-z]{3}\d\d(\d\d)?|(?<!\d)(19|20)\d{6}", name, re.IGNORECASE)
     options = readings(found[0]) if found else {}
     if not (reading := options.get("fixed") or options.get("ymd")):

@@ -74,14 +74,15 @@ class Pricing(Analysis):
 
     def _errors(self, panel: str, bonds: Bonds, prices: dict[str, Array]) -> Iterator[Cell]:
         yield Cell(self.table, panel, "", "", "bonds", "n", len(bonds.dates))
-        yields, before = bonds.yields(bonds.prices), None
+        yields = bonds.yields(bonds.prices)
+        before: dict[str, float] = {}
         for spec in self.fits:
             at, own = (self.table, panel, *spec.labels), prices[spec.name]
             rmse = {"price": _rms(own - bonds.prices), "yield": _rms(bonds.yields(own) - yields)}
             yield Cell(*at, "price", "rmse", rmse["price"])
             yield Cell(*at, "price", "rmse_pct", 100 * _rms(own / bonds.prices - 1))
             yield Cell(*at, "yield", "rmse", rmse["yield"])
-            for name, previous in (before or {}).items():
+            for name, previous in before.items():
                 yield Cell(*at, name, "rmse_reduction_pct", 100 * (1 - rmse[name] / previous))
             before = rmse
 
