@@ -20,7 +20,7 @@ from yieldlab.estimators.result import Fit
 from yieldlab.estimators.search import Maximum, distinct
 from yieldlab.estimators.storage import plain
 from yieldlab.inference.covariance import inverse
-from yieldlab.inference.tests import Test
+from yieldlab.inference.tests import Test, wald
 from yieldlab.models.base import Model
 from yieldlab.numerics.optimize import maximize
 from yieldlab.numerics.special import STEP
@@ -29,10 +29,12 @@ from yieldlab.progress import report
 # The letters that begin a generator's label: its module.
 GENERATORS = {
     "var": "var_scores",
+    "snp": "snp_scores",
 }
 # The name of a model's class, or of a base class: the module of its simulator.
 SIMULATORS = {
     "AffineModel": "affine_simulator",
+    "CKLS": "rate_simulator",
 }
 
 
@@ -54,7 +56,7 @@ class Criterion:
     def moments(self, point: Array) -> tuple[Array, Array]:
         """The mean scores, and their derivatives with one row for each coordinate."""
         p, analytic = self.simulator.parameters, self.simulator.analytic
-        steps = np.full(len(point), 1j * STEP) if analytic else 1e-7 * np.maximum(np.abs(point), 1e-2)
+        steps = np.full(len(point), 1j * STEP) if analytic else self.simulator.differences(point)
         points = point + np.eye(len(point) + 1, len(point), -1) * steps
         variances = np.where(p.noise_index < 0, p.variances(point), points[:, p.noise_index])
         means = self.generator.mean_scores(self.simulator(p.model_params(points), variances))
@@ -108,6 +110,7 @@ def estimate(
             f"The simulation is only {simulator.length / dates:.1f} times as long as the data, and the standard errors "
             "and the J test leave out its noise. Raise length."
         )
+    warnings += _rival(minima, inside, cov)
     if best.degenerate:
         warnings.append("This minimum is degenerate: a factor has a half-life under half a sampling interval.")
     estimates = parameters.estimates(best.point, cov)
@@ -153,13 +156,27 @@ def _minima(criterion: Criterion, start: Mapping[str, float] | None) -> list[Max
     parameters, found = criterion.simulator.parameters, []
     for number, point in enumerate(criterion.simulator.starts() if start is None else [parameters.point(start)], 1):
         report(f"{parameters.model.name}: EMM from start {number}")
-        found.append(criterion.simulator.classify(maximize(criterion, point, parameters.box, 1e-6, 500)))
+        found.append(
+            criterion.simulator.classify(maximize(criterion, point, parameters.box, criterion.simulator.tolerance, 500))
+        )
     if not (minima := distinct(found)):
         raise InputError(
             f"The simulation of {parameters.model.name} explodes at {'every' if start is None else 'this'} start. "
             "EMM needs a stationary model: check the starting and fixed values."
         )
     return minima
+
+
+def _rival(minima: list[Maximum], inside: Array, cov: Array) -> list[str]:
+    """A warning if another minimum fits nearly as well although the standard errors would rule it out."""
+    for other in minima[1:]:
+        excess, distance = 2 * (minima[0].loglik - other.loglik), (other.point - minima[0].point)[inside]
+        if not other.degenerate and excess < 15 and (implied := wald(distance, cov)) > 9 + 4 * excess:
+            return [
+                f"J is only {excess:.1f} higher at another minimum, {implied**0.5:.0f} standard errors away: the "
+                "standard errors understate the uncertainty. Try a smaller generator, or a longer simulation."
+            ]
+    return []
 
 
 def _diagnostics(criterion: Criterion, point: Array, inside: Array, cov: Array) -> dict[str, Any]:

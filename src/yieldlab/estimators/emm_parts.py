@@ -68,6 +68,7 @@ class Simulator(ABC):
     generator: str  # the default one
     length: int | None  # dates simulated; None for the limit of an endless simulation
     analytic = False  # whether it takes complex parameters, which gives exact derivatives
+    tolerance = 1e-6  # on J/2
     warnings: tuple[str, ...] = ()
 
     @abstractmethod
@@ -84,6 +85,10 @@ class Simulator(ABC):
     def classify(self, found: Climb) -> Maximum:
         """Where a model's minima can be degenerate or its factors renumbered, do so here."""
         return Maximum(found.point, found.value, found.converged, False)
+
+    def differences(self, point: Array) -> Array:
+        """The step in each coordinate for derivatives, where they are not exact."""
+        return np.asarray(1e-7 * np.maximum(np.abs(point), 1e-2))
 
     def states(self, values: dict[str, float]) -> Array | None:
         """The factors at each date, where the model has any."""

@@ -20,6 +20,18 @@ ESTIMATORS: dict[str, tuple[str, dict[str, Any]]] = {
     "linearized_kalman": ("linearized_kalman", {}),
     "exact_ml": ("exact_ml", {}),
     "simulated_ml": ("simulated_ml", {}),
+    "llf_discrete": ("llf", {"aggregate": False}),
+    "llf_aggregate": ("llf", {"aggregate": True}),
+    "gmm": ("gmm", {}),
+    "gmm_discrete": ("gmm", {"lags": 3}),
+    "gmm_aggregate": ("gmm", {"aggregate": True, "lags": 3}),
+    "ctml": ("ctml", {}),
+    "lde": ("lde", {}),
+    "cme": ("cme", {}),
+    "ols": ("ols", {}),
+    "dtml": ("dtml", {}),
+    "ies": ("ies", {}),
+    "qml": ("qml", {}),
     "emm": ("emm", {}),
 }
 

@@ -26,3 +26,12 @@ def covariance(kind: str, scores: Array, information: Array | None) -> Array:
         return bread
     influence = scores @ bread
     return np.asarray(influence.T @ influence)
+
+
+def newey_west(terms: Array, lags: int) -> Array:
+    """The covariance of the sum of serially correlated rows of mean zero, with Bartlett weights 1 − j / (lags + 1)."""
+    total = terms.T @ terms
+    for lag in range(1, min(lags, len(terms) - 1) + 1):
+        products = terms[lag:].T @ terms[:-lag]
+        total += (1 - lag / (lags + 1)) * (products + products.T)
+    return np.asarray(total)

@@ -41,6 +41,11 @@ class Test:
         return f"{self.name}: {self.statistic:.2f} on {self.df} df, p = {self.pvalue:.4f} (null: {self.null})"
 
 
+def wald(distance: Array, cov: Array) -> float:
+    """The statistic for estimates that lie `distance` from their values under the null."""
+    return float(distance @ inverse(cov) @ distance)
+
+
 def robust_lm(scores: Array, information: Array, tested: int) -> float:
     """White's (1982) statistic for the last `tested` parameters, from scores at the restricted estimates.
 

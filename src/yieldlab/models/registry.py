@@ -23,6 +23,13 @@ MODELS: dict[str, tuple[str, str, tuple[object, ...]]] = {
     "a0_2": ("canonical", "GaussianCanonical", (2,)),
     "a0_3": ("canonical", "GaussianCanonical", (3,)),
     "a1_3": ("canonical", "OneVolatility", ()),
+    "ckls": ("short_rate", "CKLS", ()),
+    **{name: ("short_rate", "MeanReverting", (name,)) for name in ("vasicek_rate", "cir_rate")},
+    **{
+        name: ("short_rate", "CKLS", (name,))
+        for name in ("merton", "dothan", "gbm", "brennan_schwartz", "cir_vr", "cev")
+    },
+    "snp": ("snp", "SNP", ()),
 }
 
 
@@ -49,6 +56,9 @@ def _by_name(name: str) -> Model:
     elif family and f"{family[1]}2" in MODELS:
         module, kind, _ = MODELS[f"{family[1]}2"]
         arguments = (int(family[2]),)
+    elif re.fullmatch(r"snp(_[0-9]{1,2}){5}", name):
+        module, kind, _ = MODELS["snp"]
+        arguments = tuple(int(order) for order in name.split("_")[1:])
     else:
         raise unknown("model", name, MODELS)
     model: Model = getattr(import_module(f"yieldlab.models.{module}"), kind)(*arguments)

@@ -19,7 +19,7 @@ from yieldlab.numerics.statespace import StateSpace
 class SemiAffine(TranslatedCIR):
     linear = False
     default_estimator = "linearized_kalman"
-    _prices = {"lambda{}1": Axis(), "lambda{}2": Axis(0.0)}  # noqa: RUF012
+    _prices = {"lambda{}1": Axis(), "lambda{}2": Axis(0.0)}
 
     def __init__(self, factors: int) -> None:
         super().__init__(factors)

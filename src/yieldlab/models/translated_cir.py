@@ -15,7 +15,7 @@ from yieldlab.models.independent import Coefficients, IndependentFactors
 
 class TranslatedCIR(Decoupled):
     square_root = True
-    _prices: dict[str, Axis] = {"lambda{}2": Axis(1e-6)}  # noqa: RUF012
+    _prices: dict[str, Axis] = {"lambda{}2": Axis(1e-6)}
 
     def __init__(self, factors: int) -> None:
         super().__init__(factors)

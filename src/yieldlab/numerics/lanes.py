@@ -4,6 +4,7 @@ LLVM maps the type onto whatever vector registers the processor has. Lanes suppo
 scalars. In memory, lane group `i` of a C-contiguous float64 array is its flat elements 8i to 8i + 7.
 """
 
+import math
 import operator
 from typing import Any
 
@@ -94,6 +95,44 @@ def _binary(emit: Any) -> Any:
 
 
 maximum = _binary(lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
+
+
+def _power(builder: Any, base: Any, exponent: Any) -> Any:
+    """exp(exponent × log base), from the bits and two series: LLVM's own would call the scalar `pow` eight times."""
+    words = ir.VectorType(ir.IntType(64), WIDTH)
+
+    def real(value: float) -> Any:
+        return ir.Constant(_VECTOR, [value] * WIDTH)
+
+    def word(value: int) -> Any:
+        return ir.Constant(words, [value] * WIDTH)
+
+    def fused(a: Any, b: Any, c: Any) -> Any:
+        return builder.fadd(builder.fmul(a, b, flags=("contract",)), c, flags=("contract",))
+
+    def series(x: Any, coefficients: list[float]) -> Any:
+        total = real(coefficients[-1])
+        for coefficient in coefficients[-2::-1]:
+            total = fused(total, x, real(coefficient))
+        return total
+
+    # base = 2^k m with m in [√½, √2), and log m = 2 atanh s.
+    bits = builder.bitcast(base, words)
+    k = builder.ashr(builder.sub(bits, word(0x3FE6A09E667F3BCD)), word(52))
+    m = builder.bitcast(builder.sub(bits, builder.shl(k, word(52))), _VECTOR)
+    s = builder.fdiv(builder.fsub(m, real(1.0)), builder.fadd(m, real(1.0)))
+    atanh = series(builder.fmul(s, s), [2 / math.log(2) / (2 * n + 1) for n in range(10)])
+    y = builder.fmul(exponent, fused(s, atanh, builder.sitofp(k, _VECTOR)))
+    # Adding 1.5 × 2^52 rounds y to a whole number, which is left in the low bits.
+    shifted = builder.fadd(y, real(1.5 * 2**52))
+    fraction = builder.fsub(y, builder.fsub(shifted, real(1.5 * 2**52)))
+    scale = builder.shl(builder.add(builder.bitcast(shifted, words), word(1023)), word(52))
+    rest = series(fraction, [math.log(2) ** n / math.factorial(n) for n in range(13)])
+    return builder.fmul(rest, builder.bitcast(scale, _VECTOR))
+
+
+# For a positive base, and a result between 1e-300 and 1e300.
+power = _binary(_power)
 
 
 def _define(instruction: str, *operators: Any) -> None:

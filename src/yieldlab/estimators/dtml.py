@@ -1,0 +1,74 @@
+"""Exact maximum likelihood for CIR, given the first rate: each move has a noncentral χ² law, over any interval."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from yieldlab.arrays import Array
+from yieldlab.data.panel import YieldPanel
+from yieldlab.errors import InputError, unknown
+from yieldlab.estimators.rate_series import (
+    prepare,
+    rate_model,
+    regression_start,
+    require_square_root,
+    starting_point,
+)
+from yieldlab.estimators.result import Fit, Mode
+from yieldlab.inference.covariance import KINDS
+from yieldlab.models.base import Model
+from yieldlab.numerics.noncentral import square_root_transition
+from yieldlab.numerics.optimize import maximize
+from yieldlab.numerics.special import STEP
+
+# The law needs κθ > 0.
+_LEAST_LEVEL = 1e-10
+
+
+def estimate(
+    model: Model,
+    panel: YieldPanel,
+    start: Mapping[str, float] | None = None,
+    fixed: Mapping[str, float] | None = None,
+    *,
+    errors: str = "robust",
+) -> Fit:
+    """The information is the observed one: minus the Hessian."""
+    if errors not in KINDS:
+        raise unknown("kind of standard errors", errors, KINDS)
+    require_square_root(rate_model(model, "dtml"), "dtml")
+    rate, series, parameters = prepare(model, panel, "dtml", fixed)
+    if not fixed:
+        parameters.box.lower[1] = _LEAST_LEVEL
+
+    def likelihood(point: Array) -> tuple[float, Array, Array, Array]:
+        perturbed = rate.coefficients(parameters.perturbed(point))
+        alpha, beta, sigma, _ = perturbed[0].real
+        values, slopes = square_root_transition(series.before, series.rates[1:], series.intervals, alpha, -beta, sigma)
+        scores = slopes[:, 2:] @ (perturbed.imag[:, :3] * [1, -1, 1] / STEP).T
+        return float(values.sum()), np.ones(len(scores)) @ scores, scores.T @ scores, scores
+
+    if start is None:
+        point = regression_start(rate, series, parameters, 0.5)
+        if fixed and rate.coefficients(parameters.model_params(point))[0] <= 0:
+            point = parameters.point(parameters.named(point) | {"kappa": 0.1, "theta": series.rates.mean()})
+    else:
+        point = starting_point(parameters, start)
+    with np.errstate(all="ignore"):
+        best = maximize(likelihood, point, parameters.box)
+        if not np.isfinite(best.value):
+            raise InputError("The exact likelihood of cir needs κθ > 0. Check the starting and fixed values.")
+        _, gradient, outer, scores = likelihood(best.point)
+        steps = 1e-6 / np.sqrt(outer.diagonal())
+        hessian = np.array([likelihood(best.point + move)[1] - gradient for move in np.diag(steps)]) / steps[:, None]
+    return Fit(
+        rate,
+        "dtml",
+        panel,
+        parameters.likelihood_estimates(best.point, errors, scores, -0.5 * (hessian + hessian.T)),
+        nobs=len(scores),
+        converged=best.converged,
+        loglik=best.value,
+        errors=errors,
+        modes=[Mode(best.value, parameters.named(best.point), False)],
+    )
