@@ -79,11 +79,11 @@ class Manifest:
         """That of `scale`, or else of the scale that ran last."""
         paths = [Project({"scale": one}).results / NAME for one in ([scale] if scale else ["full", "quick"])]
         found = [cls._read(path) for path in paths if path.is_file()]
-        if not (found := [manifest for manifest in found if manifest.jobs]):
+        if not (found := [one for one in found if one.studies or any(one.out_of_date.values())]):
             raise InputError(
                 f"No run is recorded in {paths[0]}. Go to the project's folder, or run `snakemake --cores all`."
             )
-        return max(found, key=lambda manifest: manifest.jobs[-1].finished)
+        return max(found, key=lambda manifest: [job.finished for job in manifest.jobs[-1:]])
 
     @classmethod
     def _read(cls, path: Path) -> Self:

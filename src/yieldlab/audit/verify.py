@@ -66,7 +66,7 @@ def verify(manifest: Manifest, seconds: float, seed: int) -> Findings:
     """Summaries may take a third of `seconds`, refits half of the rest, and replications what is left."""
     findings, rng = Findings(), random.Random(seed)
     check_files(findings, manifest)
-    if manifest.jobs[-1].environment["code"]["source"] != environment()["code"]["source"]:
+    if any(job.environment["code"]["source"] != environment()["code"]["source"] for job in manifest.jobs[-1:]):
         findings.not_done.append("the source code, which has changed since the run; today's code did the reruns")
     tables, experiments = 0, []
     for study, project in manifest.studies.items():
