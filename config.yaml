@@ -3,6 +3,7 @@
 studies:               # from workflow/studies/, or paths of your own YAML files
   - duan_simonato
   - chen_scott
+  - beyond
   - small_samples
 on_request:            # built only when named: ./run snakemake --cores all validation
   - validation

@@ -14,10 +14,11 @@ from yieldlab.cli.groups import expanded
 from yieldlab.cli.terminal import note, showing_progress
 from yieldlab.errors import InputError
 
-# Each is a module of this package with a function of the same name.
+# Each is a module of this package with a function of the same name, or else `module.function`.
 COMMANDS = (
     "read",
     "fit",
+    *(f"uses.{name}" for name in ("forecast", "scenarios", "premia", "backtest", "smooth", "diagnose")),
     "init",
     "models",
     "trace",
@@ -55,8 +56,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
         pretty_exceptions_enable=False,
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
     )
-    for name in COMMANDS:
-        app.command(name)(expanded(getattr(import_module(f"yieldlab.cli.{name}"), name)))
+    for command in COMMANDS:
+        module, name = command.split(".")[0], command.split(".")[-1]
+        app.command(name)(expanded(getattr(import_module(f"yieldlab.cli.{module}"), name)))
     try:
         with showing_progress():
             app(args=arguments, prog_name="yieldlab")

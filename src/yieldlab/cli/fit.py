@@ -39,7 +39,7 @@ def fit(
 ) -> None:
     """Estimate and test a model, or several side by side."""
     source.protect(save, latex, plot)
-    _check_plot(plot, plot_kind)
+    check_plot(plot, plot_kind)
     fits = estimation.fits(source)
     tests = [None if bootstrap is None else one.lm_test(bootstrap, seed=seed) for one in fits]
     corrections = [None if bias_corrected is None else one.bias_corrected(bias_corrected, seed=seed) for one in fits]
@@ -79,7 +79,7 @@ def _document(fit: "Fit", test: "Test | None", correction: "BiasCorrection | Non
     return document
 
 
-def _check_plot(path: Path | None, kind: str | None) -> None:
+def check_plot(path: Path | None, kind: str | None) -> None:
     if path and path.suffix.lower() not in _PICTURES:
         raise InputError(f"Cannot tell the format of {path}. End its name with {', '.join(_PICTURES)}.")
     if kind:

@@ -160,6 +160,10 @@ def _figures(subperiods: list[str], curves: list[str], experiments: dict[str, di
         ("residuals", "Observed less fitted yields."),
     ):
         figures += [{"kind": "fits", "show": show, "sample": "full", "caption": caption}] * bool(curves)
+    for kind, caption in (("forecast", "Forecasts"), ("premia", "Expected short rates and term premia")):
+        figures += [
+            {"kind": kind, "sample": "full", "fit": fit, "caption": f"{caption}, {fit}."} for fit in curves[-1:]
+        ]
     if experiments:
         figures.append({"kind": "estimates", "experiments": list(experiments), "caption": "Simulated estimates."})
     return [{"id": number, **figure} for number, figure in enumerate(figures, 1)]

@@ -63,7 +63,7 @@ def check_options(estimator: str, options: Mapping[str, Any]) -> None:
 
 def estimate(
     panel: YieldPanel,
-    model: PathLike | Model,
+    model: PathLike | Mapping[str, Any] | Model,
     estimator: str | None = None,
     start: Mapping[str, float] | None = None,
     fixed: Mapping[str, float] | None = None,

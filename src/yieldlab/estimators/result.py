@@ -1,7 +1,7 @@
 """What every estimator returns."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from yieldlab.arrays import Array
-from yieldlab.data.panel import YieldPanel
+from yieldlab.data.panel import Maturities, YieldPanel
 from yieldlab.errors import InputError
 from yieldlab.estimators.parameters import Estimates
 from yieldlab.files import PathLike
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
+    from yieldlab.forecasting.outcome import Horizon, Outcome
     from yieldlab.montecarlo.bias import BiasCorrection
 
 
@@ -187,6 +188,57 @@ class Fit:
         return (
             "fixed" if name in e.fixed else "at bound" if name in e.at_bound else "" if name in e.values else "derived"
         )
+
+    def smoothed_states(self, *, level: float = 0.9) -> "Outcome":
+        """The factors given the whole sample. Like the five methods below, it gives a `table`, `notes` and `plot()`."""
+        from yieldlab.forecasting.smoothing import smoothed_states
+
+        return smoothed_states(self, level)
+
+    def forecast(
+        self, horizon: "Horizon" = "1y", maturities: Maturities | None = None, *, level: float = 0.9
+    ) -> "Outcome":
+        """Yields with intervals at each date up to `horizon`: a number of sampling intervals, or a span like '6m'."""
+        from yieldlab.forecasting.forecasts import forecast
+
+        return forecast(self, horizon, maturities, level)
+
+    def scenarios(
+        self, horizon: "Horizon" = "1y", maturities: Maturities | None = None, *, paths: int = 1000, seed: int = 0
+    ) -> "Outcome":
+        """Random paths of the curve from the end of the sample."""
+        from yieldlab.forecasting.forecasts import scenarios
+
+        return scenarios(self, horizon, maturities, paths, seed)
+
+    def term_premia(self, maturities: Maturities | None = None, *, level: float = 0.9) -> "Outcome":
+        """Each fitted yield as the expected average short rate plus a term premium, with bands."""
+        from yieldlab.forecasting.premia import term_premia
+
+        return term_premia(self, maturities, level)
+
+    def backtest(
+        self,
+        horizons: "Horizon | Iterable[Horizon] | None" = None,
+        *,
+        start: object = None,
+        refit: "Horizon" = "1y",
+        search: bool = False,
+    ) -> "Outcome":
+        """Forecasts from each date since `start` (the middle of the sample) against those of a random walk.
+
+        The model is estimated afresh every `refit` on the data so far: by a global search the first time, and then
+        from the previous estimates unless `search`. Horizons default to 1, 6 and 12 months.
+        """
+        from yieldlab.forecasting.backtest import backtest
+
+        return backtest(self, horizons, start, refit, search)
+
+    def residual_diagnostics(self, *, lags: int = 12) -> "Outcome":
+        """The size of the residuals, and tests of the one-step forecast errors."""
+        from yieldlab.forecasting.diagnostics import residual_diagnostics
+
+        return residual_diagnostics(self, lags)
 
     def summary(self) -> str:
         from yieldlab.reporting.summary import summary

@@ -68,12 +68,8 @@ def from_dict(document: dict[str, Any], panel: YieldPanel, model: Model | None =
         tuple(document["at_bound"]),
         tuple(document["fixed"]),
     )
-    if model is None and "statement" in document:
-        from yieldlab.models.stated import StatedModel
-
-        model = StatedModel(document["statement"])
     return Fit(
-        model=model or get_model(document["model"]),
+        model=model or get_model(document.get("statement") or document["model"]),
         panel=panel,
         estimates=estimates,
         modes=[Mode(**mode) for mode in document["modes"]],

@@ -22,6 +22,8 @@ _PORTFOLIOS = np.array([[0.0, 0.0, 1.0], [-1.0, 0.0, 1.0], [-1.0, 2.0, -1.0]])
 _LABELS = ("level", "slope", "curvature")
 # The last pivot of a Cholesky factor moves as a variance, so that it can reach its bound.
 _PIVOT = Axis(1e-16, 1.0)
+# Fixes the scale of a square-root factor, at about the size of a rate.
+_BETA11 = 0.1
 
 
 def _risk_neutral(level: Array, speed: Array, volatile: int) -> tuple[Array, Array, Array]:
@@ -157,7 +159,7 @@ class GaussianCanonical(_Canonical):
 class OneVolatility(_Canonical):
     """A square-root factor v, then level and slope. Under the risk-neutral measure m″ + q1 m′ + q2 m = q0 + qv E v.
 
-    dx = κ(θ − x) dt + σ dz + √v β dw, where v has κ₁₂ = κ₁₃ = 0, no part in σ, and β₁₁ = 1 to fix its scale.
+    dx = κ(θ − x) dt + σ dz + √v β dw, where v has κ₁₂ = κ₁₃ = 0, no part in σ, and β₁₁ = 0.1 to fix its scale.
     Its risk-neutral drift is κ₁₁θ₁ − kappa_q v.
     """
 
@@ -175,7 +177,7 @@ class OneVolatility(_Canonical):
     def __init__(self) -> None:
         self.pivots = self._places("sigma33", "beta33")
         self.columns = [self._places("sigma22", "sigma32"), self._places("beta22", "beta32")]
-        special = {"theta1": log_axis(1e-8, 1e6), "kappa11": log_axis(1e-6, 1e4), "sigma33": _PIVOT, "beta33": _PIVOT}
+        special = {"theta1": log_axis(1e-9, 1e4), "kappa11": log_axis(1e-6, 1e4), "sigma33": _PIVOT, "beta33": _PIVOT}
         self.axes = tuple(special.get(name, Axis()) for name in self.names)
 
     def to_axes(self, params: Array) -> Array:
@@ -193,7 +195,7 @@ class OneVolatility(_Canonical):
         speed, variance = np.zeros((B, 3, 3), complex), np.zeros((B, 4, 3, 3), complex)
         speed[:, *self._SPEED] = params[:, 8:15]
         variance[:, 0] = _gram(params[:, 15:18], *self._SIGMA, 3)
-        variance[:, 1] = _gram(np.column_stack([np.ones(B), params[:, 18:]]), *np.tril_indices(3), 3)
+        variance[:, 1] = _gram(np.column_stack([np.full(B, _BETA11), params[:, 18:]]), *np.tril_indices(3), 3)
         level = (speed @ params[:, 5:8, None])[..., 0]
         level_q, speed_q = _companion(params[:, :3], 3)
         level_q[:, 0], speed_q[:, 0, 0], speed_q[:, 2, 0] = level[:, 0], params[:, 4], -params[:, 3]
@@ -223,8 +225,8 @@ class OneVolatility(_Canonical):
         u, trend = rest[::-1] @ chain[:3], rest[::-1] @ chain[1:] @ np.append(1.0, theta)
         shock = u[1:] @ d.variance[0] @ u[1:]
         spread = np.sqrt(np.fmin(u[1:] @ gaussian.system(smaller, _BENCHMARKS).cov @ u[1:], 10 * shock))
-        slope = sign * distance * spread / shock
-        mean = slope**2 * shock
+        slope = sign * distance * spread * _BETA11**2 / shock
+        mean = (slope / _BETA11) ** 2 * shock
         turn = np.array([slope * u[1:], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0]])
         speed, lower = turn @ d.speed @ np.linalg.inv(turn), _cholesky(turn @ d.variance[0] @ turn.T)
         # The Gaussian block must be stable by itself.

@@ -53,7 +53,11 @@ def loadings(rate: Array, level: Array, speed: Array, variance: Array, maturitie
     source = np.where(plain, plain.argmax(), np.arange(len(flat)))
     rows, order = np.flatnonzero(source == np.arange(len(flat))), np.argsort(maturities)
     inputs = (np.ascontiguousarray(part[rows], complex) for part in (rate, level, speed, variance))
-    return np.asarray(yield_loadings(*inputs, maturities[order])[np.searchsorted(rows, source)][:, np.argsort(order)])
+    # Once a solution has settled, its own series no longer limits the step as the derivative's needs. The root of a
+    # power's norm is close to the largest eigenvalue, however the factors are scaled.
+    fastest = np.abs(np.linalg.matrix_power(speed[rows].real, 4)).sum(axis=2).max(axis=1) ** 0.25
+    solved = yield_loadings(*inputs, 6.0 / (fastest + 0.5), maturities[order])
+    return np.asarray(solved[np.searchsorted(rows, source)][:, np.argsort(order)])
 
 
 def roots(speed: Array) -> Array:
@@ -83,7 +87,7 @@ class DuffieKan(AffineModel):
 
     def _moments(self, d: Dynamics, step: float) -> tuple[Array, Array]:
         parts = (np.ascontiguousarray(part, complex) for part in d[:3])
-        return moments(*parts, float(step), not np.isfinite(self.floor).any())  # type: ignore[no-any-return]
+        return moments(*parts, float(step), not np.isfinite(self.floor).any())
 
     def state_space(self, params: Array, maturities: Array, step: float) -> StateSpace:
         d = self.dynamics(params)
@@ -117,7 +121,7 @@ class DuffieKan(AffineModel):
                 drift = f"the {measure} drift of {name}"
                 if level[i] < 0:
                     return f"{drift} must not be negative at zero, but is {level[i]:.4g}"
-                for j in np.flatnonzero(speed[i]):
+                for j in np.flatnonzero(speed[i]).tolist():
                     if j not in positive:
                         return f"{drift} must not depend on {self.labels[j]}, which can take either sign"
                     if j != i and speed[i, j] > 0:

@@ -1,8 +1,10 @@
 """Models by name."""
 
 import re
+from collections.abc import Mapping
 from functools import cache
 from importlib import import_module
+from typing import Any
 
 from yieldlab.errors import unknown
 from yieldlab.files import PathLike
@@ -33,14 +35,14 @@ MODELS: dict[str, tuple[str, str, tuple[object, ...]]] = {
 }
 
 
-def get_model(model: PathLike | Model) -> Model:
-    """By name, or from a YAML file. A family that is listed with two factors, such as cir2, takes up to nine."""
+def get_model(model: PathLike | Mapping[str, Any] | Model) -> Model:
+    """By name, from a YAML file, or from its content. A family listed with two factors, like cir2, takes up to 9."""
     if isinstance(model, Model):
         return model
-    if is_model_file(model):
-        from yieldlab.models.stated import affine_model
+    if isinstance(model, Mapping) or is_model_file(model):
+        from yieldlab.models.stated import StatedModel, affine_model
 
-        return affine_model(model)
+        return StatedModel(model) if isinstance(model, Mapping) else affine_model(model)
     return _by_name(str(model))
 
 

@@ -29,7 +29,9 @@ def _norm(matrix: Array) -> float:
 
 
 @kernel
-def yield_loadings(rate: Array, level: Array, speed: Array, variance: Array, maturities: Array) -> Array:
+def yield_loadings(
+    rate: Array, level: Array, speed: Array, variance: Array, longest: Array, maturities: Array
+) -> Array:
     """(B, M, K + 1): each yield's intercept, then its loadings, for ascending maturities. NaN where prices explode.
 
     With the price exp(−u₀ − Σ uₖ xₖ) and b = (u₁ … u_K), Duffie and Kan's Riccati equations are
@@ -62,8 +64,7 @@ def yield_loadings(rate: Array, level: Array, speed: Array, variance: Array, mat
                             for k in range(n + 1):
                                 total += u[n - k, i + 1] * pushed[k, j, i]
                     u[n + 1, j] = total * (1.0 / (n + 1))
-            # Once the solution has settled its own series says nothing of the derivative's, hence the first limit.
-            h = 6.0 / (_norm(speed[b]) + 0.5)
+            h = longest[b]
             for n in (_ORDER - 1, _ORDER):
                 for j in range(K + 1):
                     h = min(h, (1e-14 * (1.0 + abs(u[0, j].real)) / abs(u[n, j].real)) ** (1.0 / n))

@@ -35,7 +35,7 @@ class Statement(Spec):
 
 
 class StatedModel(DuffieKan):
-    search_effort = 0.5
+    search_effort = 0.3
 
     def __init__(self, statement: Mapping[str, Any], source: str = "model") -> None:
         s = Statement.parse(statement, source)

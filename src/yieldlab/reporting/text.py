@@ -19,6 +19,10 @@ _PARAMETERS = {
     "gamma": "γ#",
     "delta": "δ#",
     "nu": "ν#",
+    "q": "q#",
+    "qv": "qv",
+    "kappa_q": "κ, risk-neutral",
+    "root_q": "Risk-neutral root#",
     "kappa_theta": "κ#θ#",
     "kappa_plus_lambda": "κ# + λ#",
     "kappa_theta_plus_lambda": "κθ + λ#",
@@ -50,6 +54,19 @@ _STATISTICS = {
     "df": "df",
     "mean_df": "Mean df",
     "t": "t",
+    "std_error": "Std. error",
+    "mean_bp": "Mean, bp",
+    "rmse_bp": "RMSE, bp",
+    "mean_error_bp": "Mean error, bp",
+    "rmse_walk_bp": "Walk's RMSE, bp",
+    "dm": "DM",
+    "sd_premium": "Std. dev. of premium",
+    "premium_se": "Premium, s.e.",
+    "expected_rate_se": "Expected rate, s.e.",
+    "error_sd": "Std. dev. of errors",
+    "ljung_box": "Ljung–Box",
+    "arch": "ARCH",
+    "jarque_bera": "Jarque–Bera",
     "n": "Number",
 }
 
@@ -67,6 +84,8 @@ def parameter_label(name: str) -> str:
 def statistic_label(name: str) -> str:
     if match := re.fullmatch(r"(coverage|reject)(\d+)", name):
         return f"{int(match[2])}% coverage" if match[1] == "coverage" else f"Rejected at {int(match[2])}%"
+    if name.endswith("_pvalue") and name[:-7] in _STATISTICS:
+        return f"{_STATISTICS[name[:-7]]}, p-value"
     return _STATISTICS.get(name) or name.replace("_", " ").capitalize()
 
 

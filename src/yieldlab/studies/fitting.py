@@ -1,9 +1,9 @@
 """One estimation, as a study describes it."""
 
 from collections.abc import Mapping
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
-from pydantic import model_validator
+from pydantic import BeforeValidator, model_validator
 
 from yieldlab.data.panel import YieldPanel
 from yieldlab.estimators.registry import check_options, estimate
@@ -15,10 +15,19 @@ from yieldlab.spec import Spec
 TEST_PARAMETERS = {"j": "chi2"}
 
 
+def _stated_in_place(model: Any) -> Any:
+    """A model file gives way to its content, so that editing it reruns the jobs that use it."""
+    return get_model(model).statement or model
+
+
+# A name, the path of a model file, or that file's keys.
+ModelSpec = Annotated[str | dict[str, Any], BeforeValidator(_stated_in_place)]
+
+
 class FitSpec(Spec):
     """A bare name stands for that model with its default estimator."""
 
-    model: str
+    model: ModelSpec
     estimator: str = ""
     fixed: dict[str, float] = {}
     start: dict[str, float] | None = None

@@ -14,6 +14,12 @@ KINDS = {
     "yields": "data.Yields",
     "fits": "data.Fits",
     "bonds": "bonds.Bonds",
+    "smoothed_states": "uses.SmoothedStates",
+    "forecast": "uses.Forecast",
+    "scenarios": "uses.Scenarios",
+    "premia": "uses.Premia",
+    "backtest": "uses.Backtest",
+    "diagnostics": "uses.Diagnostics",
     "estimates": "sampling.Estimates",
     "test_statistic": "sampling.TestStatistic",
 }

@@ -24,6 +24,10 @@ KINDS = {
     "nested": "nested.Nested",
     "pricing": "pricing.Pricing",
     "summary": "summary.Summary",
+    "forecast": "uses.Forecast",
+    "premia": "uses.Premia",
+    "backtest": "uses.Backtest",
+    "diagnostics": "uses.Diagnostics",
 }
 
 

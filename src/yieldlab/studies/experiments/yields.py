@@ -23,7 +23,7 @@ from yieldlab.montecarlo.draws import Draws
 from yieldlab.montecarlo.replications import FAILURES, Replicate, Row
 from yieldlab.studies.cells import Cell
 from yieldlab.studies.experiments import Experiment
-from yieldlab.studies.fitting import TEST_PARAMETERS, FitSpec
+from yieldlab.studies.fitting import TEST_PARAMETERS, FitSpec, ModelSpec
 
 
 class World(NamedTuple):
@@ -65,7 +65,7 @@ class World(NamedTuple):
 class Simulation(Experiment):
     """The sampling scheme. With `sample`, whatever is not given comes from that sample's fit of `model`."""
 
-    model: str
+    model: ModelSpec
     truth: dict[str, float] = {}
     maturities: list[str] = []
     dates: PositiveInt | None = None

@@ -1,0 +1,147 @@
+"""yieldlab forecast, scenarios, premia, backtest, smooth and diagnose: what a fit is used for."""
+
+import re
+from collections.abc import Callable
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from yieldlab.cli.estimation import Estimation
+from yieldlab.cli.fit import check_plot
+from yieldlab.cli.source import Json, Source, text
+from yieldlab.cli.terminal import note, show, show_json
+from yieldlab.errors import InputError
+from yieldlab.files import write_text
+
+if TYPE_CHECKING:
+    from yieldlab.estimators.result import Fit
+    from yieldlab.forecasting.outcome import Outcome
+
+Horizon = Annotated[str, Option(metavar="SPAN", help="Such as 6m or 2y, or a number of sampling intervals.")]
+At = Annotated[str | None, text("LIST", "The maturities to report, such as 2y,10y; by default those fitted.")]
+Level = Annotated[float, Option(metavar="P", help="The probability inside an interval.")]
+
+
+@dataclass(kw_only=True)
+class Subject(Source):
+    files: Annotated[list[Path], Argument(metavar="FILE", help="A fit from `fit --save`, or yields with --model.")]
+
+
+@dataclass
+class Fitting(Estimation):
+    model: Annotated[list[str], text("NAME", "Estimate this model first, as `fit` does.")] = ()  # type: ignore[assignment]
+
+
+@dataclass
+class Output:
+    as_json: Json = False
+    csv: Annotated[Path | None, text("FILE", "Write the whole table, with rates in decimals.")] = None
+    plot: Annotated[Path | None, text("FILE", "Write a figure: .pdf, .png or .svg.")] = None
+
+
+def _fit(subject: Subject, fitting: Fitting) -> "Fit":
+    from yieldlab.estimators.storage import load_fit
+
+    if len(fitting.models) > 1:
+        raise InputError("This command takes one model. Run it once for each.")
+    saved = len(subject.files) == 1 and _is_saved(subject.files[0])
+    if fitting.model and saved:
+        raise InputError(f"{subject.files[0]} is a saved fit, with a model of its own. Leave out --model.")
+    if fitting.model:
+        return fitting.fits(subject)[0]
+    given = [name for name, value in (subject.keywords() | asdict(fitting)).items() if value]
+    if not saved:
+        raise InputError("Give one saved fit, or add --model NAME to estimate on these yields first.")
+    if given:
+        hint = " To choose the maturities to report, use --at." * ("maturities" in given)
+        flag = given[0].replace("_", "-")
+        raise InputError(f"--{flag} is for estimating on a file of yields. Leave it out with a saved fit.{hint}")
+    return load_fit(subject.files[0])
+
+
+def _is_saved(path: Path) -> bool:
+    try:
+        with path.open("rb") as file:
+            return re.match(rb'\s*{\s*"yieldlab"', file.read(100)) is not None
+    except OSError as error:
+        raise InputError(f"Could not read {path}: {error.strerror}.") from None
+
+
+def _run(subject: Subject, fitting: Fitting, output: Output, use: Callable[["Fit"], "Outcome"]) -> None:
+    subject.protect(output.csv, output.plot)
+    check_plot(output.plot, None)
+    fit = _fit(subject, fitting)
+    for warning in fit.warnings:
+        if not fitting.model or warning not in fit.panel.warnings:
+            note(f"Warning ({fit.model.name}): {warning}")
+    outcome = use(fit)
+    if output.as_json:
+        show_json(outcome.to_dict())
+    else:
+        show(outcome)
+    if output.csv:
+        write_text(output.csv, outcome.table.to_csv(lineterminator="\n"))
+        note(f"Wrote {output.csv}")
+    if output.plot:
+        from yieldlab.reporting.style import save
+
+        save(outcome.plot(), output.plot)
+        note(f"Wrote {output.plot}")
+
+
+def forecast(
+    *, horizon: Horizon = "1y", at: At = None, level: Level = 0.9, output: Output, fitting: Fitting, subject: Subject
+) -> None:
+    """Forecast yields, with intervals."""
+    _run(subject, fitting, output, lambda fit: fit.forecast(horizon, at, level=level))
+
+
+def scenarios(
+    *,
+    horizon: Horizon = "1y",
+    at: At = None,
+    paths: Annotated[int, Option(metavar="N", help="How many to draw.")] = 1000,
+    seed: Annotated[int, Option(metavar="N", help="The same seed gives the same paths.")] = 0,
+    output: Output,
+    fitting: Fitting,
+    subject: Subject,
+) -> None:
+    """Draw random paths of the yield curve."""
+    _run(subject, fitting, output, lambda fit: fit.scenarios(horizon, at, paths=paths, seed=seed))
+
+
+def premia(*, at: At = None, level: Level = 0.9, output: Output, fitting: Fitting, subject: Subject) -> None:
+    """Split yields into expected short rates and term premia."""
+    _run(subject, fitting, output, lambda fit: fit.term_premia(at, level=level))
+
+
+def backtest(
+    *,
+    horizons: Annotated[str | None, text("LIST", "1m,6m,1y by default.")] = None,
+    first_origin: Annotated[str | None, text("DATE", "Of the forecasts; by default the middle of the sample.")] = None,
+    refit: Annotated[str, Option(metavar="SPAN", help="How often to estimate again.")] = "1y",
+    search: Annotated[bool, Option("--search", help="Search globally in every window, not only the first.")] = False,
+    output: Output,
+    fitting: Fitting,
+    subject: Subject,
+) -> None:
+    """Compare forecasts out of sample with a random walk."""
+    _run(subject, fitting, output, lambda fit: fit.backtest(horizons, start=first_origin, refit=refit, search=search))
+
+
+def smooth(*, level: Level = 0.9, output: Output, fitting: Fitting, subject: Subject) -> None:
+    """Estimate the factors from the whole sample."""
+    _run(subject, fitting, output, lambda fit: fit.smoothed_states(level=level))
+
+
+def diagnose(
+    *,
+    lags: Annotated[int, Option(metavar="N", help="Of the autocorrelation tests.")] = 12,
+    output: Output,
+    fitting: Fitting,
+    subject: Subject,
+) -> None:
+    """Test a fit's residuals and one-step forecast errors."""
+    _run(subject, fitting, output, lambda fit: fit.residual_diagnostics(lags=lags))

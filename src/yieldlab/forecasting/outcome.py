@@ -1,0 +1,108 @@
+"""What every use of a fit returns, and the arguments that they share."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from numbers import Integral, Real
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtri
+
+from yieldlab.arrays import Array
+from yieldlab.data.maturities import label, to_years, to_years_list
+from yieldlab.data.panel import Maturities, YieldPanel
+from yieldlab.errors import InputError
+from yieldlab.estimators.storage import plain
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+Horizon = int | str
+_LONGEST = 100.0  # years
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Outcome:
+    """A `table` with rates in decimals a year, `notes` on how to read it, and a figure. It prints as a digest."""
+
+    kind: str
+    title: str
+    table: pd.DataFrame
+    notes: list[str]
+    _panel: YieldPanel
+    _digest: pd.DataFrame  # in the units that the title names
+    _extra: dict[str, Any] = field(default_factory=dict)  # for the figure
+
+    def __repr__(self) -> str:
+        shown = self._digest.to_string(float_format=lambda value: f"{value:z.3f}", na_rep="-")
+        return "\n".join([self.title, "", shown, "", *self.notes]).rstrip()
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain JSON types: one record for each row of the table."""
+        flat = self.table.reset_index()
+        if "date" in flat:
+            flat["date"] = flat["date"].dt.strftime("%Y-%m-%d")
+        return {"kind": self.kind, "rows": plain(flat.to_dict("records")), "notes": self.notes}
+
+    def plot(self) -> "Figure":
+        from yieldlab.reporting.outcome_plots import plot
+
+        return plot(self)
+
+
+def long_table(dates: Array, name: str, labels: Iterable[str], **columns: Array) -> pd.DataFrame:
+    """From arrays of dates by labels. `table.loc[label]` is then a time series."""
+    index = pd.MultiIndex.from_product([list(labels), pd.DatetimeIndex(dates)], names=[name, "date"])
+    return pd.DataFrame({key: values.T.ravel() for key, values in columns.items()}, index)
+
+
+def steps_of(horizon: Horizon, panel: YieldPanel, what: str = "horizon") -> int:
+    """A whole number counts sampling intervals; text such as '6m' is rounded to them."""
+    if isinstance(horizon, str) and not horizon.strip().isdecimal() and horizon.strip()[-1:].isalpha():
+        try:
+            count = round(to_years(horizon) / panel.step)
+        except InputError:
+            count = 0
+    else:
+        whole = isinstance(horizon, Integral) or (isinstance(horizon, str) and horizon.strip().isdecimal())
+        count = int(horizon) if whole else 0
+    if not 1 <= count <= _LONGEST / panel.step:
+        raise InputError(
+            f"Cannot use the {what} {horizon!r} with {panel.frequency} data. Give a whole number of sampling intervals "
+            f"or a span such as 6m or 2y, from one interval to {_LONGEST:.0f} years."
+        )
+    return count
+
+
+def ahead_label(steps: int, panel: YieldPanel) -> str:
+    unit = {"daily": "day", "weekly": "week", "monthly": "month", "quarterly": "quarter", "annual": "year"}
+    return f"{steps} {unit.get(panel.frequency, 'step')}{'s' * int(steps > 1)} ahead"
+
+
+def terms_of(maturities: Maturities | None, panel: YieldPanel) -> tuple[Array, list[str]]:
+    """Ascending years and their labels. The model prices any maturity, in the panel or not."""
+    years = panel.maturities if maturities is None else np.unique(to_years_list(maturities))
+    if not len(years) or not ((years >= 0) & (years <= _LONGEST)).all():
+        raise InputError(f"Give one or more maturities from 0 to {_LONGEST:.0f} years, such as 3m,10y.")
+    return years, [label(term) for term in years.tolist()]
+
+
+def critical(level: float) -> float:
+    """The normal quantile for a central interval."""
+    if not isinstance(level, Real) or not 0 < level < 1:
+        raise InputError(f"level is a probability between 0 and 1, such as 0.9, not {level!r}.")
+    return float(ndtri(0.5 + level / 2))
+
+
+def future_dates(panel: YieldPanel, count: int) -> Array:
+    last, ahead = panel.dates[-1], np.arange(1, count + 1)
+    if panel.interval:
+        return np.asarray(last + ahead * round(panel.step * 365.25 * 86400))
+    if panel.frequency == "daily":
+        return np.asarray(np.busday_offset(last, ahead) if panel.step > 1 / 300 else last + ahead)
+    if panel.frequency == "weekly":
+        return np.asarray(last + 7 * ahead)
+    month = last.astype("M8[M]")
+    months, day = month + ahead * round(12 * panel.step), (last - month).astype(int)
+    return np.asarray((months + 1).astype("M8[D]") - 1 if day >= 24 else months.astype("M8[D]") + day)

@@ -1,0 +1,85 @@
+"""Forecasts, term premia, backtests and residual diagnostics of a sample's fits."""
+
+from abc import abstractmethod
+from collections.abc import Iterator, Mapping
+from typing import Annotated
+
+from pydantic import Field, PositiveInt
+
+from yieldlab.data.recipe import Day, Maturity
+from yieldlab.estimators.result import Fit
+from yieldlab.studies.analyses import Analysis, Workbench
+from yieldlab.studies.cells import Cell
+from yieldlab.studies.fitting import FitSpec
+
+Level = Annotated[float, Field(gt=0, lt=1)]
+# What to add to the panel's name, the maturity, and the statistics.
+Row = tuple[str, str, Mapping[str, float]]
+
+
+class _Use(Analysis):
+    fits: list[FitSpec]
+
+    @abstractmethod
+    def rows(self, fit: Fit, name: str, bench: Workbench) -> Iterator[Row]: ...
+
+    def run(self, bench: Workbench) -> Iterator[Cell]:
+        for spec in self.fits:
+            for part, maturity, statistics in self.rows(bench.fit(spec), spec.name, bench):
+                panel = ", ".join(filter(None, (self.panel, part)))
+                at = (self.table, panel, *spec.labels, f"yield_{maturity}" if maturity else "windows")
+                yield from (Cell(*at, statistic, float(value)) for statistic, value in statistics.items())
+
+
+def _in_basis_points(row: Mapping[str, float], *names: str) -> dict[str, float]:
+    return {name + "_bp" * (name in names): value * (1e4 if name in names else 1) for name, value in row.items()}
+
+
+class Forecast(_Use):
+    horizons: list[str] = Field(["1y"], min_length=1)
+    maturities: list[Maturity] | None = None
+    level: Level = 0.9
+
+    def rows(self, fit: Fit, name: str, bench: Workbench) -> Iterator[Row]:
+        from yieldlab.forecasting.outcome import ahead_label, steps_of
+
+        wanted = [steps_of(horizon, fit.panel) for horizon in self.horizons]
+        table = fit.forecast(max(wanted), self.maturities, level=self.level).table
+        for (maturity, _), row in table[table.steps.isin(wanted)].iterrows():
+            yield ahead_label(int(row.steps), fit.panel), maturity, row.drop("steps")
+
+
+class Premia(_Use):
+    """On the last date, with bands, and on average."""
+
+    maturities: list[Maturity] | None = None
+    level: Level = 0.9
+
+    def rows(self, fit: Fit, name: str, bench: Workbench) -> Iterator[Row]:
+        table = fit.term_premia(self.maturities, level=self.level).table
+        for maturity, own in table.groupby("maturity", sort=False):
+            yield "", maturity, {**own.iloc[-1], "mean_premium": own.premium.mean(), "sd_premium": own.premium.std()}
+
+
+class Backtest(_Use):
+    horizons: list[str] | None = None
+    start: Day | None = None
+    refit: str = "1y"
+    search: bool = False
+
+    def rows(self, fit: Fit, name: str, bench: Workbench) -> Iterator[Row]:
+        from yieldlab.forecasting.outcome import ahead_label
+
+        outcome = fit.backtest(self.horizons, start=self.start, refit=self.refit, search=self.search)
+        bench.kept.setdefault("backtest", {})[name] = {**outcome.to_dict(), "gain": outcome._extra["gain"]}
+        for (maturity, steps), row in outcome.table.iterrows():
+            yield ahead_label(steps, fit.panel), maturity, _in_basis_points(row, "mean_error", "rmse", "rmse_walk")
+        yield "", "", {"troubled": outcome._extra["trouble"]}
+
+
+class Diagnostics(_Use):
+    lags: PositiveInt = 12
+
+    def rows(self, fit: Fit, name: str, bench: Workbench) -> Iterator[Row]:
+        for maturity, row in fit.residual_diagnostics(lags=self.lags).table.iterrows():
+            yield "", maturity, _in_basis_points(row, "mean", "rmse")
