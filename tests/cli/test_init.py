@@ -69,7 +69,7 @@ def test_awkward_names_and_the_commented_lines(run, csv, monkeypatch):
     assert (project.study("study").title, list(project.study("study").samples)) == (name, ["full"])
     results = estimate_sample(project, "study", "full")
     assert len(results["panel"]["dates"]) == 74
-    assert {cell[0] for cell in results["cells"]} == {"1", "2", "4", "5"}
+    assert {cell[0] for cell in results["cells"]} == set("12456789")
 
 
 @pytest.mark.parametrize("name", ["config.yaml", "Snakefile"])

@@ -235,3 +235,17 @@ def test_a_bad_model_file_is_refused(tmp_path, text, message):
         (tmp_path / "m.yaml").write_text(text)
     with pytest.raises(yl.InputError, match=message):
         get_model(tmp_path / "m.yaml")
+
+
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("international/data_set_full.csv.xz", {"curve": "EUR", "frequency": "monthly"}),
+        ("us_monthly/LW_monthly.xlsx", {"start": 1972, "end": 2022}),
+    ],
+)
+def test_a0_3_fits_modern_curves_within_ten_basis_points(outside, name, options):
+    fit = estimate(yl.read_yields(outside / "data" / name, maturities="3m,6m,1y,2y,3y,5y,7y,10y", **options), "a0_3")
+    assert fit.converged
+    assert np.sqrt(np.mean(fit.residuals.to_numpy() ** 2)) < 10e-4
+    assert np.isfinite(fit.std_errors[list(fit.model.names)]).all()

@@ -32,7 +32,7 @@ def test_bundled_studies_are_valid_at_both_scales(name):
         ({}, "nothing to run"),
         (with_experiment(statistics=["men"]), "experiments.x: Unknown statistic 'men'"),
         (with_experiment(truth=TRUTH | {"kapa": 1}), "Did you mean 'kappa'"),
-        (with_experiment(fits=["cirr"]), "experiments.x.fits.0: Unknown model"),
+        (with_experiment(fits=["cirr"]), "experiments.x.fits.0.model: Unknown model"),
         (with_experiment(dates=None), "Give dates"),
     ],
 )

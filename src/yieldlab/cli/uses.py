@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from yieldlab.cli.estimation import Estimation
+from yieldlab.cli.estimation import Estimation, model_names
 from yieldlab.cli.fit import check_plot
 from yieldlab.cli.source import Json, Source, text
 from yieldlab.cli.terminal import note, show, show_json
@@ -44,7 +44,7 @@ class Output:
 def _fit(subject: Subject, fitting: Fitting) -> "Fit":
     from yieldlab.estimators.storage import load_fit
 
-    if len(fitting.models) > 1:
+    if len(model_names(fitting.model)) > 1:
         raise InputError("This command takes one model. Run it once for each.")
     saved = len(subject.files) == 1 and _is_saved(subject.files[0])
     if fitting.model and saved:
