@@ -8,7 +8,7 @@ from functools import cache
 from pathlib import Path
 
 from yieldlab.errors import InputError
-from yieldlab.files import write_text
+from yieldlab.files import checksum, write_text
 from yieldlab.reporting import document, exhibits, scorecard
 from yieldlab.reporting.results import published_path, reasons_of
 from yieldlab.studies.project import HOME, Project, code_version, fingerprint, slug
@@ -71,7 +71,14 @@ def shortened(path):
 
 
 def data_files(wildcards):
-    return located(wildcards.study, sample_name(wildcards))
+    """Snakemake reads <name> in a path as a variable, so such a file cannot be an input."""
+    return [path for path in located(wildcards.study, sample_name(wildcards)) if "<" not in path]
+
+
+def sample_design(wildcards):
+    """With the checksums of the files that cannot be inputs."""
+    study, sample = wildcards.study, sample_name(wildcards)
+    return project.sample_design(study, sample) + "".join(checksum(p) for p in located(study, sample) if "<" in p)
 
 
 def estimates_behind(wildcards):

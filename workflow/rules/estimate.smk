@@ -10,7 +10,7 @@ rule estimate:
         f"{LOGS}/{{study}}/estimate/{{sample}}.log",
     params:
         name=sample_name,
-        design=lambda wildcards: project.sample_design(wildcards.study, sample_name(wildcards)),
+        design=sample_design,
         code=code_version("estimate"),
     priority: 1
     conda:

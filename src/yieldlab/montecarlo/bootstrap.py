@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -69,7 +70,7 @@ class Bootstrap:
     def refits(self) -> Iterator[Fit]:
         """One climb from the estimates on each panel. Those that fail are passed over, for the caller to count."""
         fit = self.fit
-        options = fit.options | {"errors": "outer_product"}  # the cheapest; no standard error is used
+        options: dict[str, Any] = fit.options | {"errors": "outer_product"}  # the cheapest: none is used
         for number in range(self.replications):
             self.drawn += 1
             report(f"{fit.model.name}: bootstrap sample {self.drawn} of {self.replications}")

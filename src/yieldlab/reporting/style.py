@@ -14,6 +14,8 @@ COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#00
 DASHES = ("-", "--", "-.", ":")
 GREY = "#8C8C8C"
 WIDTH = 6.3  # inches: the paper's text width, so that nothing is rescaled
+# For users' names. Matplotlib ships no such font, so these are the usual ones of Linux, macOS and Windows.
+_EAST_ASIAN = ("Noto Sans CJK JP", "Droid Sans Fallback", "Arial Unicode MS", "Microsoft YaHei", "Malgun Gothic")
 
 
 @contextmanager
@@ -21,9 +23,11 @@ def styled() -> Iterator[None]:
     """Draw and save inside this."""
     import matplotlib as mpl
     from cycler import cycler
+    from matplotlib.font_manager import fontManager
 
+    installed = fontManager.get_font_names()
     settings: Any = {
-        "font.family": ["STIXGeneral", "DejaVu Sans"],
+        "font.family": ["STIXGeneral", "DejaVu Sans", *(name for name in _EAST_ASIAN if name in installed)],
         "mathtext.fontset": "stix",
         "font.size": 9.5,
         "axes.titlesize": 10,
