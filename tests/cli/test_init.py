@@ -7,8 +7,10 @@ import pandas as pd
 import pytest
 import yaml
 
+from yieldlab.estimators.storage import write_document
+from yieldlab.montecarlo.draws import Draws
 from yieldlab.reporting.exhibits import exhibits_of
-from yieldlab.studies.jobs import estimate_sample
+from yieldlab.studies.jobs import estimate_sample, fits_behind, simulate
 from yieldlab.studies.project import Project
 
 
@@ -56,6 +58,15 @@ def test_daily_data_become_monthly_with_models_that_suit(run, monkeypatch, level
     assert (study.samples["full"].frequency, models_of(study.samples["full"])) == ("monthly", models)
     assert study.data["yields"].bundled.files[0].units == "percent"
     assert study.experiments
+
+
+def test_one_series_is_simulated_from_its_estimates(run, csv, monkeypatch):
+    assert run("init", "study", "--data", csv, "--maturities", "3m", "--model", "cir_rate").status == 0
+    project = project_in("study", monkeypatch)
+    write_document(project.sample_path("study", "full"), "sample", estimate_sample(project, "study", "full"))
+    (fit,) = fits_behind(project, "study", "simulated_1").values()
+    sigmas = Draws(simulate(project, "study", "simulated_1", range(20)))["cir_rate/llf_aggregate:sigma"]
+    assert np.nanmedian(sigmas) == pytest.approx(fit.params.sigma, rel=0.05)
 
 
 def test_awkward_names_and_the_commented_lines(run, csv, monkeypatch):

@@ -15,11 +15,16 @@ from yieldlab.data.maturities import listed
 from yieldlab.data.panel import YieldPanel
 from yieldlab.errors import InputError
 from yieldlab.estimators.checks import check_panel
-from yieldlab.models.base import AffineModel
+from yieldlab.estimators.rate_series import rate_series
+from yieldlab.models.base import AffineModel, Model
 from yieldlab.models.registry import get_model, is_model_file
+from yieldlab.models.short_rate import CKLS
 
 _ENOUGH = 60  # dates for a subperiod, or for thinning to be worth it
 _FEWEST = 20
+# In these models a name and the same name with a 1 mean the same, and can share a row.
+_ALIKE = {"vasicek", "cir", "cir2", "cir3"}
+_NUMBERED = ("theta", "kappa", "sigma", "lambda", "half_life", "kappa_plus_lambda", "kappa_theta")
 _SELECTION = ("maturities", "start", "end", "frequency", "weekday")
 
 
@@ -39,6 +44,8 @@ class Starter:
         for model in map(get_model, self.models):
             if isinstance(model, AffineModel):
                 check_panel(model, self.panel, len(model.names) + len(self.panel.labels))
+            else:
+                rate_series(self.panel, model.name)
 
     def _available(self, panel: YieldPanel) -> tuple[str, ...]:
         if self.source.maturities:
@@ -94,7 +101,6 @@ class Starter:
     def _context(self) -> dict[str, Any]:
         models = {self._path(name) if is_model_file(name) else name: get_model(name) for name in self.models}
         curves = {name: model for name, model in models.items() if isinstance(model, AffineModel)}
-        names = {name for model in models.values() for name in model.names}
         # Files of different frequencies can be joined only once each is thinned.
         options = self.options | (self.thinning if len(self.source.files) > 1 else {})
         experiments = _experiments(models)
@@ -110,11 +116,7 @@ class Starter:
             "why": self.why,
             "models": list(models),
             "filtered": list(curves),
-            "merge": {
-                name: f"{name}1"
-                for name in ("theta", "kappa", "sigma", "lambda", "half_life")
-                if f"{name}1" in names | {"half_life1"} and any(model.factors > 1 for model in curves.values())
-            },
+            "merge": {name: f"{name}1" for name in _NUMBERED} if {"cir", "cir2"} <= set(models) <= _ALIKE else {},
             "windows": windows,
             "experiments": experiments,
             "figures": _figures(list(windows)[1:], [model.name for model in curves.values()], experiments),
@@ -133,17 +135,19 @@ def _suitable(panel: YieldPanel) -> tuple[list[str], str]:
     return ["vasicek", "gaussian1", *["gaussian2"] * (count > 2)], "Gaussian models, since the yields reach zero."
 
 
-def _experiments(models: dict[str, Any]) -> dict[str, dict[str, Any]]:
-    """For the one-factor models, which take seconds; failing those, for the first."""
-    curves = {name: model for name, model in models.items() if isinstance(model, AffineModel)}
-    chosen = [name for name, model in curves.items() if model.factors == 1] or list(curves)[:1]
+def _experiments(models: dict[str, Model]) -> dict[str, dict[str, Any]]:
+    """For the one-factor models, which take seconds; failing those, for the first model of the curve."""
+    curves = {name: model.factors for name, model in models.items() if isinstance(model, AffineModel)}
+    rates = [name for name, model in models.items() if isinstance(model, CKLS)]
+    chosen = [name for name in models if name in rates or curves.get(name) == 1] or list(curves)[:1]
     return {
         f"simulated_{number}": {
+            "kind": "fitted_rate" if name in rates else "yields",
             "model": name,
             "sample": "full",
             "table": 3,
             "panel": "full",
-            "replications": 500 if curves[name].factors == 1 else 100,
+            "replications": 500 if curves.get(name, 1) == 1 else 100,
             "test_statistics": ["reject05"],
         }
         for number, name in enumerate(chosen, 1)

@@ -89,7 +89,7 @@ def pivot(spec: TableSpec, cells: Iterable[Cell], scores: Mapping[Key, Score], l
 
     def ordered(among: list[Cell], parts: Sequence[str]) -> list[tuple[str, ...]]:
         """As listed in `where`, and otherwise as first met."""
-        met = [list(dict.fromkeys(place(cell, [part])[0] for cell in among)) for part in parts]
+        met = [_interleaved(among, [place(cell, [part])[0] for cell in among], part == "parameter") for part in parts]
 
         def position(values: tuple[str, ...]) -> list[tuple[int, int]]:
             triples = zip(parts, values, met, strict=True)
@@ -137,6 +137,21 @@ def pivot(spec: TableSpec, cells: Iterable[Cell], scores: Mapping[Key, Score], l
     ]
     sources = list(dict.fromkeys(cell.source for cell in chosen))
     return Table(spec.id, spec.caption, len(spec.rows), header if chosen else [], blocks, [], sources, beside)
+
+
+def _interleaved(cells: list[Cell], values: list[str], by_fit: bool) -> list[str]:
+    """The distinct values in order. With `by_fit`, a later fit's own go before the next one that it shares."""
+    order: list[str] = []
+    for _, run in groupby(zip(cells, values, strict=True), lambda pair: by_fit and pair[0][:4]):
+        new: list[str] = []
+        for value in dict.fromkeys(value for _, value in run):
+            if value in order:
+                at = order.index(value)
+                order[at:at], new = new, []
+            else:
+                new.append(value)
+        order += new
+    return order
 
 
 def _entry(spec: TableSpec, cell: Cell | None, scores: Mapping[Key, Score], paired: bool) -> Entry:

@@ -14,6 +14,7 @@ from yieldlab.studies.cells import Cell
 from yieldlab.studies.kinds import by_kind
 
 KINDS = {
+    "fitted_rate": "fitted_rate.FittedRate",
     "bootstrap_size": "small_samples.BootstrapSize",
     "bias_correction": "small_samples.BiasCorrection",
     "filter_errors": "filter_errors.FilterErrors",

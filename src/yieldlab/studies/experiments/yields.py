@@ -82,14 +82,18 @@ class Simulation(Experiment):
             self.world({})
         return self
 
+    def source(self, fits: Mapping[str, Fit], model: str) -> Fit:
+        for fit in fits.values():
+            if fit.model.name == model:
+                return fit
+        raise InputError(f"The sample {self.sample} has no fit of {model} to simulate from. Add one.")
+
     def world(self, fits: Mapping[str, Fit]) -> World:
         model = affine(get_model(self.model), "Simulating yields")
         truth, maturities, dates = self.truth, np.array([to_years(m) for m in self.maturities]), self.dates or 0
         step = 1 / PER_YEAR[self.frequency] if self.frequency else 0.0
         if self.sample:
-            fit = next((fit for fit in fits.values() if fit.model.name == model.name), None)
-            if fit is None:
-                raise InputError(f"The sample {self.sample} has no fit of {model.name} to simulate from. Add one.")
+            fit = self.source(fits, model.name)
             truth, dates, step = fit.estimates.values | truth, dates or fit.nobs, step or fit.panel.step
             maturities = maturities if self.maturities else fit.panel.maturities
         world = World(model, truth, maturities, dates, step, self.first_state)
