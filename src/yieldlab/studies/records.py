@@ -100,13 +100,16 @@ def recording(snakemake: Any, project: Project) -> Iterator[None]:
     def checksums(paths: Iterable[str]) -> dict[str, str]:
         return {path.as_posix(): checksum(path) for path in map(Path, paths) if not path.is_relative_to(logs)}
 
-    inputs, start, cpu = checksums(snakemake.input), time.monotonic(), sum(os.times()[:4])
+    params = dict(snakemake.wildcards.items()) | dict(snakemake.params.items())
+    study = params.get("study", "")
+    # Snakemake cannot take a file with < in its path as an input.
+    data = project.sample_files(study, params["name"]) if snakemake.rule == "estimate" else []
+    inputs = checksums([*snakemake.input, *(path for path in map(str, data) if "<" in path)])
+    start, cpu = time.monotonic(), sum(os.times()[:4])
     yield
     seconds, cpu = time.monotonic() - start, sum(os.times()[:4]) - cpu
     if not (outputs := checksums(snakemake.output)):
         return
-    params = dict(snakemake.wildcards.items()) | dict(snakemake.params.items())
-    study = params.get("study", "")
     seed: dict[str, Any] = {"root": project.config.seed}
     if "experiment" in params:
         seed["stream"] = project.stream(study, params["name"])
