@@ -2,6 +2,7 @@
 
 studies:               # from workflow/studies/, or paths of your own YAML files
   - duan_simonato
+  - duffee_stanton
   - chen_scott
   - beyond
   - small_samples

@@ -26,6 +26,10 @@ class Coefficients(NamedTuple):
     sigma: Array
     root: Array
 
+    def drift(self, x: Array) -> Array:
+        """Under the physical measure."""
+        return np.asarray(self.level + self.root * np.sqrt(np.maximum(x, 0.0)) - self.speed * x)
+
     def take(self, factors: Array) -> "Coefficients":
         return Coefficients(self.shift, *(part[..., factors] for part in self[1:]))
 

@@ -20,6 +20,7 @@ KINDS = {
     "premia": "uses.Premia",
     "backtest": "uses.Backtest",
     "diagnostics": "uses.Diagnostics",
+    "drifts": "drifts.Drifts",
     "estimates": "sampling.Estimates",
     "test_statistic": "sampling.TestStatistic",
 }

@@ -19,6 +19,8 @@ KINDS = {
     "bias_correction": "small_samples.BiasCorrection",
     "filter_errors": "filter_errors.FilterErrors",
     "yields": "yields.Yields",
+    "risk_premia": "risk_premia.RiskPremia",
+    "autoregression": "autoregression.Autoregression",
 }
 
 
