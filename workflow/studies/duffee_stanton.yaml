@@ -1,4 +1,4 @@
-title: "Duffee and Stanton: flexible prices of risk, and how to estimate them"
+title: "Duffee and Stanton: flexible prices of risk"
 citation: G. R. Duffee and R. H. Stanton (2004), Estimation of Dynamic Term Structure Models, draft of 3 March 2004.
 published: duffee_stanton.csv
 
@@ -173,7 +173,8 @@ _two_powers: &two_powers
    lambda12: 2, lambda22: 2, noise: 3}
 _moment_table: &moment_table
   where: {estimator: [exact_ml, emm, robust_emm], statistic: [mean, variance_ratio, sd, reject05]}
-  rows: [estimator, statistic, parameter]
+  blocks: [estimator]
+  rows: [statistic, parameter]
   columns: [panel]
   labels: {all: "α, β, ν", alpha_restricted: "α, given β and ν", exact_ml: ML}
   decimals: 3
@@ -271,7 +272,7 @@ reasons:
       printed true values.
   - where: {table: 10, estimator: emm, parameter: alpha_restricted}
     reason: >-
-      The first value matters (Table 10B), but the printed rate lies between those of our two starts. The rest is
+      The first value matters (Table 10B), but the printed value lies between those of our two starts. The rest is
       unexplained.
   - where: {table: [10, text], model: ar1}
     reason: >-

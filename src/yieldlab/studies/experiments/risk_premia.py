@@ -75,7 +75,8 @@ class RiskPremia(Yields):
         for name, value in (rates | {name: quantity(truth) for name, quantity in quantities.items()}).items():
             yield Cell(*anyone, name, "true", float(value))
 
-        rate, first = quantities["mean_rate"], []
+        rate = quantities["mean_rate"]
+        first: list[Array] = []
         for one in self._one_for_each_fit():
             yield from Yields.cells(one, draws, fits)
             spec = one.specs[0]
