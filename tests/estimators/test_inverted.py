@@ -64,6 +64,9 @@ def test_the_square_root_likelihood_against_scipy(panel):
         + stats.norm.logpdf(panel.yields[:, :2], space.intercept[:2] + np.outer(x, space.loadings[:2]), noise).sum()
     )
     assert fit.loglik == pytest.approx(expected, abs=1e-7)
+    assert estimate(panel, "translated_cir", "exact_ml", fixed=fit.params, noise="common").loglik == pytest.approx(
+        expected
+    )
     assert shift == pytest.approx(CIR["delta0"], abs=3 * fit.std_errors["delta0"])
 
 

@@ -131,7 +131,8 @@ class InvertedLikelihood:
         for i, step in enumerate(steps):
             below, above = np.maximum(point - step, lower), np.minimum(point + step, upper)
             rows.append((self(below).gradient - self(above).gradient) / (above[i] - below[i]))
-        return np.asarray(np.array(rows) + np.array(rows).T) / 2
+        matrix = np.reshape(rows, steps.shape)
+        return np.asarray(matrix + matrix.T) / 2
 
 
 def estimate_by_inversion(
@@ -147,10 +148,10 @@ def estimate_by_inversion(
 ) -> Fit:
     if errors not in KINDS:
         raise unknown("kind of standard errors", errors, KINDS)
-    notes, fixed, short_rate = [], dict(fixed or {}), not panel.maturities.any()
-    if short_rate and (unpriced := [name for name in model.pricing_only() if name not in fixed]):
+    notes, fixed, alone = [], dict(fixed or {}), len(panel.maturities) == 1
+    if alone and (unpriced := [name for name in model.pricing_only() if name not in fixed]):
         fixed |= dict.fromkeys(unpriced, 0.0)
-        notes.append(f"The short rate alone says nothing of {', '.join(unpriced)}: fixed at zero.")
+        notes.append(f"One rate alone cannot identify {', '.join(unpriced)}: fixed at zero.")
     columns = exact_columns(panel, model.factors, exact)
     likelihood = InvertedLikelihood(
         model if stationary else model.unrestricted(), panel, density, columns, noise, fixed
@@ -158,7 +159,7 @@ def estimate_by_inversion(
     likelihood.stationary = stationary
     parameters = likelihood.parameters
     warnings = check_panel(model, panel, len(parameters.free_names))
-    warnings = [warning for warning in warnings if not (short_rate and "prices of risk" in warning)]
+    warnings = [warning for warning in warnings if not (alone and "prices of risk" in warning)]
     if (used := int(likelihood.used.sum())) < max(10, len(parameters.free_names) + 2):
         raise InputError(f"Only {used} dates have {listed(likelihood.exact)}. Choose other yields with exact.")
     if used < len(panel.dates):
