@@ -97,7 +97,7 @@ def with_estimation_error(fit: Fit, function: Callable[[Fitted], Array]) -> tupl
     if not np.isfinite(cov).all() or (cov.diagonal() <= 0).any():
         return value, np.full_like(value, np.nan), ["There are no intervals, because the fit lacks standard errors."]
     if bound := [name for name in e.at_bound if name in fit.model.names]:
-        notes.append(f"The intervals hold {', '.join(bound)} fixed at a bound, and so are too narrow.")
+        notes.append(f"The intervals hold {', '.join(bound)} fixed at a bound, and so may be too narrow.")
     if any("nearly integrated" in warning for warning in fit.warnings):
         notes.append("A factor is nearly integrated: its mean reversion is biased upward, which the intervals ignore.")
 
