@@ -24,7 +24,6 @@ from yieldlab.studies.records import environment
 MOST_REPLICATIONS = 10  # of one experiment
 # On another platform, an optimiser now and then ends on another maximum. One replication in so many may.
 _STRAYS = 5
-_CHEAPEST = 0.005  # seconds; the clock cannot time a chunk that takes less
 
 
 @dataclass
@@ -84,7 +83,7 @@ class Stored:
 
 def _affordable(experiments: Sequence[Stored], seconds: float, rng: random.Random) -> Counter[int]:
     """How many replications of each: one more in each round, while the budget lasts. Cheap ones tend to come first."""
-    costs = [max(one.seconds_each, _CHEAPEST) for one in experiments]
+    costs = [one.seconds_each for one in experiments]
     order = sorted(range(len(costs)), key=lambda i: costs[i] * rng.random())
     counts: Counter[int] = Counter()
     for turn in count():

@@ -19,6 +19,8 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
+from numba.core import event
+
 from yieldlab import __version__
 from yieldlab.estimators.storage import read_document, write_document
 from yieldlab.files import checksum
@@ -92,6 +94,26 @@ def _peak_memory_mb() -> int | None:
     return None
 
 
+class _Clock(event.Listener):
+    """CPU time, stopped while numba compiles or loads a kernel: a rerun would not pay for that again."""
+
+    def __init__(self) -> None:
+        self._depth, self._origin = 0, sum(os.times()[:4])
+
+    def read(self) -> float:
+        return sum(os.times()[:4]) - self._origin
+
+    def on_start(self, happening: Any) -> None:
+        if not self._depth:
+            self._stopped_at = self.read()
+        self._depth += 1
+
+    def on_end(self, happening: Any) -> None:
+        self._depth -= 1
+        if not self._depth:
+            self._origin += self.read() - self._stopped_at
+
+
 @contextmanager
 def recording(snakemake: Any, project: Project) -> Iterator[None]:
     """Once the job has succeeded, write its record: results/logs/NAME.log has results/audit/NAME.json."""
@@ -105,9 +127,10 @@ def recording(snakemake: Any, project: Project) -> Iterator[None]:
     # Snakemake cannot take a file with < in its path as an input.
     data = project.sample_files(study, params["name"]) if snakemake.rule == "estimate" else []
     inputs = checksums([*snakemake.input, *(path for path in map(str, data) if "<" in path)])
-    start, cpu = time.monotonic(), sum(os.times()[:4])
-    yield
-    seconds, cpu = time.monotonic() - start, sum(os.times()[:4]) - cpu
+    start, clock = time.monotonic(), _Clock()
+    with event.install_listener("numba:compiler_lock", clock):
+        yield
+    seconds, cpu = time.monotonic() - start, max(clock.read(), 0.01)  # the clock's tick
     if not (outputs := checksums(snakemake.output)):
         return
     seed: dict[str, Any] = {"root": project.config.seed}
