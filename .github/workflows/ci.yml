@@ -19,14 +19,13 @@ jobs:
           python-version: "3.11"
           cache: pip
           cache-dependency-path: requirements.lock
-      - name: Install LaTeX
-        run: |
-          sudo apt-get update -q
-          sudo apt-get install -y -q --no-install-recommends texlive-latex-recommended lmodern
       - run: bash .ci/run
       - uses: actions/upload-artifact@v4
         if: ${{ !cancelled() }}
         with:
           name: paper
-          path: paper/paper.pdf
+          path: |
+            paper/paper.pdf
+            paper/duan_simonato.pdf
+            paper/quick/paper.pdf
           if-no-files-found: error

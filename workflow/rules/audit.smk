@@ -1,15 +1,6 @@
 """The audit trail, the archive, and carrying on after a run was killed."""
 
-from yieldlab.audit import manifest, readme, recovery
-
-
-def write_trail():
-    if workflow.is_main_process and manifest.is_behind(project.results):
-        try:
-            readme.write_trail(project.results)
-        except InputError as error:
-            print(f"The audit trail is incomplete: {error}", file=sys.stderr)
-
+from yieldlab.audit import recovery
 
 # A run may have been killed after its last job, and Snakemake calls no hook when there is nothing to do.
 if workflow.is_main_process and recovery.claim():

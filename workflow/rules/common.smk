@@ -7,6 +7,7 @@ import sys
 from functools import cache
 from pathlib import Path
 
+from yieldlab.audit import manifest, readme
 from yieldlab.errors import InputError
 from yieldlab.files import checksum, write_text
 from yieldlab.reporting import document, exhibits, scorecard
@@ -141,3 +142,11 @@ def finish():
         write_text(joint, text)
     if not HAS_TEX:
         print(document.NO_TEX, file=sys.stderr)
+
+
+def write_trail():
+    if workflow.is_main_process and manifest.is_behind(project.results):
+        try:
+            readme.write_trail(project.results)
+        except InputError as error:
+            print(f"The audit trail is incomplete: {error}", file=sys.stderr)
