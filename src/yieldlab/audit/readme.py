@@ -67,7 +67,7 @@ def readme(manifest: Manifest) -> str:
             {
                 "name": name,
                 "description": project.study(name),
-                "file": f"{name}.yaml" if project.sources[name] else "config.yaml",
+                "file": (file := project.sources[name]) and file.name,
                 "seed": project.config.seed,
                 "command": command(config, name, "--forceall"),
                 "exhibits": exhibits(project, name),
