@@ -217,3 +217,9 @@ def test_short_samples_and_negative_yields(bills):
     with pytest.raises(yl.InputError, match=r"negative .* Use a Gaussian model"):
         yl.fit(negative, "cir")
     assert estimate(negative, "vasicek").loglik == pytest.approx(5370.713, abs=0.005)
+
+
+def test_an_estimated_initial_state_is_uncertain_by_one_shock_and_costs_the_test_nothing(curve):
+    free = estimate(curve, "vasicek", initial="parameter")
+    assert free.std_errors["initial"] == pytest.approx(free.params["sigma"] / 12**0.5, rel=0.05)
+    assert free.lm_test().df == estimate(curve, "vasicek").lm_test().df == 5

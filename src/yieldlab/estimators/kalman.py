@@ -66,6 +66,9 @@ def estimate_by_filter(
     system = likelihood.system(best.point)
     recorded = likelihood.record(system)
     information = None if errors == "outer_product" else multivariate(system, likelihood.data, recorded)
+    scores = recorded.scores
+    if initial == "parameter" and information is not None:
+        scores = np.vstack([scores, _initial_scores(model, likelihood, best.point, information)])
     notes = []
     if best.degenerate:
         warnings.append(
@@ -84,7 +87,7 @@ def estimate_by_filter(
         model,
         "kalman",
         panel,
-        parameters.likelihood_estimates(best.point, errors, recorded.scores, information),
+        parameters.likelihood_estimates(best.point, errors, scores, information),
         nobs=int(np.isfinite(panel.yields).any(axis=1).sum()),
         converged=best.converged,
         loglik=recorded.loglik,
@@ -95,6 +98,18 @@ def estimate_by_filter(
         _states=recorded.filtered[:, : model.factors],
         _tests=partial(_tests, likelihood, best.point),
     )
+
+
+def _initial_scores(model: AffineModel, likelihood: QuasiLikelihood, point: Array, information: Array) -> Array:
+    """Rows whose outer product is the variance of the initial state's score.
+
+    Only the first dates tell of that state, so at the maximum their score is near zero, and a sandwich of the scores
+    alone would take the state for known.
+    """
+    parameters, added = likelihood.parameters, likelihood.model.names[len(model.names) :]
+    own = np.isin(parameters.free_names, added) & parameters.interior(point)
+    values, vectors = np.linalg.eigh(information[own][:, own])
+    return np.asarray((vectors[:, values > 0] / np.sqrt(values[values > 0])).T @ information[own])
 
 
 def _tests(likelihood: QuasiLikelihood, point: Array) -> dict[str, Test]:

@@ -10,6 +10,7 @@ from yieldlab.data.panel import YieldPanel
 from yieldlab.estimators.parameters import Parameters
 from yieldlab.inference.tests import Test, most_informative, robust_lm
 from yieldlab.models.base import AffineModel
+from yieldlab.models.free_start import FreeStart
 from yieldlab.numerics.information import multivariate
 from yieldlab.numerics.kalman import Observations, Pass, run_filter
 from yieldlab.numerics.statespace import System, offsets, pack, with_shifts
@@ -62,7 +63,8 @@ class QuasiLikelihood:
         K, N, M = self.model.factors, len(self.panel.maturities), len(self.maturities)
         shifts = _identified_shifts(K, N)
         # A Gaussian model with many prices of risk spans some of those shifts itself.
-        room = N * (K + 1) + K * (K + 1) // 2 - len(self.model.names)
+        own_names = (self.model.base if isinstance(self.model, FreeStart) else self.model).names
+        room = N * (K + 1) + K * (K + 1) // 2 - len(own_names)
         df = len(shifts) if np.isfinite(self.model.floor).any() else min(len(shifts), room)
         counted = self.model.restrictions(self.parameters.model_params(point), self.panel.maturities)
         if counted is not None:
