@@ -30,7 +30,7 @@ data:
           <<: *days
       longest: 30y
       note: >-
-        Weekly data: Thursdays' bill rates and Gürkaynak-Sack-Wright yields, in place of newspaper quotes. The long
+        Data: Thursdays' bill rates and Gürkaynak-Sack-Wright yields, in place of newspaper quotes. The long
         yield is at 15 years, at 20 from July 1981 and at 30 from November 1985.
       source: Federal Reserve H.15 through FRED; Gürkaynak, Sack and Wright (2007).
     how_to_get: ./run snakemake --cores all chen_scott --config data=public
@@ -124,13 +124,13 @@ reasons:
   - where: {panel: monthly*, parameter: [noise3, noise4]}
     reason: >-
       The noise of the two long yields depends on how they were extracted from coupon bonds. Yields to 25 years
-      (data=public) leave gaps of 3 basis points at most, which are unexplained; the paper used an earlier release.
+      (data=public) leave gaps of up to about 3 basis points, which are unexplained; the paper used an earlier release.
   - where: {panel: monthly*}
     reason: The long yield is at 10 years. With yields to 25 years (data=public) these cells agree.
   - where: {panel: weekly, model: cir3, parameter: [sigma2, sigma3, lambda2, lambda3, kappa_plus_lambda2, kappa_plus_lambda3]}
     reason: >-
       We number factors by falling mean reversion and the paper here does not, so its second and third are our third and
-      second.
+      second. Exchanged, these cells agree but for the higher of the two volatilities, which is unexplained.
   - where: {table: [II, III, V], panel: weekly*, model: cir2}
     reason: >-
       On Gürkaynak-Sack-Wright yields the highest maximum leaves the large error in the long yield, and the paper's in

@@ -128,10 +128,10 @@ def _arrays(path: Path, date: np.datetime64) -> Bonds:
 class _Table:
     def __init__(self, grid: Grid) -> None:
         self.grid = grid
-        self.columns, first, self.fedinvest = self._layout()
-        self.cells = {row: grid.row(row) for row in range(first, grid.length)}
+        self.columns, self.first, self.fedinvest = self._layout()
+        self.cells = {row: grid.row(row) for row in range(self.first, grid.length)}
         # Titles and footnotes fill one cell, and pages that were pasted together repeat the headings.
-        headings = grid.texts(first - 1) if first else None
+        headings = grid.texts(self.first - 1) if self.first else None
         texts = ((row, grid.texts(row)) for row in self.cells)
         self.rows = [row for row, own in texts if sum(map(bool, own)) > 1 and own != headings and own[0][:2] != "# "]
 
@@ -186,7 +186,7 @@ class _Table:
         self.require(maturities >= dates, "maturity", "is before the date of the quote. Correct one of the two.")
         frequency = np.nan_to_num(self.numbers("frequency"), nan=2)
         self.require(np.isin(frequency, (1, 2, 4, 12)), "frequency", "is not 1, 2, 4 or 12 coupons a year.")
-        names = np.array([self.text(row, "name") or str(row + 1) for row in self.rows])
+        names = np.array([self.text(row, "name") or str(row - self.first + 1) for row in self.rows])
         alive = maturities > dates
         if not alive.any():
             raise InputError(f"{self.grid.name}: every bond matures on the day of its quote. Check the dates.")

@@ -34,7 +34,9 @@ class Bonds(FigureSpec):
             for number, (fit, points) in enumerate(day["fits"].items()):
                 durations, yields = np.array(points)[:, np.argsort(points[0])]
                 label = results.label("model", fit.partition("/")[0])
-                axis.plot(durations, 100 * yields, DASHES[number % 4], label=label, zorder=1)
+                # Coupon bonds of one duration have different yields, so a line through them would zigzag.
+                style = "+x12"[number % 4] if day["used"] is None else DASHES[number % 4]
+                axis.plot(durations, 100 * yields, style, markeredgewidth=0.6, label=label, zorder=1)
             axis.set_title(day["date"] + ", out of sample" * day["later"], loc="left")
         for axis in axes[-2:]:
             axis.set_xlabel("Duration, years")
