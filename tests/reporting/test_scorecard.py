@@ -4,6 +4,7 @@ import pytest
 
 from yieldlab.reporting.scorecard import Printed, Reason, score, tally
 from yieldlab.studies.cells import Cell
+from yieldlab.studies.jobs import read_collected, write_collected
 
 AT = ("1", "p", "m", "e", "kappa")
 
@@ -42,3 +43,11 @@ def test_cells_from_data_and_from_one_draw():
     )
     doubtful = judge(far, flag="doubtful")
     assert (doubtful.verdict, tally([doubtful])["estimated"]) == ("doubtful", 0)
+
+
+def test_a_statistic_that_failed_or_is_missing_stays_in_the_simulated_rate(tmp_path):
+    source = {"experiments/x": {"replications": 9}, "samples/x": {"panels": ["p"], "needs_data": "get it"}}
+    write_collected(tmp_path, [Cell(*AT, "mean", math.nan, math.nan, source="experiments/x")], source, "full")
+    published = {(*AT, statistic): Printed(1.0, 0.1, "", "") for statistic in ("mean", "sd")}
+    counts = tally(score(read_collected(tmp_path)[0], published, [], source))
+    assert (counts["simulated"], counts["differs"]) == (2, 2)

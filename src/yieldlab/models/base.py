@@ -69,7 +69,7 @@ class Model(ABC):
         return []
 
     def vanishing(self, params: Array) -> list[str]:
-        """Parameters that are zero for all purposes although their own axis is not at a bound."""
+        """Parameters that are at the edge of their range for all purposes, although their own axis is not."""
         return []
 
     def vector(self, params: Mapping[str, float]) -> Array:

@@ -57,6 +57,6 @@ class CIR(IndependentFactors):
         return derived
 
     def vanishing(self, params: Array) -> list[str]:
-        return [
-            name for name, value in zip(self.names, params, strict=True) if name.startswith("theta") and value < 1e-6
-        ]
+        """With κ at its bound, θ is κθ over a number that stands for zero, and means nothing."""
+        pairs = zip(self.names[0::4], params[0::4], params[1::4], strict=True)
+        return [name for name, theta, kappa in pairs if theta < 1e-6 or kappa < 1.01e-6]

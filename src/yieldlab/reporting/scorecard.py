@@ -49,17 +49,18 @@ def score(
     """One row for each printed cell that is a result: true values and sample sizes are settings, and are left out."""
     ours = {cell.key: cell for cell in cells}
     lacking = {panel: one["needs_data"] for one in sources.values() if "needs_data" in one for panel in one["panels"]}
+    experiments = {key[:2] for key, cell in ours.items() if cell.mc_se is not None}
     scores = []
     for key, printed in published.items():
         table, panel, _, _, parameter, statistic = key
         cell = ours.get(key)
-        simulated = cell is not None and cell.mc_se is not None
-        size = parameter in ("observations", "replications") and not simulated
+        size = parameter in ("observations", "replications") and (cell is None or cell.mc_se is None)
+        simulated = (table, panel) in experiments if cell is None else cell.mc_se is not None
         if size or (statistic == "true" and table != "text"):
             continue
         given = next((reason for reason in reasons if matches(key, reason.where)), None)
         why, z = given.reason if given else "unexplained", math.nan
-        if cell is None and panel in lacking:
+        if cell is None and panel in lacking and not simulated:
             verdict, reason = "needs data", lacking[panel]
         elif cell is None:
             stated = next((reason for reason in reasons if reason.verdict and matches(key, reason.where)), None)

@@ -152,5 +152,10 @@ def read_collected(folder: Path) -> tuple[list[Cell], dict[str, Any]]:
     if len(cells) != len(about["cell_sources"]):
         raise InputError(f"{folder / 'cells.csv'} has gained or lost rows. Delete it and run the workflow again.")
     names, notes = list(about["sources"]), about["cell_notes"]
-    pairs = enumerate(zip(cells, about["cell_sources"], strict=True))
-    return [cell._replace(source=names[source], note=notes.get(str(row), "")) for row, (cell, source) in pairs], about
+    read = []
+    for row, (cell, source) in enumerate(zip(cells, about["cell_sources"], strict=True)):
+        # The file cannot tell an undefined mc_se from none, and an undefined statistic must still count as simulated.
+        undefined = math.isnan(cell.value) and about["sources"][names[source]].get("replications", 0) > 1
+        mc_se = math.nan if undefined and cell.mc_se is None else cell.mc_se
+        read.append(cell._replace(mc_se=mc_se, source=names[source], note=notes.get(str(row), "")))
+    return read, about
