@@ -5,6 +5,8 @@ studies:               # from workflow/studies/, or paths of your own YAML files
   - duffee_stanton
   - chen_scott
   - beyond
+  - mcmanus_watt
+  - bianchi_cesari_panattoni
   - small_samples
 on_request:            # built only when named: ./run snakemake --cores all validation
   - validation

@@ -1,6 +1,7 @@
 """Exact maximum likelihood for CIR, given the first rate: each move has a noncentral χ² law, over any interval."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -41,12 +42,26 @@ def estimate(
     if not fixed:
         parameters.box.lower[1] = _LEAST_LEVEL
 
+    ones = np.ones(len(series.changes))
+    unit = float(rate.from_axes(np.ones(3))[2] / np.e)  # σ where its axis is zero
+
+    def coefficients(point: Array) -> tuple[Sequence[float], Array]:
+        """κθ, κ and σ, and their derivatives. With nothing fixed these are plain, which saves a third of the time."""
+        if fixed:
+            perturbed = rate.coefficients(parameters.perturbed(point))[:, :3] * [1, -1, 1]
+            return perturbed[0].real, perturbed.imag.T / STEP
+        beta, alpha, sigma = point[0], point[1], unit * np.exp(point[2])
+        return (alpha, -beta, sigma), np.array([[0.0, 1.0, 0.0], [-1.0, 0.0, 0.0], [0.0, 0.0, sigma]])
+
+    @lru_cache(maxsize=2)
+    def at(*point: float) -> tuple[float, Array, Array, Array]:
+        values, chain = coefficients(np.array(point))
+        densities, slopes = square_root_transition(series.before, series.rates[1:], series.intervals, *values)
+        scores = slopes[:, 2:] @ chain
+        return float(densities.sum()), ones @ scores, scores.T @ scores, scores
+
     def likelihood(point: Array) -> tuple[float, Array, Array, Array]:
-        perturbed = rate.coefficients(parameters.perturbed(point))
-        alpha, beta, sigma, _ = perturbed[0].real
-        values, slopes = square_root_transition(series.before, series.rates[1:], series.intervals, alpha, -beta, sigma)
-        scores = slopes[:, 2:] @ (perturbed.imag[:, :3] * [1, -1, 1] / STEP).T
-        return float(values.sum()), np.ones(len(scores)) @ scores, scores.T @ scores, scores
+        return at(*point.tolist())
 
     if start is None:
         point = regression_start(rate, series, parameters, 0.5)

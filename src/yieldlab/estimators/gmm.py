@@ -48,7 +48,7 @@ def estimate(
     *,
     instrument_lags: int = 0,
     lags: int | None = None,
-    weights: str = "iterated",
+    weights: str = "two_step",
 ) -> Fit:
     """`lags` are Newey and West's: n^0.24 unless given. The first weights are those at the Gaussian estimates."""
     rate, series, parameters = prepare(model, panel, "gmm", fixed)

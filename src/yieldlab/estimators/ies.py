@@ -21,7 +21,7 @@ from yieldlab.estimators.rate_series import regression_start, require_square_roo
 from yieldlab.estimators.result import Fit
 from yieldlab.inference.covariance import inverse
 from yieldlab.models.base import Model
-from yieldlab.models.cir import CIR
+from yieldlab.models.cir import rate_to_yield
 from yieldlab.models.schemes import euler_paths
 from yieldlab.numerics.lanes import WIDTH
 from yieldlab.numerics.special import STEP
@@ -62,12 +62,11 @@ def estimate(
     observed, influence = with_influence(euler_terms(series.rates, series.intervals, gamma), formula)
 
     def auxiliary(params: Array) -> Array:
-        intercept, loading = 0.0, 1.0
-        if price_of_risk is not None:
-            kappa, theta, sigma = params
-            space = CIR(1).system(np.array([theta, kappa, sigma, price_of_risk]), panel.maturities)
-            intercept, loading = space.intercept[0], space.loadings[0, 0]
-        first, c = (series.rates[0] - intercept) / loading, rate.coefficients(params[None])
+        c = rate.coefficients(params[None])
+        intercept, loading = (
+            (0, 1) if price_of_risk is None else rate_to_yield(c[0], price_of_risk, panel.maturities[0])
+        )
+        first = (series.rates[0] - intercept) / loading
         later = np.concatenate([euler_paths(c, first, panel.step / steps, group, np.inf)[0].T for group in shocks])
         rates = intercept + loading * np.column_stack([np.full(paths, first), later[:paths, places]])
         return np.mean(formula(euler_terms(rates, series.intervals, gamma).sum(axis=-1)), axis=1)
@@ -105,7 +104,7 @@ def estimate(
         panel,
         parameters.estimates(best.point, cov[inside][:, inside], cov),
         nobs=len(places),
-        converged=best.converged and (matched or not inside.all()),
+        converged=best.converged,
         errors="robust",
         warnings=[] if matched else [unmatched],
         notes=[f"{paths} simulated samples, whose noise is in the standard errors."],

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, model_validator
 
 from yieldlab.data.panel import YieldPanel
-from yieldlab.estimators.registry import check_options, estimate
+from yieldlab.estimators.registry import check_options, estimate, options_of
 from yieldlab.estimators.result import Fit
 from yieldlab.models.registry import get_model
 from yieldlab.spec import Spec
@@ -56,6 +56,12 @@ class FitSpec(Spec):
     def name(self) -> str:
         """Tells the fits of one sample or experiment apart: 'cir2/kalman'."""
         return "/".join(self.labels)
+
+    def seeded(self, seed: int) -> Self:
+        """With its own random numbers, if it draws any. Replications that shared them would share their error."""
+        if "seed" not in options_of(self.estimator or get_model(self.model).default_estimator):
+            return self
+        return self.model_copy(update={"options": {"seed": seed} | self.options})
 
     def run(self, panel: YieldPanel, start: Mapping[str, float] | None = None) -> Fit:
         return estimate(panel, self.model, self.estimator or None, self.start or start, self.fixed, **self.options)

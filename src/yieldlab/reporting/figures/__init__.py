@@ -21,6 +21,9 @@ KINDS = {
     "backtest": "uses.Backtest",
     "diagnostics": "uses.Diagnostics",
     "drifts": "drifts.Drifts",
+    "rate_paths": "short_rate.RatePaths",
+    "snp": "short_rate.Density",
+    "profiles": "short_rate.Profiles",
     "estimates": "sampling.Estimates",
     "test_statistic": "sampling.TestStatistic",
 }

@@ -23,6 +23,8 @@ KINDS = {
     "maxima": "maxima.Maxima",
     "nested": "nested.Nested",
     "pricing": "pricing.Pricing",
+    "short_rate": "short_rate.RateFits",
+    "snp": "short_rate.DensitySearch",
     "summary": "summary.Summary",
     "forecast": "uses.Forecast",
     "premia": "uses.Premia",

@@ -18,6 +18,8 @@ KINDS = {
     "bootstrap_size": "small_samples.BootstrapSize",
     "bias_correction": "small_samples.BiasCorrection",
     "filter_errors": "filter_errors.FilterErrors",
+    "price_effects": "price_effects.PriceEffects",
+    "short_rate": "short_rate.ShortRate",
     "yields": "yields.Yields",
     "risk_premia": "risk_premia.RiskPremia",
     "autoregression": "autoregression.Autoregression",

@@ -1,0 +1,220 @@
+"""Simulate one short rate in small steps, observe it in several ways, and estimate on each."""
+
+import copy
+from collections.abc import Iterator, Mapping
+from functools import partial
+from typing import ClassVar, Literal, NamedTuple, Self
+
+import numpy as np
+from pydantic import Field, PositiveFloat, PositiveInt, model_validator
+
+from yieldlab.arrays import Array
+from yieldlab.data.maturities import to_years
+from yieldlab.data.panel import YieldPanel
+from yieldlab.data.recipe import Maturity
+from yieldlab.errors import InputError
+from yieldlab.estimators.parameters import Parameters
+from yieldlab.estimators.rate_series import rate_model, require_square_root
+from yieldlab.estimators.result import Fit
+from yieldlab.models.cir import rate_to_yield
+from yieldlab.models.registry import get_model
+from yieldlab.models.schemes import path
+from yieldlab.models.short_rate import CKLS
+from yieldlab.montecarlo import statistics
+from yieldlab.montecarlo.draws import Draws
+from yieldlab.montecarlo.replications import FAILURES, Replicate, Row
+from yieldlab.spec import Spec
+from yieldlab.studies.cells import Cell
+from yieldlab.studies.experiments import Experiment
+from yieldlab.studies.fitting import FitSpec
+from yieldlab.studies.units import Units, score_ratios
+
+
+class Process(Experiment):
+    """The true model, in `units`, and the size of its steps."""
+
+    model: str
+    truth: dict[str, float]
+    units: Units = Units()
+    steps_a_year: PositiveInt = 8760
+
+    @model_validator(mode="after")
+    def _stationary(self) -> Self:
+        if self.sample:
+            raise InputError(f"A {self.kind} experiment takes its parameters from `truth`, and not from a sample.")
+        Parameters(self.rate).checked(self.truth)
+        alpha, beta, _, gamma = self.coefficients(self.truth)
+        if not beta < 0 or (gamma and not alpha > 0):
+            raise InputError("The paths start from the long-run mean, which these parameters lack. Change `truth`.")
+        return self
+
+    @property
+    def rate(self) -> CKLS:
+        return rate_model(get_model(self.model), f"A {self.kind} experiment")
+
+    def coefficients(self, truth: Mapping[str, float]) -> Array:
+        """In decimals and years."""
+        rate, time = self.units.factors
+        return self.rate.coefficients(self.rate.rescaled(self.rate.vector(truth), 1 / rate, 1 / time))
+
+
+class View(Spec):
+    """One way to observe the path. All views of a replication share its random numbers."""
+
+    table: str = ""
+    panel: str = ""  # "{years}" in it stands for the span
+    years: list[PositiveFloat] = []  # each span is the start of the longer ones
+    dates: PositiveInt | None = None  # in place of `years`
+    per_year: PositiveInt = 12
+    maturity: Maturity | None = None  # observe CIR's yield of this maturity in place of the short rate
+    price_of_risk: float = 0.0
+    first_rate: PositiveFloat = 1.0  # as a multiple of the long-run mean
+    scheme: Literal["euler", "milstein", "talay"] = "euler"
+    fits: list[FitSpec] = Field(min_length=1)
+
+
+class Window(NamedTuple):
+    table: str
+    panel: str
+    view: View
+    steps: Array  # after which the rate is observed
+
+    @property
+    def name(self) -> str:
+        return f"{self.table}/{self.panel}"
+
+
+class ShortRate(Process):
+    """Columns are named '1/years20:cir/ols:kappa', with ':se' for its standard error. One replication is one draw."""
+
+    views: list[View] = Field(min_length=1)
+    statistics: list[str] = ["mean", "median", "sd", "mean_se", "coverage95"]
+    # For some parameters, the lowest and highest sensible estimate (null for none). A sample on which any of its
+    # view's fits fails, does not converge or falls outside is counted as an outlier, and left out for all.
+    outliers: dict[str, tuple[float | None, float | None]] = {}
+
+    presentation: ClassVar[frozenset[str]] = Experiment.presentation - {"table", "panel"} | {"statistics", "outliers"}
+
+    @model_validator(mode="after")
+    def _observable(self) -> Self:
+        for name in self.statistics:
+            statistics.of_estimates(name)
+        Parameters(self.rate).checked(dict.fromkeys(self.outliers, 1.0))
+        for view in self.views:
+            if bool(view.years) == bool(view.dates):
+                raise InputError("Give each view either `years` or `dates`.")
+            if self.steps_a_year % view.per_year:
+                raise InputError(f"per_year, {view.per_year}, must divide steps_a_year, {self.steps_a_year}.")
+            if view.maturity:
+                require_square_root(self.rate, "A view with a maturity")
+        names = [f"{window.name}:{spec.name}" for window in self.windows() for spec in window.view.fits]
+        if repeated := [name for name in names if names.count(name) > 1]:
+            raise InputError(f"Two fits are called {repeated[0]}. Give them other panels or an estimator_label.")
+        return self
+
+    def windows(self) -> list[Window]:
+        windows = []
+        for view in self.views:
+            spans = {f"{years:g}": round(years * view.per_year) + 1 for years in view.years} or {"": view.dates or 0}
+            for span, dates in spans.items():
+                panel = (view.panel or self.panel).replace("{years}", span)
+                steps = np.arange(dates) * (self.steps_a_year // view.per_year)
+                windows.append(Window(view.table or self.table, panel, view, steps))
+        return windows
+
+    def observe(self, windows: list[Window], rng: np.random.Generator) -> Iterator[YieldPanel]:
+        """Each window's panel. Only the points that some window observes are kept."""
+        c = self.coefficients(self.truth)
+        paths: dict[tuple[float, str], tuple[Array, Array]] = {}
+        for _, _, view, steps in windows:
+            if (key := (view.first_rate, view.scheme)) not in paths:
+                wanted = np.unique(
+                    np.concatenate([w.steps for w in windows if (w.view.first_rate, w.view.scheme) == key])
+                )
+                first = -view.first_rate * c[0] / c[1]
+                paths[key] = wanted, path(c, first, 1 / self.steps_a_year, wanted, copy.deepcopy(rng), view.scheme)
+            kept, rates = paths[key]
+            maturity = to_years(view.maturity) if view.maturity else 0.0
+            intercept, loading = rate_to_yield(c, view.price_of_risk, maturity) if maturity else (0.0, 1.0)
+            values = intercept + loading * rates[np.searchsorted(kept, steps), None]
+            yield YieldPanel.regular(values, np.array([maturity]), 1 / view.per_year)
+
+    def replicator(self, fits: Mapping[str, Fit]) -> Replicate:
+        windows = self.windows()
+
+        def replicate(rng: np.random.Generator) -> Row:
+            row: Row = {}
+            errors, seed = [], int(rng.spawn(1)[0].integers(2**32))
+            for window, panel in zip(windows, self.observe(windows, rng), strict=True):
+                row[f"{window.name}:sample_mean"] = self.units.factors[0] * float(panel.yields.mean())
+                for spec in window.view.fits:
+                    prefix = f"{window.name}:{spec.name}"
+                    try:
+                        row |= {f"{prefix}:{name}": value for name, value in self.measure(spec.seeded(seed).run(panel))}
+                    except FAILURES as error:
+                        errors.append(f"{prefix}: {error}")
+            return row | {"error": "; ".join(errors)}
+
+        return replicate
+
+    def measure(self, fit: Fit) -> Iterator[tuple[str, float]]:
+        yield "not_converged", not fit.converged
+        for name, (value, se) in self.units.restated(fit).quantities().items():
+            if name in fit.estimates.values or name == "long_run_mean":
+                yield from ((name, value), (f"{name}:se", se))
+        if fit.estimator == "emm" and (test := fit.tests["j"]).statistic is not None and test.pvalue is not None:
+            yield from (("chi2:estimate", test.statistic), ("chi2:df", test.df), ("chi2:pvalue", test.pvalue))
+        yield from ((f"{name}:{statistic}", value) for name, statistic, value in score_ratios(fit))
+
+    def cells(self, draws: Draws, fits: Mapping[str, Fit]) -> Iterator[Cell]:
+        derived = self.rate.derived(self.rate.vector(self.truth))
+        true_values = {name: float(value) for name, value in derived.items()} | self.truth
+        yield from (Cell(self.table, self.panel, self.model, "", name, "true", v) for name, v in self.truth.items())
+        for price in {view.price_of_risk for view in self.views[:1] if view.maturity}:
+            yield Cell(self.table, self.panel, self.model, "", "lambda", "true", price)
+        for window in self.windows():
+            yield Cell(window.table, window.panel, "", "", "observations", "n", len(window.steps))
+            yield from self._single(window, draws) if self.replications == 1 else self._many(window, draws, true_values)
+
+    def _single(self, window: Window, draws: Draws) -> Iterator[Cell]:
+        for spec in window.view.fits:
+            prefix = f"{window.name}:{spec.name}:"
+            for column, values in draws.columns.items():
+                if column.startswith(prefix) and not column.endswith("not_converged"):
+                    name, _, statistic = column.removeprefix(prefix).partition(":")
+                    yield Cell(window.table, window.panel, *spec.labels, name, statistic or "estimate", values[0])
+
+    def _many(self, window: Window, draws: Draws, true_values: dict[str, float]) -> Iterator[Cell]:
+        at, prefixes = (window.table, window.panel), [f"{window.name}:{spec.name}" for spec in window.view.fits]
+        kept = np.ones(len(draws), bool)
+        for prefix in prefixes if self.outliers else ():
+            kept &= draws[f"{prefix}:not_converged"] == 0
+        for name, (lowest, highest) in self.outliers.items():
+            for values in (draws.columns[column] for p in prefixes if (column := f"{p}:{name}") in draws.columns):
+                kept &= (values > (-np.inf if lowest is None else lowest)) & (
+                    values < (np.inf if highest is None else highest)
+                )
+        yield Cell(*at, self.model, "", "replications", "n", kept.sum())
+        yield Cell(*at, self.model, "", "outliers", "n", (~kept).sum())
+
+        def summaries(labels: tuple[str, str], name: str, column: str) -> Iterator[Cell]:
+            columns = (np.where(kept, draws[own], np.nan) for own in (column, f"{column}:se"))
+            true = true_values.get(name, np.nan)
+            functions = [partial(statistics.of_estimates(statistic), true=true) for statistic in self.statistics]
+            for statistic, summary in zip(self.statistics, draws.summarize_each(functions, *columns), strict=True):
+                yield Cell(*at, *labels, name, statistic, *summary)
+
+        for spec, prefix in zip(window.view.fits, prefixes, strict=True):
+            for column in draws.columns:
+                if column.startswith(f"{prefix}:") and column.endswith(":se"):
+                    yield from summaries(spec.labels, column.split(":")[-2], column.removesuffix(":se"))
+            if f"{prefix}:chi2:pvalue" in draws.columns:
+                columns = draws[f"{prefix}:chi2:pvalue"], draws[f"{prefix}:chi2:df"]
+                yield Cell(
+                    *at, *spec.labels, "chi2", "reject05", *draws.summarize(statistics.of_tests("reject05"), *columns)
+                )
+            yield Cell(*at, *spec.labels, "failed", "n", np.isnan(draws[f"{prefix}:not_converged"]).sum())
+        mean = "theta" if "theta" in true_values else "long_run_mean"
+        for cell in summaries((self.model, "sample_mean"), mean, f"{window.name}:sample_mean"):
+            if not cell.statistic.startswith("coverage") and not cell.statistic.endswith("_se"):
+                yield cell

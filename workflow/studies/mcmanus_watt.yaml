@@ -1,0 +1,252 @@
+title: "McManus and Watt: one-factor models of the short rate"
+citation: >-
+  D. McManus and D. Watt (1999), Estimating One-Factor Models of Short-Term Interest Rates, Bank of Canada Working Paper
+  99-18.
+published: mcmanus_watt.csv
+
+data:
+  us:
+    bundled:
+      files: [{name: mcculloch_kwon.csv, maturities: [3m]}]
+      requote: bond_equivalent
+      note: >-
+        TB-US is a stand-in: the monthly McCulloch-Kwon 3-month yield, which ends in February 1991, as a bond-equivalent
+        yield. The paper's bill rate is weekly.
+      source: McCulloch and Kwon (1993), through the R package Ecdat.
+    public:
+      files:
+        - {name: DTB3.csv, url: "https://fred.stlouisfed.org/graph/fredgraph.csv?id=DTB3", weekday: wednesday}
+      requote: bond_equivalent
+      note: TB-US is Wednesday's 3-month bill rate as a bond-equivalent yield; on a holiday Thursday's, else Tuesday's.
+      source: Federal Reserve H.15, https://fred.stlouisfed.org/series/DTB3.
+  canada:
+    public:
+      files:
+        - {name: IR3TCP01CAM156N.csv, url: "https://fred.stlouisfed.org/graph/fredgraph.csv?id=IR3TCP01CAM156N"}
+      requote: bond_equivalent
+      note: >-
+        CP-CAN is a stand-in: monthly averages of the 3-month paper rate, which understate the volatility of changes.
+        The paper's rate is weekly.
+      source: OECD, https://fred.stlouisfed.org/series/IR3TCP01CAM156N.
+    how_to_get: >-
+      run with --config data=public for monthly averages, or name the weekly series under datasets.mcmanus_watt.canada.
+
+_units: &units {rate: percent, time: weeks}
+_rate: &rate {kind: short_rate, units: *units}
+_gmm: &gmm {model: ckls, estimator: gmm_discrete}
+_estimates: &estimates
+  <<: *rate
+  table: 1
+  fits:
+    - {model: ckls, estimator: llf_discrete}
+    - {model: ckls, estimator: llf_aggregate}
+    - *gmm
+    - {model: ckls, estimator: gmm_aggregate}
+_instruments: &instruments
+  <<: *rate
+  fits:
+    - *gmm
+    - {<<: *gmm, estimator_label: gmm_discrete_lag1, options: {instrument_lags: 1}}
+    - {<<: *gmm, estimator_label: gmm_discrete_lag2, options: {instrument_lags: 2}}
+_nested: &nested
+  {<<: *rate, table: 3A, fits: [merton, vasicek_rate, cir_rate, dothan, gbm, brennan_schwartz, cir_vr, cev]}
+_emm: &emm {model: ckls, estimator: emm}
+_short: &short {length: 12000, substeps: 5}
+
+samples:
+  CP-CAN:
+    data: canada
+    start: 1975-01
+    end: 1995-12
+    analyses:
+      - *estimates
+      - {<<: *instruments, table: 2}
+      - *nested
+      - kind: snp
+        table: 5
+        quick: {criteria: [bic]}
+        densities:
+          [snp_1_0_1_0_0, snp_2_0_1_0_0, snp_3_0_1_0_0, snp_4_0_1_0_0, snp_2_1_1_0_0, snp_2_2_1_0_0, snp_2_3_1_0_0,
+           snp_2_4_1_0_0, snp_2_5_1_0_0, snp_2_6_1_0_0, snp_2_7_1_0_0, snp_2_8_1_0_0, snp_2_7_1_4_0, snp_2_7_1_5_0,
+           snp_2_7_1_6_0, snp_2_7_1_7_0, snp_2_7_1_8_0, snp_2_7_1_9_0, snp_2_7_1_8_1, snp_2_7_1_8_2, snp_2_7_2_8_1,
+           snp_2_7_3_8_1]
+      - <<: *rate
+        table: 7
+        fits: [{<<: *emm, options: {generator: snp_2_7_1_8_0}}]
+        quick: {fits: [{<<: *emm, options: {<<: *short, generator: snp_2_7_1_8_0}}]}
+  TB-US:
+    data: us
+    start: 1975-01-08
+    end: 1995-12
+    analyses:
+      - *estimates
+      - {<<: *instruments, table: 3}
+      - *nested
+      - kind: snp
+        table: 6
+        quick: {criteria: [bic]}
+        densities:
+          [snp_1_0_1_0_0, snp_2_0_1_0_0, snp_3_0_1_0_0, snp_2_1_1_0_0, snp_2_2_1_0_0, snp_2_3_1_0_0, snp_2_4_1_0_0,
+           snp_2_5_1_0_0, snp_2_6_1_0_0, snp_2_7_1_0_0, snp_2_8_1_0_0, snp_2_9_1_0_0, snp_2_10_1_0_0, snp_2_9_1_4_0,
+           snp_2_9_1_5_0, snp_2_9_1_4_1, snp_2_9_1_4_2, snp_2_9_2_4_1, snp_2_9_3_4_1]
+      - <<: *rate
+        table: 7
+        fits: [{<<: *emm, options: {generator: snp_2_9_1_4_0}}]
+        quick: {fits: [{<<: *emm, options: {<<: *short, generator: snp_2_9_1_4_0}}]}
+
+_process: &process
+  kind: short_rate
+  model: ckls
+  units: *units
+  truth: {alpha: 0.08, beta: -0.01, sigma: 0.01, gamma: 1.5}
+  steps_a_year: 2600
+_weekly: &weekly {dates: 1095, per_year: 52}
+_llf: &llf {model: ckls, estimator: llf_discrete, estimator_label: llf}
+_exact_gmm: &exact_gmm {<<: *gmm, estimator_label: gmm}
+experiments:
+  simulated:
+    <<: *process
+    table: 10
+    replications: 1
+    seconds: 6
+    # Footnote 4 gives Kz = 5 and Kx = 0, but the 19 scores of Table 11 need Kx = 1.
+    views: [{<<: *weekly, fits: [*llf, *exact_gmm, {<<: *emm, options: {generator: snp_1_5_1_5_1}}]}]
+    quick:
+      views: [{<<: *weekly, fits: [*llf, *exact_gmm, {<<: *emm, options: {<<: *short, generator: snp_1_5_1_5_1}}]}]
+  repeated:
+    <<: *process
+    table: 10A
+    same_draws_as: simulated
+    seconds: 0.015
+    views: [{<<: *weekly, fits: [*llf, *exact_gmm]}]
+
+copies:
+  - {where: {table: 7, panel: CP-CAN, parameter: score_*}, to: {table: 8}, move: true}
+  - {where: {table: 7, panel: TB-US, parameter: score_*}, to: {table: 9}, move: true}
+  - {where: {table: 10, parameter: score_*}, to: {table: 11}, move: true}
+  - {where: {parameter: [rate, observations]}, to: {table: text}, move: true}
+  - {where: {table: 7, panel: CP-CAN, parameter: [alpha, beta, gamma], statistic: estimate}, to: {table: text}}
+
+labels:
+  llf_discrete: ML, discrete
+  llf_aggregate: ML, aggregate
+  gmm_discrete: GMM, discrete
+  gmm_aggregate: GMM, aggregate
+  llf: ML
+  quasi_t: Quasi-t
+  l_theta: Parameters
+  s_n: Objective
+  wald: Wald test
+  Lu: Lu
+  Lr: Lr
+  Lp: Lp
+  Kz: Kz
+  Kx: Kx
+
+_coefficients: &coefficients [alpha, beta, sigma, gamma, long_run_mean]
+_with_test: &with_test [alpha, beta, sigma, gamma, long_run_mean, chi2]
+_robustness: &robustness
+  where: {parameter: [alpha, beta, sigma, gamma, chi2]}
+  columns: [estimator]
+  labels: {gmm_discrete: "1, r(t)", gmm_discrete_lag1: "1, r(t), r(t−1)", gmm_discrete_lag2: "1, r(t), r(t−1), r(t−2)", chi2: J test}
+  decimals: 4
+  decimals_for: {chi2: 3}
+  note: Per cent and weeks. Iterated Newey-West weights with three lags; standard errors in parentheses.
+_densities: &densities
+  where: {estimator: qml}
+  rows: [model]
+  columns: [parameter, statistic]
+  labels: {n: "", estimate: ""}
+  decimals: 4
+  note: >-
+    Densities are named snp_Lu_Lr_Lp_Kz_Kx: lags in the mean, the scale and the polynomial, and the polynomial's degrees
+    in the innovation and in the lags. The objective is minus the mean log-likelihood of the standardised rate.
+_scores: &scores
+  columns: [statistic]
+  decimals: 3
+  note: >-
+    phi: the mean; theta: the scale; a: the polynomial, by power of the innovation and of the lagged rate. The signs are
+    those of the scores of minus the log-density, as in the paper. Ratios above 2 mark what the model misses.
+tables:
+  - id: 1
+    caption: Gaussian ML and GMM estimates of the CKLS model.
+    where: {parameter: *coefficients}
+    blocks: [panel]
+    columns: [estimator]
+    decimals: 4
+    decimals_for: {long_run_mean: 2}
+    note: Per cent and weeks. Robust standard errors in parentheses.
+  - {<<: *robustness, id: 2, caption: "GMM estimates by set of instruments, CP-CAN."}
+  - {<<: *robustness, id: 3, caption: "GMM estimates by set of instruments, TB-US."}
+  - id: 3A
+    caption: The eight nested models, tested against CKLS.
+    where: {parameter: [wald, lr], statistic: [estimate, df, pvalue]}
+    blocks: [panel]
+    rows: [model]
+    columns: [parameter, statistic]
+    decimals: 2
+    note: Aggregate Gaussian ML. The Wald test is robust to fat tails; the likelihood ratio is not, and overrejects.
+  - {<<: *densities, id: 5, caption: "SNP densities of CP-CAN."}
+  - {<<: *densities, id: 6, caption: "SNP densities of TB-US."}
+  - id: 6A
+    caption: The SNP orders that each criterion chooses in a sequential search (BIC alone in a quick run).
+    where: {table: [5, 6], model: snp}
+    rows: [panel, estimator]
+    columns: [parameter]
+  - id: 7
+    caption: EMM estimates.
+    where: {parameter: *with_test}
+    columns: [panel]
+    decimals_for: {chi2: 3}
+    note: >-
+      Per cent and weeks. The score generators are the paper's: snp_2_7_1_8_0 for CP-CAN and snp_2_9_1_4_0 for TB-US.
+      75,000 weeks are simulated at 50 steps a week; a quick run simulates 12,000 dates at 5 steps each.
+  - {<<: *scores, id: 8, caption: "Score diagnostics, CP-CAN."}
+  - {<<: *scores, id: 9, caption: "Score diagnostics, TB-US."}
+  - id: 10
+    caption: Estimates on one simulated sample of 1,095 weeks.
+    where: {estimator: [llf, gmm, emm], parameter: *with_test}
+    columns: [estimator]
+    decimals_for: {chi2: 3}
+    note: >-
+      Per cent and weeks; the truth is α = 0.08, β = −0.01, σ = 0.01 and γ = 1.5. This is our draw, and not the paper's.
+      A quick run shortens EMM's simulation.
+  - {<<: *scores, id: 11, caption: "Score diagnostics, simulated sample."}
+  - id: 10A
+    caption: ML and GMM over repeated samples of 1,095 weeks.
+    where: {estimator: [llf, gmm], parameter: [alpha, beta, sigma, gamma], statistic: [mean, median, sd, mean_se, coverage95]}
+    blocks: [estimator]
+    rows: [statistic]
+    columns: [parameter]
+    decimals: 4
+    decimals_for: {coverage95: 3}
+    note: Per cent and weeks; the truth is α = 0.08, β = −0.01, σ = 0.01 and γ = 1.5.
+
+figures:
+  - {id: 1, kind: snp, sample: CP-CAN, density: snp_2_7_1_8_0, caption: "The Canadian paper rate and its SNP forecasts."}
+  - {id: 2, kind: snp, sample: TB-US, density: snp_2_9_1_4_0, caption: "The US bill rate and its SNP forecasts."}
+  - {id: 3, kind: rate_paths, experiment: simulated, caption: "The simulated sample. The dotted line is its long-run mean."}
+  - {id: 4, kind: snp, experiment: simulated, density: snp_1_5_1_5_1, caption: "The simulated sample and its SNP forecasts."}
+
+reasons:
+  - where: {table: 11, parameter: score_a*}
+    verdict: shown
+    reason: >-
+      The paper numbers its 11 polynomial coefficients as powers, but footnote 4 gives degree 5. Our six others multiply
+      the lagged rate and are a0_1 to a5_1.
+  - where: {table: 1, panel: CP-CAN, estimator: llf_aggregate}
+    reason: >-
+      The printed standard errors here are a twelfth of those of the same likelihood in discrete form. By the latter,
+      these estimates from monthly averages are consistent.
+  - where: {panel: CP-CAN}
+    reason: >-
+      The data are 252 monthly averages in place of 1,095 weekly rates. EMM rejects the model on both, so its estimates
+      depend on which features of the data the scores stress.
+  - where: {table: 7, panel: TB-US}
+    reason: >-
+      EMM hardly identifies γ, and σ moves with it. On the weekly bill rate (data=public), holding γ at the printed
+      2.425 raises χ² by about 1 and gives the other three estimates within a printed standard error.
+  - where: {panel: TB-US}
+    reason: >-
+      The bundled stand-in is monthly and ends in February 1991. On the weekly bill rate (data=public) every estimate
+      of Tables 1 and 3 is consistent.
