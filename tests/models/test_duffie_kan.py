@@ -249,3 +249,13 @@ def test_a0_3_fits_modern_curves_within_ten_basis_points(outside, name, options)
     assert fit.converged
     assert np.sqrt(np.mean(fit.residuals.to_numpy() ** 2)) < 10e-4
     assert np.isfinite(fit.std_errors[list(fit.model.names)]).all()
+
+
+def test_short_yields_get_their_own_portfolios_which_a_restart_and_a_saved_fit_keep(bills, tmp_path):
+    fit = estimate(bills, "a0_2")
+    assert fit.converged
+    assert fit.loglik >= estimate(bills, "gaussian2").loglik
+    np.testing.assert_allclose(fit.model.system(fit.params.iloc[:12], [0.75]).loadings, [[1, 0]], atol=1e-10)
+    assert estimate(bills, "a0_2", start=fit.params).params.to_numpy() == pytest.approx(fit.params.to_numpy())
+    fit.save(tmp_path / "fit.json")
+    assert yl.load_fit(tmp_path / "fit.json").fitted.equals(fit.fitted)

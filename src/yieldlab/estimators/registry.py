@@ -70,7 +70,7 @@ def estimate(
     **options: Any,
 ) -> Fit:
     """`fit`, with the warnings left in the result and not issued."""
-    resolved = get_model(model)
+    resolved = get_model(model).suited(panel.maturities)
     name = estimator or resolved.default_estimator
     check_options(name, options)
     start, fixed = None if start is None else dict(start), {} if fixed is None else dict(fixed)

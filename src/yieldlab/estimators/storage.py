@@ -69,7 +69,7 @@ def from_dict(document: dict[str, Any], panel: YieldPanel, model: Model | None =
         tuple(document["fixed"]),
     )
     return Fit(
-        model=model or get_model(document.get("statement") or document["model"]),
+        model=(model or get_model(document.get("statement") or document["model"])).suited(panel.maturities),
         panel=panel,
         estimates=estimates,
         modes=[Mode(**mode) for mode in document["modes"]],

@@ -10,7 +10,16 @@ from yieldlab.data.panel import Maturities
 from yieldlab.errors import InputError
 from yieldlab.estimators.result import Fit
 from yieldlab.forecasting.fitted import Fitted, quadratic, with_estimation_error
-from yieldlab.forecasting.outcome import Horizon, Outcome, critical, future_dates, long_table, steps_of, terms_of
+from yieldlab.forecasting.outcome import (
+    Horizon,
+    Outcome,
+    critical,
+    extrapolation,
+    future_dates,
+    long_table,
+    steps_of,
+    terms_of,
+)
 
 _PATHS = 4000  # behind the intervals of a model that is not Gaussian
 _MOST_NUMBERS = 5 * 10**7
@@ -65,7 +74,9 @@ def forecast(fit: Fit, horizon: Horizon, maturities: Maturities | None, level: f
     shown = table[table.steps.isin({1, (steps + 1) // 2, steps})].set_index("steps", append=True)
     what = f"{100 * level:g}% intervals allow for future shocks, today's factors, noise and the estimated parameters."
     title = f"Forecasts by {model.name} from {panel.dates[-1]}, per cent"
-    return Outcome("forecast", title, table, [what, *notes], panel, 100 * shown, {"level": level})
+    return Outcome(
+        "forecast", title, table, [what, *notes, *extrapolation(terms, panel)], panel, 100 * shown, {"level": level}
+    )
 
 
 def scenarios(fit: Fit, horizon: Horizon, maturities: Maturities | None, paths: int, seed: int) -> Outcome:
@@ -83,4 +94,4 @@ def scenarios(fit: Fit, horizon: Horizon, maturities: Maturities | None, paths: 
     digest = pd.DataFrame(100 * yields[:, -1], columns=labels).describe([0.05, 0.5, 0.95]).drop("count")
     title = f"{paths} paths of {fit.model.name}: yields on {dates[-1].date()}, per cent"
     notes = ["Model yields without noise, under the physical measure, at the estimated parameters."]
-    return Outcome("scenarios", title, table, notes, panel, digest)
+    return Outcome("scenarios", title, table, notes + extrapolation(terms, panel), panel, digest)

@@ -88,6 +88,13 @@ def terms_of(maturities: Maturities | None, panel: YieldPanel) -> tuple[Array, l
     return years, [label(term) for term in years.tolist()]
 
 
+def extrapolation(terms: Array, panel: YieldPanel) -> list[str]:
+    beyond = terms[-1] > 1.5 * panel.maturities.max()
+    return [f"The longest fitted yield is {panel.labels[-1]}: those well beyond it rest on the model alone."] * int(
+        beyond
+    )
+
+
 def critical(level: float) -> float:
     """The normal quantile for a central interval."""
     if not isinstance(level, Real) or not 0 < level < 1:

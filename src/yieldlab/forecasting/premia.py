@@ -7,7 +7,7 @@ from yieldlab.arrays import Array
 from yieldlab.data.panel import Maturities
 from yieldlab.estimators.result import Fit
 from yieldlab.forecasting.fitted import NONLINEAR_STEP, Fitted, quadratic, with_estimation_error
-from yieldlab.forecasting.outcome import Outcome, critical, long_table, terms_of
+from yieldlab.forecasting.outcome import Outcome, critical, extrapolation, long_table, terms_of
 
 _DOUBLINGS = 16
 
@@ -61,4 +61,6 @@ def term_premia(fit: Fit, maturities: Maturities | None, level: float) -> Outcom
     digest = pd.concat({"average": by_maturity.mean(), str(panel.dates[-1]): by_maturity.last()})
     what = f"{100 * level:g}% bands for each date allow for the estimated parameters and the filtered factors."
     title = f"Expected short rates and term premia by {fit.model.name}, per cent"
-    return Outcome("term_premia", title, table, [what, *notes], panel, digest, {"level": level})
+    return Outcome(
+        "term_premia", title, table, [what, *notes, *extrapolation(terms, panel)], panel, digest, {"level": level}
+    )

@@ -6,7 +6,7 @@ differentiated: keep them free of `abs`, `max` and the like.
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -59,6 +59,10 @@ class Model(ABC):
 
     @abstractmethod
     def from_axes(self, point: Array) -> Array: ...
+
+    def suited(self, maturities: Array) -> Self:
+        """The model as it is fitted to these yields: its factors may be defined by them."""
+        return self
 
     def derived(self, params: Array) -> dict[str, Any]:
         """Functions of the parameters that are reported with delta-method errors."""

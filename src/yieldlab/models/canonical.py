@@ -9,13 +9,15 @@ Zhu (2011) the factors are portfolios of yields, so their dynamics hardly move w
 curvature of the averages of m, which are the model's yields before convexity.
 """
 
+from copy import copy
 from itertools import product
+from typing import Self
 
 import numpy as np
 
 from yieldlab.arrays import Array
 from yieldlab.models.base import Axis, Scale, log_axis
-from yieldlab.models.duffie_kan import DuffieKan, Dynamics, loadings
+from yieldlab.models.duffie_kan import DuffieKan, Dynamics, loadings, roots
 
 _BENCHMARKS = np.array([0.25, 2.0, 10.0])
 _PORTFOLIOS = np.array([[0.0, 0.0, 1.0], [-1.0, 0.0, 1.0], [-1.0, 2.0, -1.0]])
@@ -26,14 +28,14 @@ _PIVOT = Axis(1e-16, 1.0)
 _BETA11 = 0.1
 
 
-def _risk_neutral(level: Array, speed: Array, volatile: int) -> tuple[Array, Array, Array]:
+def _risk_neutral(level: Array, speed: Array, volatile: int, benchmarks: Array) -> tuple[Array, Array, Array]:
     """`level_q`, `speed_q` and `rate` of the portfolios, from the drift of (`volatile` factors, r, m′, …)."""
     B, K = level.shape
     rate, zero = np.zeros((B, K + 1), complex), np.zeros((B, K + 1, K, K), complex)
     rate[:, volatile + 1] = 1.0
     turn = np.zeros((B, K, K + 1), complex)
     turn[:, :volatile, 1] = 1.0
-    turn[:, volatile:] = _PORTFOLIOS[: K - volatile] @ loadings(rate, level, speed, zero, _BENCHMARKS)
+    turn[:, volatile:] = _PORTFOLIOS[: K - volatile] @ loadings(rate, level, speed, zero, benchmarks)
     try:
         back = np.linalg.inv(turn[..., 1:])
     except np.linalg.LinAlgError:
@@ -60,7 +62,11 @@ def _gram(entries: Array, rows: Array, columns: Array, K: int) -> Array:
 
 
 def _cholesky(matrix: Array) -> Array:
-    return np.linalg.cholesky(matrix + np.diag(1e-9 * matrix.diagonal() + 1e-16))
+    """Of a matrix that may be singular. NaN if rounding has left it indefinite."""
+    try:
+        return np.linalg.cholesky(matrix + np.diag(1e-9 * matrix.diagonal() + 1e-16))
+    except np.linalg.LinAlgError:
+        return np.full_like(matrix, np.nan)
 
 
 def _draw_roots(count: int, rng: np.random.Generator) -> Array:
@@ -70,6 +76,7 @@ def _draw_roots(count: int, rng: np.random.Generator) -> Array:
 
 class _Canonical(DuffieKan):
     guarded, search_effort = False, 0.3
+    benchmarks = _BENCHMARKS
     pivots: list[int]  # the last of each Cholesky factor
     columns: list[list[int]]  # of the Cholesky factors, each from its diagonal down; their signs are not identified
 
@@ -86,6 +93,34 @@ class _Canonical(DuffieKan):
     def ordered(self, params: Array) -> Array:
         flipped = [place for column in self.columns if params[column[0]] < 0 for place in column]
         return np.where(np.isin(np.arange(len(params)), flipped), -params, params) if flipped else params
+
+    def _at_benchmarks(self, benchmarks: Array) -> Self:
+        other = copy(self)
+        other.benchmarks = benchmarks
+        return other
+
+    def _portfolios(self, params: Array) -> Array:
+        """Level, slope and curvature, as rows that multiply (1, x)."""
+        d = self.dynamics(params.astype(complex)[None])
+        return np.asarray(_PORTFOLIOS @ loadings(d.rate, d.level_q, d.speed_q, 0 * d.variance, self.benchmarks)[0].real)
+
+    def suited(self, maturities: Array) -> Self:
+        """Short yields say next to nothing of the 10-year one, so they get portfolios within their own range."""
+        longest = maturities.max(initial=0.0)
+        wanted = _BENCHMARKS
+        if 0 < longest < 7:
+            wanted = np.geomspace(np.clip(maturities.min(), longest / 40, longest / 4), longest, 3)
+        return self if np.array_equal(wanted, self.benchmarks) else self._at_benchmarks(wanted)
+
+    def notes(self, params: Array, years: float) -> list[str]:
+        listed = ", ".join(f"{term:.3g}" for term in self.benchmarks)
+        notes = [*super().notes(params, years), f"The factors are portfolios of the yields at {listed} years."]
+        if (lowest := roots(self.at(params).speed_q)[-1]) < -0.5:
+            notes.append(
+                f"A risk-neutral root of {lowest:.2g} is explosive: use this fit at no longer maturities than its own, "
+                "and consider fewer factors."
+            )
+        return notes
 
     def _places(self, *names: str) -> list[int]:
         return [self.names.index(name) for name in names]
@@ -121,11 +156,13 @@ class GaussianCanonical(_Canonical):
         q, theta, kappa, sigma = self.split(params)
         variance = np.zeros((len(q), K + 1, K, K), complex)
         variance[:, 0] = _gram(sigma, *self._lower, K)
-        return Dynamics((kappa @ theta[..., None])[..., 0], kappa, variance, *_risk_neutral(*_companion(q, K), 0))
+        return Dynamics(
+            (kappa @ theta[..., None])[..., 0], kappa, variance, *_risk_neutral(*_companion(q, K), 0, self.benchmarks)
+        )
 
-    def _draw_q(self, roots: Array, scale: Scale) -> Array:
-        """With these roots, and a curve that rises a little at the mean."""
-        q = np.poly(-roots).real
+    def _draw_q(self, speeds: Array, scale: Scale) -> Array:
+        """With these risk-neutral speeds (faster for short benchmarks), and a curve that rises a little at the mean."""
+        q = np.poly(-speeds * np.sqrt(10 / self.benchmarks[-1])).real
         return np.append(q[-1] * scale.level + q[-2] * 0.001, q[1:])
 
     def draw(self, scale: Scale, rng: np.random.Generator) -> Array:
@@ -136,15 +173,14 @@ class GaussianCanonical(_Canonical):
         return np.concatenate([self._draw_q(_draw_roots(K, rng), scale), theta, kappa.ravel(), sigma[self._lower]])
 
     def nested(self) -> "GaussianCanonical | None":
-        return GaussianCanonical(2) if self.factors == 3 else None
+        return GaussianCanonical(2)._at_benchmarks(self.benchmarks) if self.factors == 3 else None
 
     def extend(self, smaller: Array, scale: Scale, rng: np.random.Generator | None) -> Array:
         """Curvature follows level and slope as the smaller model has it, plus a shock of its own."""
-        nested = GaussianCanonical(2)
+        nested = GaussianCanonical(2)._at_benchmarks(self.benchmarks)
         (q, theta, kappa, _), d = nested.split(smaller), nested.at(smaller)
         root, size = (1.0, 1e-7) if rng is None else (_draw_roots(2, rng)[1], scale.volatility * rng.uniform(0.3, 1))
-        flat = (part[None] for part in (d.rate, d.level_q, d.speed_q, 0 * d.variance))
-        curvature = _PORTFOLIOS[2] @ loadings(*flat, _BENCHMARKS)[0].real  # type: ignore[call-arg]
+        curvature = nested._portfolios(smaller)[2]
         turn, speed, variance = np.eye(3), np.eye(3), np.eye(3) * size**2
         turn[2, :2], speed[:2, :2], variance[:2, :2] = curvature[1:], kappa, d.variance[0]
         q = np.append(q[0] * root, np.convolve([1.0, *q[1:]], [1.0, root])[1:])
@@ -199,22 +235,22 @@ class OneVolatility(_Canonical):
         level = (speed @ params[:, 5:8, None])[..., 0]
         level_q, speed_q = _companion(params[:, :3], 3)
         level_q[:, 0], speed_q[:, 0, 0], speed_q[:, 2, 0] = level[:, 0], params[:, 4], -params[:, 3]
-        return Dynamics(level, speed, variance, *_risk_neutral(level_q, speed_q, 1))
+        return Dynamics(level, speed, variance, *_risk_neutral(level_q, speed_q, 1, self.benchmarks))
 
     def nested(self) -> GaussianCanonical:
         """Not nested strictly, but one parameter smaller and the best guide to where the maxima are."""
-        return GaussianCanonical(3)
+        return GaussianCanonical(3)._at_benchmarks(self.benchmarks)
 
     def extend(self, smaller: Array, scale: Scale, rng: np.random.Generator | None) -> Array:
         """Make one risk-neutral eigenvector of the Gaussian model, with either sign, the square-root factor."""
         gaussian = self.nested()
         q, theta = gaussian.split(smaller)[:2]
-        roots = np.sort(-np.roots([1.0, *q[1:]]))
+        speeds = np.sort(-np.roots([1.0, *q[1:]]))
         pick, sign, distance, share = 0, 1.0, 3.0, 0.5
         if rng is not None:
             pick, sign = rng.choice(3, p=[0.5, 0.25, 0.25]), rng.choice([1.0, -1.0], p=[0.7, 0.3])
             distance, share = np.exp(rng.uniform(np.log(1.5), np.log(8.0))), rng.uniform(0.2, 0.9)
-        root, rest = roots[pick].real, np.poly(-np.delete(roots, pick)).real
+        root, rest = speeds[pick].real, np.poly(-np.delete(speeds, pick)).real
         moved = np.convolve(rest, [1.0, root])  # differs only where a complex pair was split
         d = gaussian.at(np.concatenate([[q[0] + (moved[3] - q[3]) * scale.level], moved[1:], smaller[4:]]))
 
@@ -224,7 +260,7 @@ class OneVolatility(_Canonical):
             chain.append(chain[-1][1:] @ drift)
         u, trend = rest[::-1] @ chain[:3], rest[::-1] @ chain[1:] @ np.append(1.0, theta)
         shock = u[1:] @ d.variance[0] @ u[1:]
-        spread = np.sqrt(np.fmin(u[1:] @ gaussian.system(smaller, _BENCHMARKS).cov @ u[1:], 10 * shock))
+        spread = np.sqrt(np.fmin(u[1:] @ gaussian.system(smaller, self.benchmarks).cov @ u[1:], 10 * shock))
         slope = sign * distance * spread * _BETA11**2 / shock
         mean = (slope / _BETA11) ** 2 * shock
         turn = np.array([slope * u[1:], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0]])
@@ -241,9 +277,8 @@ class OneVolatility(_Canonical):
 
     def shake(self, params: Array, scale: Scale, rng: np.random.Generator) -> Array:
         """Choose the square-root factor again, in the Gaussian model with this one's average variance."""
-        d = self.dynamics(params.astype(complex)[None])
-        turn = _PORTFOLIOS @ loadings(d.rate, d.level_q, d.speed_q, 0 * d.variance, _BENCHMARKS)[0].real
-        real, matrix, theta = d.first(), turn[:, 1:], params[5:8]
+        turn = self._portfolios(params)
+        real, matrix, theta = self.at(params), turn[:, 1:], params[5:8]
         q0 = params[0] * params[4] + params[3] * real.level[0]
         q = np.append(q0, np.convolve([1.0, *params[1:3]], [1.0, params[4]])[1:])
         sigma = _cholesky(matrix @ (real.variance[0] + theta[0] * real.variance[1]) @ matrix.T)

@@ -96,7 +96,9 @@ class Simulation(Experiment):
             fit = self.source(fits, model.name)
             truth, dates, step = fit.estimates.values | truth, dates or fit.nobs, step or fit.panel.step
             maturities = maturities if self.maturities else fit.panel.maturities
-        world = World(model, truth, maturities, dates, step, self.first_state)
+            if fit.model.suited(maturities) is not fit.model:
+                raise InputError(f"These maturities would redefine the factors of {model.name}. Use the sample's own.")
+        world = World(model.suited(maturities), truth, maturities, dates, step, self.first_state)
         own = {name: value for name, value in self.truth.items() if name != "noise"}
         Parameters(model, [label(maturity) for maturity in maturities]).checked(own)
         model.vector(truth)
