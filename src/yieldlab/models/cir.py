@@ -60,9 +60,6 @@ class CIR(IndependentFactors):
         """With κ at its bound, θ is κθ over a number that stands for zero, and means nothing."""
         pairs = zip(self.names[0::4], params[0::4], params[1::4], strict=True)
         return [name for name, theta, kappa in pairs if theta < 1e-6 or kappa < 1.01e-6]
-        return [
-            name for name, value in zip(self.names, params, strict=True) if name.startswith("theta") and value < 1e-6
-        ]
 
 
 def rate_to_yield(coefficients: Array, price_of_risk: float, maturity: float) -> tuple[float, float]:
