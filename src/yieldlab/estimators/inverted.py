@@ -92,7 +92,8 @@ class InvertedLikelihood:
     def _invert(self, point: Array, params: Array) -> tuple[Array, Array, Array, Array]:
         # The loadings alone are wanted, which a nonlinear drift does not touch.
         p, space = self.parameters, IndependentFactors.state_space(self.model, params, self.maturities, self.step)
-        return invert(pack(space, p.free, p.variances(point), p.noise_index, len(point)), self.data)
+        # The kernel needs a group of lanes even when every parameter is fixed.
+        return invert(pack(space, p.free, p.variances(point), p.noise_index, max(len(point), 1)), self.data)
 
     def __call__(self, point: Array) -> Evaluation:
         p, model = self.parameters, self.model
