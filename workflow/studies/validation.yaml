@@ -9,8 +9,8 @@ _size: &size
   dates: 350
   first_state: mean
   bootstrap: 19
-  replications: 1000
-  seconds: 0.02
+  replications: 2000
+  seconds: 0.01
 _vasicek: &vasicek {<<: *size, model: vasicek, truth: {theta: 0.05, kappa: 0.06, sigma: 0.02, lambda: 0.8, noise: 0.001}}
 _cir: &cir {<<: *size, model: cir, truth: {theta: 0.06, kappa: 0.3, sigma: 0.075, lambda: -0.3, noise: 0.001}}
 
@@ -50,11 +50,12 @@ experiments:
     dates: 1000
     bootstrap: 39
     replications: 500
-    seconds: 0.15
+    seconds: 0.1
 
   monthly1: {<<: *length, panel: times1, dates: 120, seconds: 0.005}
   monthly10: {<<: *length, panel: times10, dates: 1200, seconds: 0.015}
   monthly100: {<<: *length, panel: times100, dates: 12000, replications: 200, seconds: 0.06}
+  monthly1000: {<<: *length, panel: times1000, dates: 120000, replications: 40, seconds: 0.5, quick: {replications: 2}}
   weekly1: {<<: *weekly, panel: times1, dates: 470, seconds: 0.01}
   weekly10: {<<: *weekly, panel: times10, dates: 4700, replications: 200, seconds: 0.03}
   weekly100: {<<: *weekly, panel: times100, dates: 47000, replications: 50, seconds: 0.3}
@@ -67,6 +68,7 @@ labels:
   times1: × 1
   times10: × 10
   times100: × 100
+  times1000: × 1,000
   asymptotic: χ²
   speed: Mean reversion, κ − λ₂
 
@@ -75,7 +77,7 @@ _lengths: &lengths
     parameter: [kappa1, theta1, sigma1, lambda1, kappa_plus_lambda1, kappa_theta1,
                 kappa2, theta2, sigma2, lambda2, kappa_plus_lambda2, kappa_theta2]
     statistic: ["true", mean, sd]
-  without: [{statistic: "true", panel: [times10, times100]}]
+  without: [{statistic: "true", panel: [times10, times100, times1000]}]
   columns: [panel, statistic]
   decimals: 4
   decimals_for: {kappa_theta*: 5}
@@ -100,5 +102,5 @@ tables:
     note: >-
       Each replication runs its own bootstrap of 39 samples. Coverage is that of the robust normal interval for the
       Kalman estimates, and of the bootstrap's interval for the corrected ones.
-  - {<<: *lengths, id: 3, caption: "Chen and Scott's design at 1, 10 and 100 times its 120 months."}
+  - {<<: *lengths, id: 3, caption: "Chen and Scott's design at 1 to 1,000 times its 120 months."}
   - {<<: *lengths, id: 4, caption: "Chen and Scott's design at 1, 10 and 100 times its 470 weeks."}
