@@ -25,7 +25,7 @@ FEWEST = 19  # with fewer, no p-value can reach 5%
 class Bootstrap:
     """Panels drawn from a fit, with the data's dates, missing values and maturities.
 
-    A Gaussian model starts from its stationary law, as its likelihood assumes. Others start from the mean filtered
+    A Gaussian model starts from its stationary law, as its likelihood assumes. Others start from the first filtered
     state: the stationary law of a slow square-root factor piles up at zero, unlike anything in the data.
     """
 
@@ -52,7 +52,10 @@ class Bootstrap:
             free = FreeStart(self.model)
             path = free.simulate(free.vector(values), int(periods[-1]) + 1, data.step, rng)
         else:
-            start = None if np.isinf(self.model.floor).all() else self.states.mean(axis=0)
+            roots = np.isfinite(self.model.floor)
+            # A slow factor that starts at zero stays there, and the sample would have one factor too few.
+            least = np.where(roots, self.states.mean(axis=0) / 4, -np.inf)
+            start = np.maximum(self.states[0], least) if roots.any() else None
             path = self.model.simulate(self.params, int(periods[-1]) + 1, data.step, rng, start)
         noise = np.array([values[name] for name in self.parameters.noise_names])
         yields = self.fit.yields_at(path[periods]) + noise * rng.standard_normal(data.yields.shape)
