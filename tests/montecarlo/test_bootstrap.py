@@ -119,6 +119,13 @@ def test_a_factor_at_its_bound_stays_there(bills):
     assert abs(table.corrected.lambda2 - table.estimate.lambda2) < 0.05
 
 
+def test_the_corrected_model_reverts_more_slowly_and_still_fits(bundled):
+    fit = estimate(bundled.select("3m,1y,5y,10y", start="1964-07"), "cir")
+    corrected = estimate(fit.panel, "cir", fixed=fit.bias_corrected(99).params)
+    assert corrected.params.kappa < fit.params.kappa
+    assert 0 < fit.loglik - corrected.loglik < 3
+
+
 def test_within_moves_along_the_regression_line():
     cov, bounds = np.array([[4.0, 1.0], [1.0, 9.0]]), (np.array([0.0, -np.inf]), np.full(2, np.inf))
     np.testing.assert_allclose(within(np.array([-2.0, 1.0]), cov, *bounds), [0.0, 1.5])

@@ -52,6 +52,19 @@ experiments:
     replications: 500
     seconds: 0.1
 
+  # A harder case: about what CIR's estimates are on 27 years of US yields.
+  correction_cir:
+    kind: bias_correction
+    table: 5
+    model: cir
+    truth: {theta: 0.05, kappa: 0.07, sigma: 0.06, lambda: -0.06, noise: 0.003}
+    maturities: [3m, 1y, 5y, 10y]
+    frequency: monthly
+    dates: 320
+    bootstrap: 39
+    replications: 200
+    seconds: 0.1
+
   monthly1: {<<: *length, panel: times1, dates: 120, seconds: 0.005}
   monthly10: {<<: *length, panel: times10, dates: 1200, seconds: 0.015}
   monthly100: {<<: *length, panel: times100, dates: 12000, replications: 200, seconds: 0.06}
@@ -90,7 +103,8 @@ tables:
     labels: {lm: Share rejected, bootstrap_failed: Failed samples}
     decimals: 3
     note: Each replication runs its own bootstrap of 19 samples. T is 350 months where it is not given.
-  - id: 2
+  - &corrections
+    id: 2
     caption: Estimates before and after bias correction, in the design of Duffee and Stanton's Table 3.
     where:
       parameter: [speed, lambda1, lambda2, kappa_theta, kappa, sigma]
@@ -104,3 +118,7 @@ tables:
       Kalman estimates, and of the bootstrap's interval for the corrected ones.
   - {<<: *lengths, id: 3, caption: "Chen and Scott's design at 1 to 1,000 times its 120 months."}
   - {<<: *lengths, id: 4, caption: "Chen and Scott's design at 1, 10 and 100 times its 470 weeks."}
+  - <<: *corrections
+    id: 5
+    caption: Estimates before and after bias correction, for a slow CIR factor in 320 months of four yields.
+    where: {parameter: [kappa, theta, sigma, lambda], statistic: ["true", mean, median, sd, rmse, coverage95]}

@@ -117,6 +117,8 @@ def _tests(likelihood: QuasiLikelihood, point: Array) -> dict[str, Test]:
 
 
 def _maxima(likelihood: QuasiLikelihood, start: Mapping[str, float] | None) -> list[Maximum]:
+    if not likelihood.parameters.free_names:
+        start = {}  # nothing to search over
     found = search(likelihood) if start is None else distinct([climb(likelihood, likelihood.parameters.point(start))])
     if not found:
         if start is None:  # A model that checks its parameters says best what is wrong with the fixed ones.

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -45,6 +46,15 @@ class Bootstrap:
         self.drawn = self.not_converged = 0
         self.first_error = ""
 
+    @cached_property
+    def start(self) -> Array | None:
+        roots, typical = np.isfinite(self.model.floor), self.states.mean(axis=0)
+        if not roots.any():
+            return None
+        # A slow factor that starts near zero stays there, for good if its θ is zero, and the sample would lack it.
+        drifting = self.model.system(self.params, self.fit.panel.maturities).mean > 1e-3 * typical
+        return np.maximum(self.states[0], np.where(roots, np.where(drifting, typical / 4, typical), -np.inf))
+
     def panel(self, rng: np.random.Generator) -> YieldPanel:
         data, values = self.fit.panel, self.fit.estimates.values
         periods = np.cumsum(data.gaps)
@@ -52,11 +62,7 @@ class Bootstrap:
             free = FreeStart(self.model)
             path = free.simulate(free.vector(values), int(periods[-1]) + 1, data.step, rng)
         else:
-            roots = np.isfinite(self.model.floor)
-            # A slow factor that starts at zero stays there, and the sample would have one factor too few.
-            least = np.where(roots, self.states.mean(axis=0) / 4, -np.inf)
-            start = np.maximum(self.states[0], least) if roots.any() else None
-            path = self.model.simulate(self.params, int(periods[-1]) + 1, data.step, rng, start)
+            path = self.model.simulate(self.params, int(periods[-1]) + 1, data.step, rng, self.start)
         noise = np.array([values[name] for name in self.parameters.noise_names])
         yields = self.fit.yields_at(path[periods]) + noise * rng.standard_normal(data.yields.shape)
 
