@@ -43,8 +43,12 @@ experiments:
           - {<<: *ctml, estimator_label: trapezoid}
           - {<<: *ctml, estimator_label: simpson, options: {sums: simpson}}
           - {<<: *ctml, estimator_label: root, options: {variation: root}}
-          - {<<: *gmm, estimator_label: iterated, options: {weights: iterated}}
+      - table: 6
+        panel: years20  # in two years, iterated weights sometimes diverge
+        years: [20]
+        fits:
           - {<<: *gmm, estimator_label: two_step}
+          - {<<: *gmm, estimator_label: iterated, options: {weights: iterated}}
       - {table: D, panel: hourly_years2, years: [2], per_year: 8760, fits: [*ctml, *lde, *ols]}
       - {<<: *ten, table: E, panel: instant, maturity: null}
       - {<<: *ten, table: E, panel: 1d, maturity: 1d}
@@ -135,7 +139,7 @@ tables:
     rows: [table]
     columns: [panel]
     labels: {1: Monthly yield, 2: Daily yield, 3: Monthly short rate}
-    note: A sample is an outlier if any estimator fails on it, does not converge, or gives κ ≤ 0 or a θ outside 0 to 40 per cent.
+    note: A sample is an outlier if any estimator fails on it, or gives κ ≤ 0 or a θ outside 0 to 40 per cent.
   - id: 5
     caption: Coverage of 95 per cent confidence intervals, monthly observations of the short rate.
     where: {table: 3, panel: [years5, years20, years100], parameter: *parameters, statistic: coverage95}
@@ -234,6 +238,10 @@ reasons:
       The estimate of θ divides by that of κ, so one or two extreme samples decide its RMSE, and the bootstrap cannot
       see those that we did not draw. In 100 further runs of 200 samples, OLS reached the printed RMSE for 2, 5, 10 and
       20 years in 1, 6, 28 and 8. The paper does not state its rule for outliers.
+  - where: {table: 2, panel: years1, estimator: lde, parameter: sigma, statistic: t}
+    reason: >-
+      Chance, as far as we can tell. A bias of −3.2 per cent and the theoretical standard deviation of 3.6 give −0.9,
+      which lies between our value and the printed one.
   - where: {estimator: ies}
     reason: >-
       Where the bias correction leaves no mean reversion, indirect inference has no solution. We set those samples

@@ -90,7 +90,7 @@ class ShortRate(Process):
     views: list[View] = Field(min_length=1)
     statistics: list[str] = ["mean", "median", "sd", "mean_se", "coverage95"]
     # For some parameters, the lowest and highest sensible estimate (null for none). A sample on which any of its
-    # view's fits fails, does not converge or falls outside is counted as an outlier, and left out for all.
+    # view's fits fails or falls outside is counted as an outlier, and left out for all of them.
     outliers: dict[str, tuple[float | None, float | None]] = {}
 
     presentation: ClassVar[frozenset[str]] = Experiment.presentation - {"table", "panel"} | {"statistics", "outliers"}
@@ -187,8 +187,6 @@ class ShortRate(Process):
     def _many(self, window: Window, draws: Draws, true_values: dict[str, float]) -> Iterator[Cell]:
         at, prefixes = (window.table, window.panel), [f"{window.name}:{spec.name}" for spec in window.view.fits]
         kept = np.ones(len(draws), bool)
-        for prefix in prefixes if self.outliers else ():
-            kept &= draws[f"{prefix}:not_converged"] == 0
         for name, (lowest, highest) in self.outliers.items():
             for values in (draws.columns[column] for p in prefixes if (column := f"{p}:{name}") in draws.columns):
                 kept &= (values > (-np.inf if lowest is None else lowest)) & (
