@@ -121,3 +121,10 @@ def test_snp_parameter_counts(name, size):
 def test_impossible_snp_orders_are_refused(name):
     with pytest.raises(InputError, match="not a valid"):
         get_model(name)
+
+
+def test_a_span_changes_the_snp_density_only_after_a_value_outside_it():
+    model, y = get_model("snp_1_0_1_2_1"), np.array([0.1, 0.3, 2.0, 0.2, -0.4])
+    params = np.full(len(model.names), 0.3)
+    same = model.evaluate(params, y, 1, (-1, 1)).log_density == model.evaluate(params, y, 1).log_density
+    assert same.tolist() == [True, True, False, True]

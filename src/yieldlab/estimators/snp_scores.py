@@ -29,7 +29,9 @@ class SNPScores:
 
     def _mean(self, rates: Array) -> Array:
         y = self._densities.standardised(rates)
-        scores = self._model.evaluate(self._params, y, self._model.memory).scores
+        # Beyond the observed rates the polynomial is an extrapolation, and may have roots.
+        span = self._densities.y.min(), self._densities.y.max()
+        scores = self._model.evaluate(self._params, y, self._model.memory, span).scores
         return np.asarray(np.ones(len(scores)) @ scores / len(scores))
 
     def mean_scores(self, simulated: Simulated) -> Array:

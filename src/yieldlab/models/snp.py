@@ -92,8 +92,8 @@ class SNP(Model):
         degrees = np.arange(self.orders.Kz + 1)
         return np.asarray(self._normal[degrees[:, None] + degrees + power])
 
-    def evaluate(self, params: Array, y: Array, first: int) -> Evaluation:
-        """For each date from `first` on, which is at least `memory`."""
+    def evaluate(self, params: Array, y: Array, first: int, span: tuple[float, float] | None = None) -> Evaluation:
+        """For each date from `first` on, which is at least `memory`. Given `span`, P takes its lags clipped to it."""
         (phi, theta, a), (Lu, Lr, _, Kz, _) = self._split(params), self.orders
         n, begin = len(y) - first, first - Lr
         past = np.array([np.ones(n + Lr), *(y[begin - lag : len(y) - lag] for lag in range(1, Lu + 1))])
@@ -103,7 +103,7 @@ class SNP(Model):
         R = theta[0] + np.convolve(size, weights, "valid")
         z = errors[Lr:] / R
 
-        x = self._regressors(y, first)
+        x = self._regressors(y if span is None else np.clip(y, *span), first)
         c = a.T @ x
         half_by_mass = self._gram(0) @ c
         mass = (half_by_mass * c).sum(axis=0)
