@@ -9,7 +9,7 @@ _size: &size
   dates: 350
   first_state: mean
   bootstrap: 19
-  replications: 2000
+  replications: 1500
   seconds: 0.01
 _vasicek: &vasicek {<<: *size, model: vasicek, truth: {theta: 0.05, kappa: 0.06, sigma: 0.02, lambda: 0.8, noise: 0.001}}
 _cir: &cir {<<: *size, model: cir, truth: {theta: 0.06, kappa: 0.3, sigma: 0.075, lambda: -0.3, noise: 0.001}}
@@ -99,8 +99,8 @@ tables:
     caption: How often the LM test rejects a true model at 5%, in Duan and Simonato's designs.
     where: {parameter: [lm, bootstrap_failed]}
     rows: [model, panel]
-    columns: [parameter, estimator]
-    labels: {lm: Share rejected, bootstrap_failed: Failed samples}
+    columns: [statistic, estimator]
+    labels: {n: Failed samples}
     decimals: 3
     note: Each replication runs its own bootstrap of 19 samples. T is 350 months where it is not given.
   - &corrections
