@@ -2,7 +2,11 @@ from pathlib import Path
 
 import pytest
 
+from yieldlab.audit import checks
+from yieldlab.studies.cells import Cell
+from yieldlab.studies.description import parse_study
 from yieldlab.studies.experiments import yields
+from yieldlab.studies.jobs import simulate
 
 REFERENCE = Path("results/reference/tiny")
 MEAN = "fitted,vasicek,kalman,sigma,mean"
@@ -45,8 +49,8 @@ def test_new_cells_must_agree(check, change_cell, errors, status):
 
 
 def test_a_change_to_the_simulator_fails(check, monkeypatch):
-    simulate = yields.simulate_yields
-    monkeypatch.setattr(yields, "simulate_yields", lambda m, p, t, noise, *rest: simulate(m, p, t, 1.02 * noise, *rest))
+    draw = yields.simulate_yields
+    monkeypatch.setattr(yields, "simulate_yields", lambda m, p, t, noise, *rest: draw(m, p, t, 1.02 * noise, *rest))
     status, output = check()
     assert status == 1 and f"{REFERENCE}/replications/fitted/" in output and "differs from a rerun" in output
 
@@ -56,3 +60,32 @@ def test_edited_results_are_not_accepted(check, yieldlab, change_cell):
     change_cell("results/tiny", MEAN, lambda cell: 1.0)
     status, output = yieldlab("accept", "tiny")
     assert status == 2 and "results/tiny/cells.csv" in output and (REFERENCE / "cells.csv").read_bytes() == before
+
+
+@pytest.mark.parametrize(
+    ("column", "replications", "elsewhere", "status"),
+    [
+        ("sigma", 1, False, 1),
+        ("sigma", 2, True, 0),
+        ("sigma", 3, True, 1),
+        ("lm:statistic", 1, False, 1),
+        ("lm:statistic", 10, True, 0),
+    ],
+)
+def test_only_another_platform_excuses_a_stray(check, monkeypatch, column, replications, elsewhere, status):
+    def astray(*arguments):
+        rows = simulate(*arguments)
+        return [row | {f"vasicek/kalman:{column}": 9.0} for row in rows[:replications]] + rows[replications:]
+
+    monkeypatch.setattr(checks, "simulate", astray)
+    monkeypatch.setattr(checks, "made_here", lambda environments: not elsewhere)
+    found, output = check()
+    assert found == status and f"vasicek/kalman:{column} is" in output
+
+
+def test_only_lists_of_maxima_are_left_out_on_another_platform():
+    analyses = [{"kind": "maxima", "table": "M", "fits": ["cir"]}, {"kind": "fit", "table": "1", "fits": ["cir"]}]
+    data = {"title": "", "data": {"d": {}}, "samples": {"all": {"data": "d", "analyses": analyses}}}
+    cells, findings = [Cell(table, "all", "cir", "2", "kappa", "estimate", 1.0) for table in "M1"], checks.Findings()
+    assert checks.portable(findings, parse_study(data, "test", False), "s", cells) == [cells[1:]]
+    assert "lesser maxima of s" in str(findings)

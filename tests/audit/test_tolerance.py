@@ -41,5 +41,5 @@ def test_cells(old, new, agree):
 def test_replications():
     row = {"error": "", "kappa": 0.5, "kappa:se": 0.1}
     assert not list(differing_columns(row | {"other": nan}, row | {"kappa": 0.501}))
-    assert list(differing_columns(row, row | {"kappa": 0.51})) == ["kappa is 0.5, against 0.51"]
+    assert differing_columns(row, row | {"kappa": 0.51}) == {"kappa": "kappa is 0.5, against 0.51"}
     assert len(list(differing_columns(row, {"error": "singular"}))) == 3

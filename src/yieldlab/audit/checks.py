@@ -17,6 +17,8 @@ from yieldlab.progress import report
 from yieldlab.reporting.exhibits import typeset_tables
 from yieldlab.reporting.results import Results
 from yieldlab.reporting.scorecard import write_scorecard
+from yieldlab.studies.cells import Cell
+from yieldlab.studies.description import Study
 from yieldlab.studies.jobs import simulate
 from yieldlab.studies.project import Project, slug
 from yieldlab.studies.records import environment
@@ -102,9 +104,8 @@ def check_replications(findings: Findings, experiments: Sequence[Stored], second
     for i, one in enumerate(experiments):
         if counts[i]:
             report(f"Rerunning {one.study}: {one.experiment}")
-            strays = 0 if made_here(one.environments) else counts[i] // _STRAYS
             with findings.about(next(iter(one.chunks)).parent):
-                _rerun(findings, one, counts[i], strays, rng)
+                _rerun(findings, one, counts[i], rng)
     if experiments:
         total = sum(one.size for one in experiments)
         findings.done.append(
@@ -114,6 +115,14 @@ def check_replications(findings: Findings, experiments: Sequence[Stored], second
         findings.not_done.append(
             over_budget("replications", {f"{o.study}/{o.experiment}": o.seconds_each for o in left})
         )
+
+
+def portable(findings: Findings, study: Study, name: str, *sides: list[Cell]) -> list[list[Cell]]:
+    """Without the lists of lesser maxima: which of those a search meets on its way turns on rounding."""
+    lists = {(a.table, a.panel) for sample in study.samples.values() for a in sample.analyses if a.kind == "maxima"}
+    if any(cell.key[:2] in lists for side in sides for cell in side):
+        findings.not_done.append(f"the lesser maxima of {name}, which were found on another platform")
+    return [[cell for cell in side if cell.key[:2] not in lists] for side in sides]
 
 
 def over_budget(what: str, costs: Mapping[str, float]) -> str:
@@ -129,18 +138,28 @@ def made_here(environments: Sequence[Mapping[str, Any]]) -> bool:
     return all(platform(one) == platform(environment()) for one in environments)
 
 
-def _rerun(findings: Findings, one: Stored, size: int, strays: int, rng: random.Random) -> None:
+def _rerun(findings: Findings, one: Stored, size: int, rng: random.Random) -> None:
     files = {number: path for path, numbers in one.chunks.items() for number in numbers}
     numbers = sorted(rng.sample(list(files), size))
     design = one.project.experiment_design(one.study, one.experiment)
     chunks = {path: read_chunk(path, one.chunks[path], design) for path in {files[number] for number in numbers}}
     stored = [chunks[files[number]][number - one.chunks[files[number]].start] for number in numbers]
     fresh = simulate(one.project, one.study, one.experiment, numbers)
-    gaps = {n: lines for n, *rows in zip(numbers, stored, fresh, strict=True) if (lines := [*differing_columns(*rows)])}
-    for number, lines in gaps.items():
-        if len(gaps) > strays:
-            findings.differences(files[number], f"differs from a rerun of replication {number}", lines)
-        else:
+    gaps = {n: found for n, *rows in zip(numbers, stored, fresh, strict=True) if (found := differing_columns(*rows))}
+    strays = 0
+    if not made_here(one.environments):
+        strays = size // _STRAYS
+        # Where parameters are barely identified, a test statistic turns on rounding although the estimates do not.
+        tests = [n for n, found in gaps.items() if all(name.endswith((":statistic", ":pvalue")) for name in found)]
+        if tests:
             findings.not_done.append(
-                f"{files[number]}: replication {number} ends elsewhere on this platform; {lines[0]}"
+                f"the tests of {one.study}/{one.experiment}, which differ on this platform in {len(tests)} of {size} "
+                f"reruns: {next(iter(gaps[tests[0]].values()))}"
             )
+        gaps = {n: found for n, found in gaps.items() if n not in tests}
+    for number, found in gaps.items():
+        if len(gaps) > strays:
+            findings.differences(files[number], f"differs from a rerun of replication {number}", found.values())
+        else:
+            first = next(iter(found.values()))
+            findings.not_done.append(f"{files[number]}: replication {number} ends elsewhere on this platform; {first}")

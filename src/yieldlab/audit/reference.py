@@ -5,7 +5,15 @@ import shutil
 from collections.abc import Sequence
 from pathlib import Path
 
-from yieldlab.audit.checks import MOST_REPLICATIONS, Findings, Stored, check_replications, check_tables
+from yieldlab.audit.checks import (
+    MOST_REPLICATIONS,
+    Findings,
+    Stored,
+    check_replications,
+    check_tables,
+    made_here,
+    portable,
+)
 from yieldlab.audit.manifest import Manifest
 from yieldlab.audit.tolerance import differing_cells
 from yieldlab.audit.verify import check_files, sizes, stored_experiments
@@ -121,9 +129,12 @@ def _check_study(findings: Findings, folder: Path) -> list[Stored]:
     tables = check_tables(findings, results, folder / "scorecard.csv", folder / "tables")
     findings.done.append(f"{study}: {tables} tables and the scorecard regenerated from the reference cells")
     if (built / "cells.csv").exists():
-        gaps = differing_cells(read_collected(built)[0], results.cells, sizes(results.sources))
+        ours, accepted = read_collected(built)[0], results.cells
+        if not made_here([index["environment"]]):
+            ours, accepted = portable(findings, results.study, study, ours, accepted)
+        gaps = differing_cells(ours, accepted, sizes(results.sources))
         findings.differences(built / "cells.csv", f"differs from {folder / 'cells.csv'}", gaps)
-        findings.done.append(f"{study}: the {len(results.cells)} reference cells compared with {built / 'cells.csv'}")
+        findings.done.append(f"{study}: the {len(accepted)} reference cells compared with {built / 'cells.csv'}")
     else:
         findings.not_done.append(f"{study}: there is no {built / 'cells.csv'} to compare with the reference cells")
     described, stored = project.study(study).experiments, []

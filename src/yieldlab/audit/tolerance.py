@@ -82,14 +82,15 @@ def differing_cells(
             yield f"{','.join(key)} is {was}, against {now}"
 
 
-def differing_columns(stored: Row, fresh: Row) -> Iterator[str]:
-    """A line for each number of one replication that disagrees."""
+def differing_columns(stored: Row, fresh: Row) -> dict[str, str]:
+    """Each column of one replication that disagrees, with a line about it."""
 
     def both(name: str) -> list[float]:
         return [float(row.get(name, math.nan)) for row in (stored, fresh)]
 
+    found = {}
     if bool(stored["error"]) != bool(fresh["error"]):
-        yield f"error is {stored['error']!r}, against {fresh['error']!r}"
+        found["error"] = f"error is {stored['error']!r}, against {fresh['error']!r}"
     for name in (name for name in stored | fresh if name != "error"):
         old, new = both(name)
         if name.endswith(":se"):
@@ -99,4 +100,5 @@ def differing_columns(stored: Row, fresh: Row) -> Iterator[str]:
         else:
             agree = _estimates_agree(old, new, *both(f"{name}:se"))
         if not agree:
-            yield f"{name} is {old:.8g}, against {new:.8g}"
+            found[name] = f"{name} is {old:.8g}, against {new:.8g}"
+    return found

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from yieldlab.audit.checks import Findings, Stored, check_replications, check_tables, made_here, over_budget
+from yieldlab.audit.checks import Findings, Stored, check_replications, check_tables, made_here, over_budget, portable
 from yieldlab.audit.manifest import NAME, Manifest
 from yieldlab.audit.tolerance import differing_cells
 from yieldlab.estimators.storage import write_document
@@ -129,5 +129,7 @@ def _refit(findings: Findings, manifest: Manifest, job: Record) -> None:
     fresh = copied(made, project.study(job.study).copies, job.study)
     keys = {cell.key for cell in fresh}
     stored = [cell for cell in read_collected(folder)[0] if cell.source == f"samples/{name}" or cell.key in keys]
+    if not made_here([job.environment]):
+        stored, fresh = portable(findings, project.study(job.study), f"{job.study}/{name}", stored, fresh)
     gaps = differing_cells(stored, fresh, {})
     findings.differences(folder / "cells.csv", f"differs from a refit of {next(iter(job.outputs))}", gaps)
