@@ -54,7 +54,8 @@ def test_twenty_years_of_monthly_yields_give_the_printed_biases(root):
     view = {"panel": "years20", "years": [20], "maturity": "3m", "price_of_risk": -0.03, "fits": fits}
     cells = run(100, views=[view], statistics=["bias_pct"])[1]
     scores = score(cells, read_published(root / "data" / "published" / "bianchi_cesari_panattoni.csv"), [], {})
-    verdicts = [one.verdict for one in scores if one.simulated and one.verdict != "doubtful"]
+    made = {cell.key for cell in cells if cell.mc_se is not None}
+    verdicts = [one.verdict for one in scores if one.key in made and one.verdict != "doubtful"]
     assert len(verdicts) > 5
     assert set(verdicts) == {"reproduced"}
 
