@@ -223,3 +223,17 @@ def test_an_estimated_initial_state_is_uncertain_by_one_shock_and_costs_the_test
     free = estimate(curve, "vasicek", initial="parameter")
     assert free.std_errors["initial"] == pytest.approx(free.params["sigma"] / 12**0.5, rel=0.05)
     assert free.lm_test().df == estimate(curve, "vasicek").lm_test().df == 5
+
+
+def test_lm_test_leaves_out_shifts_that_the_model_spans():
+    """Two Gaussian factors free all three intercepts. Testing one of those would leave the result to rounding."""
+    model, maturities, rng = get_model("gaussian2"), np.array([0.25, 1, 10]), np.random.default_rng(0)
+    truth = dict(zip(model.names, [0.1, 0.7, 0.02, -0.01, 0.1, 0.027, 0.013, -0.004, -0.12], strict=True))
+    params = model.vector(truth)
+    yields = model.yields(params, model.simulate(params, 500, 1 / 52, rng), maturities) + rng.normal(0, 2e-3, (500, 3))
+    first, second = (
+        estimate(yl.YieldPanel.regular(y, maturities, 1 / 52), model, start=truth, noise="common").lm_test()
+        for y in (yields, yields * (1 + 1e-12))
+    )
+    assert first.df == 2
+    assert first.statistic == pytest.approx(second.statistic, rel=1e-4)

@@ -8,7 +8,7 @@ from yieldlab.numerics.kalman import Observations, run_filter
 from yieldlab.numerics.special import STEP
 from yieldlab.numerics.statespace import StateSpace, pack
 
-T, N, M, P = 25, 4, 5, 7
+T, N, M, P = 50, 4, 5, 7
 
 
 def plain_filter(space, noise, data, floor):
@@ -31,8 +31,8 @@ def plain_filter(space, noise, data, floor):
     return np.array(logliks), means, variances, np.array(states)
 
 
-def problem(K, nonlinear, seed):
-    rng = np.random.default_rng(seed)
+def problem(K, kind, seed):
+    rng, nonlinear = np.random.default_rng(seed), kind == "nonlinear"
 
     def symmetric(*lead):
         a = rng.normal(size=(*lead, K, K))
@@ -58,17 +58,22 @@ def problem(K, nonlinear, seed):
         return StateSpace(*(part + np.tensordot(p, d, 1) for part, d in zip(base, directions, strict=True)))
 
     y = rng.normal(0.4, 0.8, (T, N))
-    y[rng.random((T, N)) < 0.15] = np.nan
-    y[7] = np.nan
-    rows = np.tile(np.arange(N), (T, 1))
-    rows[::3, -1] = M - 1
-    return space, np.array([0.3, 0.0, 0.2, 0.5]), Observations(y, rows, np.r_[0, rng.integers(1, 3, T - 1)])
+    rows, gaps = np.tile(np.arange(N), (T, 1)), np.r_[0, rng.integers(1, 3, T - 1)]
+    if kind == "steady":
+        # A constant variance, quickly reached, and one break in an otherwise regular sample.
+        base[3] *= 0.3
+        base[6][:] = directions[6][:] = 0.0
+        y[25:, 2], gaps[1:] = np.nan, 1
+    else:
+        y[rng.random((T, N)) < 0.15] = y[7] = np.nan
+        rows[::3, -1] = M - 1
+    return space, np.array([0.3, 0.0, 0.2, 0.5]), Observations(y, rows, gaps)
 
 
-@pytest.mark.parametrize("nonlinear", [False, True])
+@pytest.mark.parametrize("kind", ["affine", "nonlinear", "steady"])
 @pytest.mark.parametrize("K", [1, 2, 3])
-def test_values_scores_and_information(K, nonlinear):
-    space, noise, data = problem(K, nonlinear, seed=K)
+def test_values_scores_and_information(K, kind):
+    space, noise, data = problem(K, kind, seed=K)
     floor = np.zeros(K)
     system = pack(space(1j * STEP * np.eye(P)), P, noise, P + np.arange(N), P + N)
     ours = run_filter(system, data, floor, record=True)
@@ -78,6 +83,7 @@ def test_values_scores_and_information(K, nonlinear):
 
     logliks, _, variances, states = plain(np.zeros(P + N))
     assert ours.floored > 0
+    assert ours.steady[[24, 25, -1]].tolist() == [kind == "steady", False, kind == "steady"]
     assert ours.loglik == pytest.approx(logliks.sum(), rel=1e-11)
     np.testing.assert_allclose(ours.filtered[:, :K], states, atol=1e-11)
 
@@ -97,6 +103,6 @@ def test_values_scores_and_information(K, nonlinear):
 
 
 def test_more_exact_yields_than_states_has_no_likelihood():
-    space, _, data = problem(1, False, seed=0)
+    space, _, data = problem(1, "affine", seed=0)
     system = pack(space(np.zeros((1, P), complex)), 0, np.array([0.0, 0.0, 0.1, 0.1]), np.full(N, -1), 0)
     assert run_filter(system, data, np.zeros(1)).loglik == -np.inf

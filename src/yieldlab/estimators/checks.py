@@ -21,16 +21,23 @@ def whole_number(option: str, value: object, least: int) -> int:
     return int(value)
 
 
+def observed(panel: YieldPanel) -> tuple[int, list[int]]:
+    """The number of dates with any yield, and of yields at each maturity."""
+    seen = np.isfinite(panel.yields)
+    if seen.all():  # much quicker than counting along a short axis
+        return len(seen), [len(seen)] * seen.shape[1]
+    return int(seen.any(axis=1).sum()), seen.sum(axis=0).tolist()
+
+
 def check_panel(model: AffineModel, panel: YieldPanel, free: int) -> list[str]:
     """Raise where estimation is hopeless; return warnings where it is doubtful."""
-    seen = np.isfinite(panel.yields)
-    dates, counts = int(seen.any(axis=1).sum()), seen.sum(axis=0)
-    if dates < _FEWEST_DATES or counts.sum() < 2 * free:
+    dates, counts = observed(panel)
+    if dates < _FEWEST_DATES or sum(counts) < 2 * free:
         raise InputError(
-            f"Too few observations: {counts.sum()} yields on {dates} dates for {free} parameters. {model.name} needs "
+            f"Too few observations: {sum(counts)} yields on {dates} dates for {free} parameters. {model.name} needs "
             f"at least {_FEWEST_DATES} dates and {2 * free} yields. Widen the window or fit a smaller model."
         )
-    if counts.min() < 3:
+    if min(counts) < 3:
         sparse = ", ".join(label for label, count in zip(panel.labels, counts, strict=True) if count < 3)
         raise InputError(f"Too few observations of {sparse} in this window. Select other maturities.")
     if panel.interval:  # simulated, and so of the model's own making
@@ -46,11 +53,11 @@ def check_panel(model: AffineModel, panel: YieldPanel, free: int) -> list[str]:
     if (below := panel.yields < model.lowest_rate).any():
         row, column = np.argwhere(below)[0]
         advice = (
-            f"{below.sum()} of {seen.sum()} yields are negative (first {panel.labels[column]} on {panel.dates[row]}), "
+            f"{below.sum()} of {sum(counts)} yields are negative (first {panel.labels[column]} on {panel.dates[row]}), "
             f"which {model.name} cannot produce. Use a Gaussian model (vasicek, gaussian2, a0_3), translated_cir, "
             "or a window with positive yields."
         )
-        if below.sum() > 0.05 * seen.sum():
+        if below.sum() > 0.05 * sum(counts):
             raise InputError(advice)
         warnings.append(f"{advice} Here they are treated as noise.")
     return warnings

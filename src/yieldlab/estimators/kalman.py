@@ -9,7 +9,7 @@ import numpy as np
 from yieldlab.arrays import Array
 from yieldlab.data.panel import YieldPanel
 from yieldlab.errors import InputError, unknown
-from yieldlab.estimators.checks import affine, check_panel
+from yieldlab.estimators.checks import affine, check_panel, observed
 from yieldlab.estimators.quasi_likelihood import QuasiLikelihood
 from yieldlab.estimators.result import Fit, Mode
 from yieldlab.estimators.search import Maximum, climb, distinct, scale_of, search
@@ -88,7 +88,7 @@ def estimate_by_filter(
         "kalman",
         panel,
         parameters.likelihood_estimates(best.point, errors, scores, information),
-        nobs=int(np.isfinite(panel.yields).any(axis=1).sum()),
+        nobs=observed(panel)[0],
         converged=best.converged,
         loglik=recorded.loglik,
         errors=errors,

@@ -7,10 +7,10 @@ import numpy as np
 
 from yieldlab.arrays import Array
 from yieldlab.data.panel import YieldPanel
+from yieldlab.estimators.checks import observed
 from yieldlab.estimators.parameters import Parameters
 from yieldlab.inference.tests import Test, most_informative, robust_lm
 from yieldlab.models.base import AffineModel
-from yieldlab.models.free_start import FreeStart
 from yieldlab.numerics.information import multivariate
 from yieldlab.numerics.kalman import Observations, Pass, run_filter
 from yieldlab.numerics.statespace import System, offsets, pack, with_shifts
@@ -45,11 +45,15 @@ class QuasiLikelihood:
         )
         self.maturities, self.data = observations(panel)
         self.step = panel.step
+        self._last: tuple[bytes, System] | None = None
 
     def system(self, point: Array) -> System:
         p = self.parameters
-        space = self.model.state_space(p.perturbed(point), self.maturities, self.step)
-        return pack(space, p.free, p.variances(point), p.noise_index, len(point))
+        # A climb ends where it last looked, and inference asks for that point again.
+        if self._last is None or self._last[0] != point.tobytes():
+            space = self.model.state_space(p.perturbed(point), self.maturities, self.step)
+            self._last = point.tobytes(), pack(space, p.free, p.variances(point), p.noise_index, len(point))
+        return self._last[1]
 
     def __call__(self, point: Array) -> Pass:
         return run_filter(self.system(point), self.data, self.model.floor)
@@ -62,18 +66,17 @@ class QuasiLikelihood:
         name, null = "Robust LM test", "the model's intercepts and loadings hold"
         K, N, M = self.model.factors, len(self.panel.maturities), len(self.maturities)
         shifts = _identified_shifts(K, N)
-        # A Gaussian model with many prices of risk spans some of those shifts itself.
-        own_names = (self.model.base if isinstance(self.model, FreeStart) else self.model).names
-        room = N * (K + 1) + K * (K + 1) // 2 - len(own_names)
-        df = len(shifts) if np.isfinite(self.model.floor).any() else min(len(shifts), room)
-        counted = self.model.restrictions(self.parameters.model_params(point), self.panel.maturities)
-        if counted is not None:
-            df, shifts = counted, [(n, k) for n in range(N) for k in (None, *range(K))]
+        df = self.model.restrictions(self.parameters.model_params(point), self.panel.maturities)
+        if df is None:
+            df = len(shifts)
+        else:
+            # Such a model spans some of the usual shifts itself. Offer them all, and keep those that it does not.
+            shifts = [(n, k) for n in range(N) for k in (None, *range(K))]
         if df <= 0:
             return Test.undefined(
                 name, null, f"{N} yields leave {self.model.name} no degrees of freedom; add maturities"
             )
-        if np.count_nonzero(np.isfinite(self.data.values).any(axis=1)) <= df + len(point):
+        if observed(self.panel)[0] <= df + len(point):
             return Test.undefined(name, null, f"its {df} restrictions need more dates; use fewer maturities")
 
         first = offsets(K)[-1]
@@ -88,7 +91,10 @@ class QuasiLikelihood:
         information = multivariate(system, self.data, recorded)[keep][:, keep]
         scores = recorded.scores[:, keep]
         if df < len(shifts):
-            keep = np.array([*range(len(own)), *most_informative(information, len(own), df)])
+            chosen = most_informative(information, len(own), df)
+            if not chosen:
+                return Test.undefined(name, null, "these data cannot tell its alternatives from the model")
+            df, keep = len(chosen), np.array([*range(len(own)), *chosen])
             information, scores = information[keep][:, keep], scores[:, keep]
         return Test.chi_square(name, null, robust_lm(scores, information, df), df)
 

@@ -58,13 +58,18 @@ def robust_lm(scores: Array, information: Array, tested: int) -> float:
 
 
 def most_informative(information: Array, kept: int, count: int) -> list[int]:
-    """The `count` parameters after the first `kept` that are least explained by those and by each other."""
+    """The `count` parameters after the first `kept` that are least explained by those and by each other.
+
+    Fewer, if what is left of the others is so little that rounding would decide the statistic.
+    """
     scale = np.sqrt(information.diagonal())
     unit = information / (scale[:, None] * scale)
     rest = unit[kept:, kept:] - unit[kept:, :kept] @ inverse(unit[:kept, :kept]) @ unit[:kept, kept:]
     chosen = []
     for _ in range(count):
         best = int(np.argmax(rest.diagonal()))
+        if not rest[best, best] > 1e-9:
+            break
         chosen.append(kept + best)
         rest = rest - np.outer(rest[best], rest[best]) / rest[best, best]
     return sorted(chosen)

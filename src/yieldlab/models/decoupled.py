@@ -30,6 +30,12 @@ class Decoupled(IndependentFactors):
         free.axes = tuple(Axis() if i and i % self._each == 0 else axis for i, axis in enumerate(self.axes))
         return free
 
+    def restrictions(self, params: Array, maturities: Array) -> int:
+        # With the physical dynamics held, the model still moves one intercept and each factor's scale and
+        # risk-neutral speed. A Gaussian factor's mean moves one more intercept, since its variance does not show it.
+        K = self.factors
+        return (K + 1) * len(maturities) - 1 - (2 if self.square_root else 3) * K
+
     def ordered(self, params: Array) -> Array:
         c = self.coefficients(params)
         order = np.argsort(-c.speed_q, kind="stable")

@@ -18,8 +18,11 @@ from yieldlab.numerics.special import log_remainder, phi
 @kernel
 def _gaussian_yield(level: Any, speed: Any, sigma: Any, tau: float) -> tuple[Any, Any]:
     z = -speed * tau
-    convexity = (sigma * tau) ** 2 * (2.0 * phi(3, 2.0 * z) - phi(3, z))
-    return level * tau * phi(2, z) - convexity, phi(1, z)
+    third = phi(3, z)
+    # Going down the orders is cheap, and exact while z is small.
+    second = 0.5 + z * third if abs(z.real) < 0.5 else phi(2, z)
+    first = 1.0 + z * second if abs(z.real) < 0.5 else phi(1, z)
+    return level * tau * second - (sigma * tau) ** 2 * (2.0 * phi(3, 2.0 * z) - third), first
 
 
 @kernel

@@ -21,7 +21,8 @@ from yieldlab.numerics.statespace import System, offsets
 def multivariate(system: System, data: Observations, recorded: Pass) -> Array:
     """The sum over dates, from a pass that was recorded."""
     accumulate, count = _specialised(system.factors), system.parameters
-    total = accumulate(system.values, system.slopes, *data[:2], recorded.predicted, recorded.predicted_slopes)
+    history = recorded.predicted, recorded.predicted_slopes, recorded.steady
+    total = accumulate(system.values, system.slopes, *data[:2], *history)
     return np.asarray(total[:count, :count] + total.T[:count, :count]) / 2
 
 
@@ -29,7 +30,7 @@ def multivariate(system: System, data: Observations, recorded: Pass) -> Array:
 def _specialised(K: int) -> Callable[..., Any]:
     INTERCEPT, KK, STATE, K_LANES = offsets(K)[-1], K * K, K + K * K, K * WIDTH
 
-    def accumulate(s: Array, ds: Array, y: Array, rows: Array, predicted: Array, slopes: Array) -> Array:
+    def accumulate(s: Array, ds: Array, y: Array, rows: Array, predicted: Array, slopes: Array, steady: Array) -> Array:
         T, N = y.shape
         size = len(s)
         blocks = len(ds) // (size * WIDTH)
@@ -42,25 +43,52 @@ def _specialised(K: int) -> Callable[..., Any]:
         Z, WZ, W = np.empty((N, K)), np.empty((N, K)), np.empty((N, N))
         G, ZP = carray(stack(KK), (K, K)), carray(stack(K), K)
 
+        n = 0
         for t in range(T):
-            n = 0
-            for i in range(N):
-                if not np.isnan(y[t, i]):
-                    seen[n] = i
+            if not steady[t]:
+                n = 0
+                for i in range(N):
+                    if not np.isnan(y[t, i]):
+                        seen[n] = i
+                        for a in range(K):
+                            Z[n, a] = s[LOADINGS + rows[t, i] * K + a]
+                        n += 1
+                for i in range(n):
                     for a in range(K):
-                        Z[n, a] = s[LOADINGS + rows[t, i] * K + a]
-                    n += 1
-            for i in range(n):
-                for a in range(K):
-                    ZP[a] = 0.0
-                    for c in range(K):
-                        ZP[a] += Z[i, c] * predicted[t, K + c * K + a]
-                for j in range(n):
-                    W[i, j] = 0.0
+                        ZP[a] = 0.0
+                        for c in range(K):
+                            ZP[a] += Z[i, c] * predicted[t, K + c * K + a]
+                    for j in range(n):
+                        W[i, j] = 0.0
+                        for a in range(K):
+                            W[i, j] += ZP[a] * Z[j, a]
+                    W[i, i] += s[NOISE + seen[i]]
+                _invert(W, n)
+
+            # Rows of `left`: ∂μ, then ∂H, then U, then Z'WU. Those of `right` are what each is multiplied by.
+            H, U, M = n, 2 * n, n * (K + 2)
+            for b in range(blocks):
+                at, own = b * size, (t * blocks + b) * STATE
+                for i in range(n):
+                    row = rows[t, seen[i]]
+                    mean = load(ds, at + INTERCEPT + row)
                     for a in range(K):
-                        W[i, j] += ZP[a] * Z[j, a]
-                W[i, i] += s[NOISE + seen[i]]
-            _invert(W, n)
+                        mean += load(ds, at + LOADINGS + row * K + a) * predicted[t, a]
+                        mean += Z[i, a] * load(slopes, own + a)
+                    store(left, i * blocks + b, mean)
+                for i in range(n):
+                    mean = splat(0.0)
+                    for j in range(n):
+                        mean += W[i, j] * load(left, j * blocks + b)
+                    store(right, i * blocks + b, mean)
+            if steady[t]:
+                add_products(total, left, right, n, blocks, False)
+                continue
+
+            # This date's variance counts for the steady ones that follow it too.
+            repeats = 1
+            while t + repeats < T and steady[t + repeats]:
+                repeats += 1
             for a in range(K):
                 for c in range(K):
                     G[a, c] = 0.0
@@ -72,28 +100,20 @@ def _specialised(K: int) -> Callable[..., Any]:
                     WZ[i, a] = value
                     for c in range(K):
                         G[c, a] += Z[i, c] * value
-
-            # Rows of `left`: ∂μ, then ∂H, then U, then Z'WU. Those of `right` are what each is multiplied by.
-            H, U, M = n, 2 * n, n * (K + 2)
             for b in range(blocks):
                 at, own = b * size, (t * blocks + b) * STATE
                 for i in range(n):
-                    row = rows[t, seen[i]]
-                    z = at + LOADINGS + row * K
-                    mean = load(ds, at + INTERCEPT + row)
+                    z = at + LOADINGS + rows[t, seen[i]] * K
                     for a in range(K):
-                        mean += load(ds, z + a) * predicted[t, a] + Z[i, a] * load(slopes, own + a)
                         u = splat(0.0)
                         for c in range(K):
                             u += load(ds, z + c) * predicted[t, K + c * K + a]
                             u += 0.5 * Z[i, c] * load(slopes, own + K + c * K + a)
                         store(left, (U + i * K + a) * blocks + b, u)
-                    store(left, i * blocks + b, mean)
                     store(left, (H + i) * blocks + b, load(ds, at + NOISE + seen[i]))
                 for i in range(n):
-                    mean = noise = splat(0.0)
+                    noise = splat(0.0)
                     for j in range(n):
-                        mean += W[i, j] * load(left, j * blocks + b)
                         noise += 0.5 * W[i, j] * W[i, j] * load(left, (H + j) * blocks + b)
                     for a in range(K):
                         u = splat(0.0)
@@ -105,16 +125,15 @@ def _specialised(K: int) -> Callable[..., Any]:
                         u = splat(0.0)
                         for c in range(K):
                             u += load(WU, c) * G[c, a]
-                        store(right, (U + i * K + a) * blocks + b, u)
-                    store(right, i * blocks + b, mean)
-                    store(right, (H + i) * blocks + b, noise)
+                        store(right, (U + i * K + a) * blocks + b, u * repeats)
+                    store(right, (H + i) * blocks + b, noise * repeats)
                 for a in range(K):
                     for c in range(K):
                         u = splat(0.0)
                         for i in range(n):
                             u += WZ[i, a] * load(left, (U + i * K + c) * blocks + b)
                         store(left, (M + a * K + c) * blocks + b, u)
-                        store(right, (M + c * K + a) * blocks + b, u)
+                        store(right, (M + c * K + a) * blocks + b, u * repeats)
             add_products(total, left, right, M + K * K, blocks, False)
         return total.reshape((blocks * WIDTH, blocks * WIDTH))
 

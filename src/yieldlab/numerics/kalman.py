@@ -7,6 +7,9 @@ inverted, missing values are skipped, and noise variances may be zero. For a row
 
 and the log-likelihood gains −(log 2π + log f + v² / f) / 2. After each date, states below their floor are raised to it.
 The system is that of `statespace`.
+
+Where the variance does not depend on the state, P soon stops changing. While it has, and the dates are alike, the
+filter is *steady*: it reuses the gains and their derivatives, and moves only x.
 """
 
 from collections.abc import Callable
@@ -26,6 +29,8 @@ _SMALLEST_VARIANCE = 1e-16
 # The slope of √x is unbounded at zero, so it is taken no lower than here.
 _SMALLEST_ROOT = 1e-4
 _BUFFERED_ROWS = 64
+# P is steady once it has moved by less than this share on several dates running; its derivatives lag a date or two.
+_STEADY_CHANGE, _STEADY_DATES = 1e-13, 3
 
 
 class Observations(NamedTuple):
@@ -46,11 +51,22 @@ class Pass(NamedTuple):
     filtered: Array  # (T, K + K²): the mean, then the variance
     predicted: Array  # (T, K + K²)
     predicted_slopes: Array  # (T, blocks, K + K², WIDTH), flat
+    steady: Array  # (T,): whether the forecast variance and its derivatives are those of the date before
 
 
 def run_filter(system: System, data: Observations, floor: Array, record: bool = False) -> Pass:
     """The log-likelihood is −inf where a forecast variance is not positive."""
     return Pass(*_specialised(system.factors)(system.values, system.slopes, system.parameters, *data, floor, record))
+
+
+@kernel
+def _first_unlike(t: int, y: Array, rows: Array, gaps: Array) -> int:
+    """The first date after t that is spaced or observed differently."""
+    for later in range(t + 1, len(y)):
+        for n in range(y.shape[1]):
+            if np.isnan(y[later, n]) != np.isnan(y[t, n]) or rows[later, n] != rows[t, n] or gaps[later] != gaps[t]:
+                return later
+    return len(y)
 
 
 @cache
@@ -86,7 +102,17 @@ def _specialised(K: int) -> Callable[..., Any]:
             for i in range(K * WIDTH):
                 nonlinear |= ds[(b * size + ROOT) * WIDTH + i] != 0.0
 
+        homoskedastic = not nonlinear
+        for i in range(VARIANCE_SLOPE, INTERCEPT):
+            homoskedastic &= s[i] == 0.0
+            for p in range(parameters):
+                homoskedastic &= ds[(p // WIDTH * size + i) * WIDTH + p % WIDTH] == 0.0
+        # By column: f, 1 / f, its root and the gain. Then by block: the derivative of f, and f times that of the gain.
+        gains, dgains = np.empty((N, 3 + K)), zeros(N * blocks * (1 + K))
+        last, calm, alike_until, steady = np.zeros((K, K)), 0, 0, False
+
         kept = T if record else 0
+        steadied = np.zeros(kept, np.bool_)
         filtered, predicted = np.empty((kept, STATE)), np.empty((kept, STATE))
         predicted_slopes, scores = zeros(kept * blocks * STATE), zeros(kept * blocks)
         gradient, curvature = zeros(blocks), zeros(blocks * blocks * WIDTH)
@@ -94,6 +120,11 @@ def _specialised(K: int) -> Callable[..., Any]:
         total, product, count, floored = 0.0, 1.0, 0, 0
 
         for t in range(T):
+            if homoskedastic and t == alike_until:
+                calm, alike_until = -1, _first_unlike(t, y, rows, gaps)
+            # The first steady date enters the curvature of the variances for all of them.
+            repeats = 1 if calm < _STEADY_DATES else 0 if steady else alike_until - t
+            steady, share = calm >= _STEADY_DATES, np.sqrt(0.5 * repeats)
             for _ in range(gaps[t]):
                 for i in range(K):
                     for j in range(K):
@@ -122,6 +153,8 @@ def _specialised(K: int) -> Callable[..., Any]:
                             bend = (load(ds, at + ROOT + i) - droot * (s[ROOT + i] / root[i])) * (0.5 / root[i])
                             store(dF, i * K + i, load(dF, i * K + i) + bend)
                         store(dstate, own + i, d)
+                    if steady:
+                        continue
                     for i in range(K):
                         for j in range(K):
                             d = splat(0.0)
@@ -141,6 +174,8 @@ def _specialised(K: int) -> Callable[..., Any]:
                     m[i] = s[DRIFT + i] + s[ROOT + i] * root[i]
                     for j in range(K):
                         m[i] += s[TRANSITION + i * K + j] * x[j]
+                    if steady:
+                        continue
                     for j in range(i + 1):
                         value = s[VARIANCE + i * K + j]
                         for k in range(K):
@@ -149,68 +184,99 @@ def _specialised(K: int) -> Callable[..., Any]:
                 for i in range(K):
                     x[i] = m[i]
 
+            if homoskedastic and not steady:
+                calm += 1
+                for i in range(K):
+                    for j in range(i + 1):
+                        if not (P[i, j] - last[i, j]) ** 2 <= _STEADY_CHANGE**2 * P[i, i] * P[j, j]:
+                            calm = 0
+                        last[i, j] = P[i, j]
             if record:
+                steadied[t] = steady
                 for i in range(K):
                     predicted[t, i] = x[i]
                     for j in range(K):
-                        predicted[t, K + i * K + j] = P[i, j]
-                for i in range(blocks * STATE):
-                    store(predicted_slopes, t * blocks * STATE + i, load(dstate, i))
+                        predicted[t, K + i * K + j] = predicted[t - 1, K + i * K + j] if steady else P[i, j]
+                for b in range(blocks):
+                    at = (t * blocks + b) * STATE
+                    for i in range(STATE):
+                        old = steady and i >= K
+                        d = load(predicted_slopes, at - blocks * STATE + i) if old else load(dstate, b * STATE + i)
+                        store(predicted_slopes, at + i, d)
 
             for n in range(N):
                 if np.isnan(y[t, n]):
                     continue
                 # Unsigned indices spare the test for negative ones.
                 level, row = INTERCEPT + rows[t, n], LOADINGS + rows[t, n] * K
-                f, v = s[np.uint64(NOISE + n)], y[t, n] - s[np.uint64(level)]
+                v = y[t, n] - s[np.uint64(level)]
                 for i in range(K):
                     z[i] = s[np.uint64(row + i)]
-                for i in range(K):
-                    m[i] = P[i, 0] * z[0]
-                    for j in range(1, K):
-                        m[i] += P[i, j] * z[j]
-                    f += z[i] * m[i]
                     v -= z[i] * x[i]
-                if not f > _SMALLEST_VARIANCE:
-                    total = np.inf
-                    break
-                weight = 1.0 / f
-                for i in range(K):
-                    g[i] = m[i] * weight
-                scaled, spread = v * weight, np.sqrt(weight)
-                for b in range(blocks):
-                    at, own = b * size, b * STATE
-                    df, dv = load(ds, at + NOISE + n), load(ds, at + level)  # dv is minus the derivative of v
+                if steady:
+                    f, weight, spread = gains[n, 0], gains[n, 1], gains[n, 2]
                     for i in range(K):
-                        d = P[i, 0] * load(ds, at + row)
+                        g[i] = gains[n, 3 + i]
+                else:
+                    f = s[np.uint64(NOISE + n)]
+                    for i in range(K):
+                        m[i] = P[i, 0] * z[0]
                         for j in range(1, K):
-                            d += P[i, j] * load(ds, at + row + j)
-                        for j in range(K):
-                            d += load(dstate, own + K + i * K + j) * z[j]
-                        store(dm, i, d)
-                        df = df + load(ds, at + row + i) * m[i] + z[i] * d
+                            m[i] += P[i, j] * z[j]
+                        f += z[i] * m[i]
+                    if not f > _SMALLEST_VARIANCE:
+                        total = np.inf
+                        break
+                    weight = 1.0 / f
+                    spread = np.sqrt(weight)
+                    gains[n, 0], gains[n, 1], gains[n, 2] = f, weight, spread
+                    for i in range(K):
+                        g[i] = gains[n, 3 + i] = m[i] * weight
+                    for b in range(blocks):
+                        at, own, kept_at = b * size, b * STATE, (n * blocks + b) * (1 + K)
+                        df = load(ds, at + NOISE + n)
+                        for i in range(K):
+                            d = P[i, 0] * load(ds, at + row)
+                            for j in range(1, K):
+                                d += P[i, j] * load(ds, at + row + j)
+                            for j in range(K):
+                                d += load(dstate, own + K + i * K + j) * z[j]
+                            store(dm, i, d)
+                            df = df + load(ds, at + row + i) * m[i] + z[i] * d
+                        store(dgains, kept_at, df)
+                        for i in range(K):
+                            rest = load(dm, i) - g[i] * df
+                            store(dgains, kept_at + 1 + i, rest)
+                            for j in range(i + 1):
+                                d = load(dstate, own + K + i * K + j) - g[i] * load(dm, j) - rest * g[j]
+                                store(dstate, own + K + i * K + j, d)
+                                store(dstate, own + K + j * K + i, d)
+                    for i in range(K):
+                        for j in range(i + 1):
+                            P[i, j] = P[j, i] = P[i, j] - g[i] * m[j]
+
+                scaled = v * weight
+                for b in range(blocks):
+                    at, own, kept_at = b * size, b * STATE, (n * blocks + b) * (1 + K)
+                    df, dv = load(dgains, kept_at), load(ds, at + level)  # dv is minus the derivative of v
+                    for i in range(K):
                         dv = dv + load(ds, at + row + i) * x[i] + z[i] * load(dstate, own + i)
                     for i in range(K):
-                        rest = load(dm, i) - g[i] * df
-                        store(dstate, own + i, load(dstate, own + i) + rest * scaled - g[i] * dv)
-                        for j in range(i + 1):
-                            d = load(dstate, own + K + i * K + j) - g[i] * load(dm, j) - rest * g[j]
-                            store(dstate, own + K + i * K + j, d)
-                            store(dstate, own + K + j * K + i, d)
+                        d = load(dstate, own + i) + load(dgains, kept_at + 1 + i) * scaled - g[i] * dv
+                        store(dstate, own + i, d)
                     score = dv * scaled + df * (0.5 * (scaled * scaled - weight))
                     store(gradient, b, load(gradient, b) + score)
                     if record:
                         store(scores, t * blocks + b, load(scores, t * blocks + b) + score)
                     store(buffer, buffered * blocks + b, dv * spread)
-                    store(buffer, (buffered + 1) * blocks + b, df * (weight * 0.5**0.5))
-                buffered += 2
-                if buffered == _BUFFERED_ROWS:
+                    if repeats:
+                        store(buffer, (buffered + 1) * blocks + b, df * (weight * share))
+                buffered += 2 if repeats else 1
+                if buffered >= _BUFFERED_ROWS - 1:
                     add_products(curvature, buffer, buffer, buffered, blocks, True)
                     buffered = 0
                 for i in range(K):
                     x[i] += g[i] * v
-                    for j in range(i + 1):
-                        P[i, j] = P[j, i] = P[i, j] - g[i] * m[j]
                 total += v * scaled
                 count += 1
                 product *= f  # one logarithm serves many observations
@@ -239,6 +305,6 @@ def _specialised(K: int) -> Callable[..., Any]:
                 square[i, j] = square[j, i] = curvature[i * blocks * WIDTH + j]
         loglik = -0.5 * (total + np.log(product) + count * np.log(2 * np.pi)) if total < np.inf else -np.inf
         per_date = scores.reshape((kept, blocks * WIDTH))[:, :parameters]
-        return loglik, gradient[:parameters], square, floored, per_date, filtered, predicted, predicted_slopes
+        return loglik, gradient[:parameters], square, floored, per_date, filtered, predicted, predicted_slopes, steadied
 
     return kernel(run, K)
