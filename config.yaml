@@ -2,11 +2,11 @@
 
 studies:               # from workflow/studies/, or paths of your own YAML files
   - duan_simonato
-  - duffee_stanton
   - chen_scott
-  - beyond
+  - duffee_stanton
   - mcmanus_watt
   - bianchi_cesari_panattoni
+  - beyond
   - small_samples
 on_request:            # built only when named: ./run snakemake --cores all validation
   - validation

@@ -236,21 +236,21 @@ reasons:
   - where: {table: 2, estimator: emm}
     reason: >-
       We use the limit of an endless simulation. One fixed path of 50,000 weeks moves every replication alike: four
-      seeds gave a mean sigma of 0.0108 to 0.0123 and a mean error of 0.00113 to 0.00120.
+      seeds gave a mean σ of 0.0108 to 0.0123 and a mean error of 0.00113 to 0.00120.
   - where: {table: 3, estimator: emm, parameter: noise}
     reason: >-
-      unexplained; Tables 6 and 7 print our 0.0059, and this column also repeats Table 2's sigma, so it may be a
+      Unexplained. Tables 6 and 7 print our 0.0059, and this column also repeats Table 2's σ, so it may be a
       misprint.
   - where: {table: 6, estimator: emm, parameter: noise}
-    reason: unexplained; the printed 0.00032 is three times that of the same estimator in Tables 2, 3 and 7.
+    reason: Unexplained. The printed 0.00032 is three times that of the same estimator in Tables 2, 3 and 7.
   - where: {table: 6, estimator: emm}
     reason: >-
-      Partly the paper's one fixed path of 50,000 weeks: three seeds moved the median lambda2 from -0.16 to -0.29, and
+      Partly the paper's one fixed path of 50,000 weeks: three seeds moved the median λ₂ from -0.16 to -0.29, and
       the median errors towards the printed ones. The rest is unexplained.
   - where: {table: 7, estimator: emm, parameter: [delta0, kappa_theta], statistic: [mean, sd]}
     reason: >-
       In a quarter of samples J keeps falling as delta0 passes -1, towards the Gaussian limit, so these depend on where
-      the optimiser stops. Without those samples our delta0 has mean -0.09 and standard deviation 0.25.
+      the optimiser stops. Without those samples our δ₀ has mean -0.09 and standard deviation 0.25.
   - where: {table: 7, estimator: emm}
     reason: >-
       Two moments of a VAR barely identify this model, and a quarter of our fits run far along a flat ridge, where the
@@ -261,14 +261,14 @@ reasons:
   - where: {table: 8, estimator: emm}
     reason: >-
       Partly the search. We climb once from the truth. Ten more starts found a lower J in 3 of 20 samples, and raised
-      the standard deviation of lambda22 from 0.36 to 1.8. The paper's search is not described; the rest is unexplained.
+      the standard deviation of λ₂₂ from 0.36 to 1.8. The paper's search is not described; the rest is unexplained.
   - where: {table: 9, estimator: linearized_kalman}
     reason: >-
-      Probably the first state, which the paper does not give. From the stationary mean, lambda11 and lambda12 have
+      Probably the first state, which the paper does not give. From the stationary mean, λ₁₁ and λ₁₂ have
       standard deviations of 0.16 and 0.63 (150 samples), close to the printed 0.18 and 0.66.
   - where: {table: [9, text], model: semiaffine2, estimator: simulated_ml}
     reason: >-
-      unexplained; it is not the sampler (Pedersen's gives the same estimates), the first state, or the rounding of the
+      Unexplained. It is not the sampler (Pedersen's gives the same estimates), the first state, or the rounding of the
       printed true values.
   - where: {table: 10, estimator: emm, parameter: alpha_restricted}
     reason: >-

@@ -165,7 +165,7 @@ _scores: &scores
   columns: [statistic]
   decimals: 3
   note: >-
-    phi: the mean; theta: the scale; a: the polynomial, by power of the innovation and of the lagged rate. The signs are
+    φ: the mean; θ: the scale; a: the polynomial, by power of the innovation and of the lagged rate. The signs are
     those of the scores of minus the log-density, as in the paper. Ratios above 2 mark what the model misses.
 tables:
   - id: 1

@@ -13,7 +13,10 @@ from yieldlab.errors import unknown
 
 def mean(values: Array) -> Any:
     plain = values.mean(axis=-1)  # several times faster, and usually nothing has failed
-    return np.nanmean(values, axis=-1) if np.isnan(plain).any() else plain
+    if not np.isnan(plain).any():
+        return plain
+    with np.errstate(invalid="ignore"):  # nothing but NaN gives NaN
+        return np.nansum(values, axis=-1) / (~np.isnan(values)).sum(axis=-1)
 
 
 def median(values: Array) -> Any:

@@ -64,6 +64,13 @@ class Chapter:
         printed = cell and self.results.published.get(cell.key)
         return number(times * printed.value if printed else None, decimals)
 
+    def places(self, reason: str) -> str:
+        """Where the cells that differ for this reason stand in the original."""
+        ids = dict.fromkeys(s.key[0] for s in self.results.scores if s.verdict == "differs" and s.reason == reason)
+        tables = [name for name in ids if name != "text"]
+        listed = [f"Table{'s' * (len(tables) > 1)} {', '.join(tables)}"] * bool(tables)
+        return " and ".join(listed + ["the text"] * ("text" in ids))
+
     def anchor(self, kind: str, exhibit: str) -> Markup:
         return Markup(f"{kind[:3].lower()}:{self.name}:{slug(exhibit)}")
 

@@ -65,8 +65,8 @@ def source_notes(results: Results, sources: Iterable[str]) -> list[str]:
     if runs := [about for name, about in known.items() if name.startswith("experiments/")]:
         sizes = " or ".join(map(str, sorted({run["replications"] for run in runs})))
         failed, unconverged = (sum(run[key] for run in runs) for key in ("failed", "not_converged"))
-        outcomes = [f"an estimate failed in {failed}, and is left out there"] * bool(failed)
-        outcomes += [f"one did not converge in {unconverged}, and is kept"] * bool(unconverged)
+        outcomes = [f"{failed} had an estimate that failed, which is left out"] * bool(failed)
+        outcomes += [f"{unconverged} had a fit that did not converge, which is kept"] * bool(unconverged)
         if sizes != "1" or outcomes:
             each = f" in each of {len(runs)} experiments" if len(runs) > 1 else ""
             notes.append(f"{sizes} replications{each}; {'; '.join(outcomes) or 'none failed'}.")

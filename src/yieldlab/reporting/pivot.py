@@ -135,6 +135,7 @@ def pivot(spec: TableSpec, cells: Iterable[Cell], scores: Mapping[Key, Score], l
         [(shown(part, values[-1]), len(list(group)) * (1 + beside)) for values, group in groupby(heads)]
         for part, heads in ((part, [c[: i + 1] for c in columns]) for i, part in enumerate(spec.columns))
     ]
+    header = [row for row in header if any(text for text, _ in row)] or header[-1:]
     sources = list(dict.fromkeys(cell.source for cell in chosen))
     return Table(spec.id, spec.caption, len(spec.rows), header if chosen else [], blocks, [], sources, beside)
 

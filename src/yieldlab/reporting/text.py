@@ -74,6 +74,8 @@ _STATISTICS = {
 def parameter_label(name: str) -> str:
     if match := re.fullmatch(r"(noise|yield)_([\d.]+[dwmy])", name):
         return f"{match[1].capitalize()} {match[2]}"
+    if match := re.fullmatch(r"score_(phi|theta|a)([\d_]+)", name):
+        return {"phi": "φ", "theta": "θ", "a": "a"}[match[1]] + match[2].replace("_", ",").translate(_SUBSCRIPTS)
     stem, digits = re.fullmatch(r"(.*?)(\d*)", name, re.DOTALL).groups()  # type: ignore[union-attr]
     if stem not in _PARAMETERS:
         return name.replace("_", " ").capitalize()
@@ -113,7 +115,7 @@ def latex(text: object) -> str:
 def _encoder() -> Any:
     from pylatexenc.latexencode import RULE_CALLABLE, UnicodeToLatexConversionRule, UnicodeToLatexEncoder
 
-    scripts = re.compile("([₀-₉]+)|([⁻⁰¹²³⁴-⁹]+)")
+    scripts = re.compile("([₀-₉]+(?:,[₀-₉]+)*)|([⁻⁰¹²³⁴-⁹]+)")
     plain = {"−": r"\ensuremath{-}", "×": r"\ensuremath{\times}", "√": r"\ensuremath{\surd}", "[": "{[}", "]": "{]}"}
     plain |= {"*": "{*}", '"': r"\textquotedbl{}", "€": r"\texteuro{}", "ο": "o"}
 
