@@ -40,18 +40,23 @@ def theirs(rates):
     return fit.log_like
 
 
-def timed(method, samples):
-    method(samples[0])
-    began = time.process_time()
-    maxima = np.array([method(rates) for rates in samples])
-    return (time.process_time() - began) / len(samples), maxima
+def timed(method, rates, repeats):
+    """The median CPU time, and the maximum."""
+    seconds = []
+    for _ in range(repeats):
+        began = time.process_time()
+        maximum = method(rates)
+        seconds.append(time.process_time() - began)
+    return np.median(seconds), maximum
 
 
 def main():
     kappa, theta, sigma = TRUTH.values()
     rng = np.random.default_rng(0)
     samples = [exact_path(kappa * theta, kappa, sigma, True, theta, MONTHS, STEP, rng) for _ in range(SAMPLES)]
-    (our_time, our_maxima), (their_time, their_maxima) = timed(ours, samples), timed(theirs, samples)
+    # Turn about, so that a change in the machine's speed touches both alike.
+    runs = np.array([[*timed(ours, rates, 9), *timed(theirs, rates, 3)] for rates in samples])
+    our_time, their_time, our_maxima, their_maxima = runs[:, 0].mean(), runs[:, 2].mean(), runs[:, 1], runs[:, 3]
     gaps = our_maxima - their_maxima
     print(f"{SAMPLES} samples of {MONTHS} months, CPU time for one fit")
     print(f"yieldlab {1000 * our_time:.2f} ms, pymle {1000 * their_time:.1f} ms: {their_time / our_time:.0f} times")

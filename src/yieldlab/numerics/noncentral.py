@@ -52,8 +52,10 @@ def square_root_transition(
 
 
 def _elementwise(compiled: Callable[..., tuple[Array, Array]], *arguments: Array | float) -> tuple[Array, Array]:
-    arrays = np.broadcast_arrays(*arguments)
-    values, slopes = compiled(*(np.array(array, float).ravel() for array in arrays))
+    arrays = [np.array(argument, float) for argument in arguments]
+    if len({array.shape for array in arrays}) > 1:  # broadcasting costs half as much as a series of densities
+        arrays = [array.copy() for array in np.broadcast_arrays(*arrays)]
+    values, slopes = compiled(*map(np.ndarray.ravel, arrays))
     return values.reshape(arrays[0].shape), slopes.reshape((*arrays[0].shape, slopes.shape[1]))
 
 
