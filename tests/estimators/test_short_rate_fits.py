@@ -172,6 +172,13 @@ def test_overidentified_gmm_is_statsmodels(rate):
     assert fit.std_errors["gamma"] == pytest.approx(result.bse[3], rel=5e-3)
 
 
+@pytest.mark.parametrize("start", [CIR | {"sigma": 0.2}, {"kappa": 2.0, "theta": 0.1, "sigma": 0.03}])
+def test_two_step_gmm_does_not_take_its_weights_from_the_start(start):
+    plain, started = (estimate(cir_sample(0), "cir", "gmm", given) for given in (None, start))
+    assert started.tests["j"].statistic == pytest.approx(plain.tests["j"].statistic, rel=1e-3)
+    assert started.params.to_numpy() == pytest.approx(plain.params.to_numpy(), rel=1e-3)
+
+
 def test_indirect_inference_removes_the_bias_of_coarse_sampling():
     panel = cir_sample(3, 1500, 1.0)
     ols, ies = estimate(panel, "cir", "ols"), estimate(panel, "cir", "ies", paths=8, substeps=50)

@@ -76,13 +76,14 @@ def estimate(
         terms = np.concatenate([instruments * error, instruments * (error * error - variance)])
         return inverse(newey_west(terms.T, window))
 
+    starts = regression_starts(rate, series, parameters)
+    if len(starts) > 1:
+        starts.insert(0, parameters.point(llf.estimate(rate, panel, None, fixed, aggregate).estimates.values))
+    point, settled = starts[0], False
     if start is not None:
         starts = [starting_point(parameters, start)]
-    else:
-        starts = regression_starts(rate, series, parameters)
-        if len(starts) > 1:
-            starts.insert(0, parameters.point(llf.estimate(rate, panel, None, fixed, aggregate).estimates.values))
-    point, settled = starts[0], False
+        # Weights that are never updated must come from a consistent estimate, which a user's start need not be.
+        point = point if weights == "two_step" else starts[0]
     for _ in range(_MOST_ROUNDS):
         best = minimize_distance(conditions, weight := weight_at(point), starts, parameters.box)
         if not np.isfinite(best.value):
