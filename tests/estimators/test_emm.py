@@ -17,9 +17,9 @@ TERMS = np.array([0.25, 1.0, 10.0])
 QUICK = {"kappa_theta": 0.03, "kappa": 0.5, "sigma": 0.03, "lambda1": 0.1, "lambda2": -2.0}
 
 
-def simulated(seed, dates=2000):
+def simulated(seed, dates=2000, noise=(0.003, 0.003, 0.003)):
     model, rng = get_model("gaussian1"), np.random.default_rng(seed)
-    values = simulate_yields(model, model.vector(QUICK), TERMS, np.full(3, 0.003), dates, 1 / 12, rng)[1]
+    values = simulate_yields(model, model.vector(QUICK), TERMS, np.array(noise), dates, 1 / 12, rng)[1]
     return YieldPanel.regular(values, TERMS, 1 / 12)
 
 
@@ -61,6 +61,15 @@ def test_on_data_that_are_not_persistent_the_errors_and_the_test_are_right():
     assert stats.kstest([fit.tests["j"].pvalue for fit in fits], "uniform").pvalue > 0.01
     t = np.array([fit.diagnostics["t"]["3m_on_1y_lag1"] for fit in fits])
     assert t.std() == pytest.approx(1, abs=0.25)
+
+
+def test_a_parameter_at_a_bound_counts_as_fixed_in_the_j_test():
+    panels = (simulated(seed, noise=(0.003, 0.0, 0.003)) for seed in range(20))
+    fits = (estimate(panel, "gaussian1", "emm", QUICK) for panel in panels)
+    bound = next(fit for fit in fits if fit.estimates.at_bound == ("noise_1y",))
+    held = estimate(bound.panel, "gaussian1", "emm", QUICK, {"noise_1y": 0.0})
+    assert bound.tests["j"].df == held.tests["j"].df
+    assert bound.tests["j"].pvalue == pytest.approx(held.tests["j"].pvalue, rel=1e-3)
 
 
 def test_a_finite_simulation_gives_nearly_the_same_fit():

@@ -114,8 +114,8 @@ def estimate(
     if best.degenerate:
         warnings.append("This minimum is degenerate: a factor has a half-life under half a sampling interval.")
     estimates = parameters.estimates(best.point, cov)
-    # Counted as if every free parameter were off its bound, which errs towards not rejecting.
-    df = len(auxiliary.names) - len(best.point)
+    # A parameter that is held at a bound absorbs no score.
+    df = len(auxiliary.names) - int(inside.sum())
     return Fit(
         model,
         "emm",
