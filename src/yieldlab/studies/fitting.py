@@ -43,14 +43,17 @@ class FitSpec(Spec):
 
     @model_validator(mode="after")
     def _known(self) -> Self:
-        check_options(self.estimator or get_model(self.model).default_estimator, self.options)
         get_model(self.model)
+        check_options(self._estimator, self.options)
         return self
 
     @property
+    def _estimator(self) -> str:
+        return self.estimator or get_model(self.model).default_estimator
+
+    @property
     def labels(self) -> tuple[str, str]:
-        model = get_model(self.model)
-        return self.model_label or model.name, self.estimator_label or self.estimator or model.default_estimator
+        return self.model_label or get_model(self.model).name, self.estimator_label or self._estimator
 
     @property
     def name(self) -> str:
@@ -59,7 +62,7 @@ class FitSpec(Spec):
 
     def seeded(self, seed: int) -> Self:
         """With its own random numbers, if it draws any. Replications that shared them would share their error."""
-        if "seed" not in options_of(self.estimator or get_model(self.model).default_estimator):
+        if "seed" not in options_of(self._estimator):
             return self
         return self.model_copy(update={"options": {"seed": seed} | self.options})
 

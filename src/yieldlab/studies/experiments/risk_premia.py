@@ -18,6 +18,7 @@ from yieldlab.montecarlo import statistics
 from yieldlab.montecarlo.draws import Draws
 from yieldlab.montecarlo.replications import Replicate, Row
 from yieldlab.studies.cells import Cell
+from yieldlab.studies.experiments.estimates import merged
 from yieldlab.studies.experiments.yields import Yields
 
 Quantity = Callable[[Array], Any]  # of parameters with any leading axes
@@ -54,9 +55,7 @@ class RiskPremia(Yields):
         parts = [Yields.replicator(one, fits) for one in self._one_for_each_fit()]
 
         def replicate(rng: np.random.Generator) -> Row:
-            rows = [part(deepcopy(rng)) for part in parts]
-            errors = "; ".join(str(row["error"]) for row in rows if row["error"])
-            return {name: value for row in rows for name, value in row.items()} | {"error": errors}
+            return merged([dict(part(deepcopy(rng))) for part in parts])
 
         return replicate
 

@@ -22,10 +22,11 @@ from yieldlab.models.schemes import path
 from yieldlab.models.short_rate import CKLS
 from yieldlab.montecarlo import statistics
 from yieldlab.montecarlo.draws import Draws
-from yieldlab.montecarlo.replications import FAILURES, Replicate, Row
+from yieldlab.montecarlo.replications import Replicate, Row
 from yieldlab.spec import Spec
 from yieldlab.studies.cells import Cell
 from yieldlab.studies.experiments import Experiment
+from yieldlab.studies.experiments.estimates import measured, merged, summaries
 from yieldlab.studies.fitting import FitSpec
 from yieldlab.studies.units import Units, score_ratios
 
@@ -143,17 +144,14 @@ class ShortRate(Process):
         windows = self.windows()
 
         def replicate(rng: np.random.Generator) -> Row:
-            row: Row = {}
-            errors, seed = [], int(rng.spawn(1)[0].integers(2**32))
+            parts: list[Row] = []
+            seed = int(rng.spawn(1)[0].integers(2**32))
             for window, panel in zip(windows, self.observe(windows, rng), strict=True):
-                row[f"{window.name}:sample_mean"] = self.units.factors[0] * float(panel.yields.mean())
+                parts.append({f"{window.name}:sample_mean": self.units.factors[0] * float(panel.yields.mean())})
                 for spec in window.view.fits:
-                    prefix = f"{window.name}:{spec.name}"
-                    try:
-                        row |= {f"{prefix}:{name}": value for name, value in self.measure(spec.seeded(seed).run(panel))}
-                    except FAILURES as error:
-                        errors.append(f"{prefix}: {error}")
-            return row | {"error": "; ".join(errors)}
+                    run = partial(spec.seeded(seed).run, panel)
+                    parts.append(measured(f"{window.name}:{spec.name}", self.measure, run))
+            return merged(parts)
 
         return replicate
 
@@ -195,17 +193,16 @@ class ShortRate(Process):
         yield Cell(*at, self.model, "", "replications", "n", kept.sum())
         yield Cell(*at, self.model, "", "outliers", "n", (~kept).sum())
 
-        def summaries(labels: tuple[str, str], name: str, column: str) -> Iterator[Cell]:
+        def of_kept(labels: tuple[str, str], name: str, column: str) -> Iterator[Cell]:
             columns = (np.where(kept, draws[own], np.nan) for own in (column, f"{column}:se"))
             true = true_values.get(name, np.nan)
-            functions = [partial(statistics.of_estimates(statistic), true=true) for statistic in self.statistics]
-            for statistic, summary in zip(self.statistics, draws.summarize_each(functions, *columns), strict=True):
-                yield Cell(*at, *labels, name, statistic, *summary)
+            for statistic, value, mc_se in summaries(draws, self.statistics, true, *columns):
+                yield Cell(*at, *labels, name, statistic, value, mc_se)
 
         for spec, prefix in zip(window.view.fits, prefixes, strict=True):
             for column in draws.columns:
                 if column.startswith(f"{prefix}:") and column.endswith(":se"):
-                    yield from summaries(spec.labels, column.split(":")[-2], column.removesuffix(":se"))
+                    yield from of_kept(spec.labels, column.split(":")[-2], column.removesuffix(":se"))
             if f"{prefix}:chi2:pvalue" in draws.columns:
                 columns = draws[f"{prefix}:chi2:pvalue"], draws[f"{prefix}:chi2:df"]
                 yield Cell(
@@ -213,6 +210,6 @@ class ShortRate(Process):
                 )
             yield Cell(*at, *spec.labels, "failed", "n", np.isnan(draws[f"{prefix}:not_converged"]).sum())
         mean = "theta" if "theta" in true_values else "long_run_mean"
-        for cell in summaries((self.model, "sample_mean"), mean, f"{window.name}:sample_mean"):
+        for cell in of_kept((self.model, "sample_mean"), mean, f"{window.name}:sample_mean"):
             if not cell.statistic.startswith("coverage") and not cell.statistic.endswith("_se"):
                 yield cell

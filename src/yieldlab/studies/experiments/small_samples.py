@@ -15,6 +15,7 @@ from yieldlab.montecarlo.bootstrap import FEWEST, Bootstrap, rejects
 from yieldlab.montecarlo.draws import Draws
 from yieldlab.montecarlo.replications import Replicate, Row
 from yieldlab.studies.cells import Cell
+from yieldlab.studies.experiments.estimates import summaries
 from yieldlab.studies.experiments.yields import Simulation
 from yieldlab.studies.fitting import FitSpec
 
@@ -91,11 +92,10 @@ class BiasCorrection(_Bootstrapped):
                 continue
             parts = ("estimate", "se", "corrected", "lower", "upper")
             estimate, se, corrected, lower, upper = (draws[f"{name}:{part}"] for part in parts)
-            functions = [partial(statistics.of_estimates(one), se=None, true=true) for one in self._STATISTICS]
             for estimator, values in ((plain, estimate), ("corrected", corrected)):
                 yield self.cell(estimator, name, "true", true)
-                for statistic, summary in zip(self._STATISTICS, draws.summarize_each(functions, values), strict=True):
-                    yield self.cell(estimator, name, statistic, *summary)
+                for one in summaries(draws, self._STATISTICS, true, values, se):
+                    yield self.cell(estimator, name, *one)
             normal = partial(statistics.of_estimates("coverage95"), true=true)
             yield self.cell(plain, name, "coverage95", *draws.summarize(normal, estimate, se))
             covered = draws.summarize(statistics.share, (lower <= true) & (true <= upper), estimate)

@@ -20,9 +20,10 @@ from yieldlab.models.registry import get_model
 from yieldlab.models.sampling import simulate_yields
 from yieldlab.montecarlo import statistics
 from yieldlab.montecarlo.draws import Draws
-from yieldlab.montecarlo.replications import FAILURES, Replicate, Row
+from yieldlab.montecarlo.replications import Replicate, Row
 from yieldlab.studies.cells import Cell
 from yieldlab.studies.experiments import Experiment
+from yieldlab.studies.experiments.estimates import measured, merged, summaries
 from yieldlab.studies.fitting import TEST_PARAMETERS, FitSpec, ModelSpec
 
 
@@ -138,14 +139,7 @@ class Yields(Simulation):
 
         def replicate(rng: np.random.Generator) -> Row:
             panel = world.draw(rng)[1]
-            row: Row = {}
-            errors = []
-            for spec, name, start in plan:
-                try:
-                    row |= {f"{name}:{column}": value for column, value in self.measure(spec.run(panel, start))}
-                except FAILURES as error:
-                    errors.append(f"{name}: {error}")
-            return row | {"error": "; ".join(errors)}
+            return merged([measured(name, self.measure, partial(spec.run, panel, start)) for spec, name, start in plan])
 
         return replicate
 
@@ -170,9 +164,7 @@ class Yields(Simulation):
                 true = true_values.get(name, np.nan)
                 yield Cell(*at, name, "true", true)
                 columns = draws[prefix + name], draws[f"{prefix}{name}:se"]
-                functions = [partial(statistics.of_estimates(statistic), true=true) for statistic in self.statistics]
-                for statistic, summary in zip(self.statistics, draws.summarize_each(functions, *columns), strict=True):
-                    yield Cell(*at, name, statistic, *summary)
+                yield from (Cell(*at, name, *one) for one in summaries(draws, self.statistics, true, *columns))
             for name in (column.removesuffix(":pvalue") for column in own if column.endswith(":pvalue")):
                 columns = draws[f"{prefix}{name}:pvalue"], draws[f"{prefix}{name}:df"]
                 for statistic in self.test_statistics:
