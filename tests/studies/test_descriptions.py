@@ -41,6 +41,13 @@ def test_mistakes_are_refused_by_name(config, message):
         Project(config).validate()
 
 
+def test_a_figure_of_a_misspelt_experiment_is_refused_before_any_job():
+    config = with_experiment()
+    config["study"]["figures"] = [{"id": 7, "kind": "estimates", "experiments": ["xx"], "caption": "C"}]
+    with pytest.raises(InputError, match="figure 7: Unknown experiment 'xx'"):
+        exhibits_of(Project(config), "study")
+
+
 def test_only_what_changes_a_replication_is_in_its_design():
     def design(config):
         return Project(config).experiment_design("study", "x")

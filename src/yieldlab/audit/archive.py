@@ -20,8 +20,8 @@ from yieldlab.studies.records import record_files
 _PROJECT = ("Snakefile", "config.yaml", "LICENSE*", "paper/templates/*.md")
 _WORKFLOW = ("workflow/**/*.smk", "workflow/**/*.py", "workflow/**/*.yaml", "environment.yml", "paper/templates/*.md")
 _BUNDLED = (*_WORKFLOW, BUNDLED_DATA, "data/published/*.csv", "data/README.md", "LICENSE")
-_DEVELOPMENT = ("tests/**/*.py", "tests/**/*.yaml", "benchmarks/*.py", "scripts/*.py")
-_CHECKOUT = ("run", "pyproject.toml", "requirements.lock", "docs/**/*.md", ".ci/*", *_DEVELOPMENT)
+_DEVELOPMENT = ("tests/**/*.py", "tests/**/*.yaml", "benchmarks/*.py", "benchmarks/*.json", "scripts/*.py")
+_CHECKOUT = ("run", "pyproject.toml", "requirements.lock", "docs/**/*.md", "examples/*.yaml", ".ci/*", *_DEVELOPMENT)
 _LIBRARY = ("**/*.py", "**/*.j2", "**/*.css", "py.typed")
 _PYPROJECT = f"""[build-system]
 requires = ["hatchling"]

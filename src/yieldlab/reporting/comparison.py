@@ -6,7 +6,7 @@ from yieldlab.errors import InputError
 from yieldlab.estimators.result import Fit
 from yieldlab.reporting.pivot import Table, TableSpec, pivot
 from yieldlab.reporting.rendering import html_table, latex_table
-from yieldlab.reporting.summary import sample
+from yieldlab.reporting.summary import kind_of_errors, sample
 from yieldlab.reporting.text import parameter_label
 from yieldlab.studies.analyses.fits import fit_cells
 from yieldlab.studies.cells import Cell
@@ -14,7 +14,7 @@ from yieldlab.studies.cells import Cell
 if TYPE_CHECKING:
     import pandas as pd
 
-_LAST = ("loglik", "aic", "bic", "lm", "chi2")
+_LAST = ("loglik", "aic", "bic", "lm", "chi2", "wald", "lr")
 
 
 class Comparison:
@@ -38,7 +38,7 @@ class Comparison:
         table = pivot(
             spec, self._cells, {}, lambda part, v: parameter_label(v) if symbols and part == "parameter" else v
         )
-        kinds = " or ".join(dict.fromkeys(fit.errors.replace("_", " ") for fit in self._fits.values()))
+        kinds = " or ".join(dict.fromkeys(map(kind_of_errors, self._fits.values())))
         table.notes.append(f"Standard errors ({kinds}) in parentheses.")
         samples = {name: sample(fit) for name, fit in self._fits.items()}
         same = len(set(samples.values())) == 1

@@ -10,6 +10,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import jinja2
 from markupsafe import Markup, escape
 
 from yieldlab import __version__
@@ -50,7 +51,12 @@ class Chapter:
             "results": self.results,
             "number": number,
         }
-        self.prose = typeset(path.read_text(encoding="utf-8") if path else "", context)
+        try:
+            self.prose = typeset(path.read_text(encoding="utf-8-sig") if path else "", context)
+        except UnicodeDecodeError:
+            raise InputError(f"{path} is not UTF-8. Save it in that encoding.") from None
+        except (jinja2.TemplateError, InputError) as error:
+            raise InputError(f"{path}: {str(error).rstrip('.')}. Correct the look-up there.") from None
 
     def _value(self, **where: str) -> float:
         cell = self.results.cell(**{"statistic": "estimate"} | where)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Self
 
 from pydantic import model_validator
 
-from yieldlab.errors import InputError
+from yieldlab.errors import InputError, unknown
 from yieldlab.files import write_text
 from yieldlab.progress import report
 from yieldlab.reporting import style
@@ -38,7 +38,13 @@ class Exhibits(Spec):
 
 def exhibits_of(project: Project, name: str) -> Exhibits:
     study = project.study(name)
-    return Exhibits.parse({"tables": study.tables, "figures": study.figures}, name)
+    exhibits = Exhibits.parse({"tables": study.tables, "figures": study.figures}, name)
+    # Figures are drawn last, and a misspelt name should not have to wait for the simulations.
+    for figure in exhibits.figures:
+        for kind, _, source in (one.partition("/") for one in figure.sources()):
+            if source not in (known := getattr(study, kind)):
+                raise InputError(f"{name}: figure {figure.id}: {unknown(kind.removesuffix('s'), source, known)}")
+    return exhibits
 
 
 def table_path(project: Project, study: str, exhibit: str) -> Path:

@@ -64,9 +64,8 @@ def curves(fits: Fits) -> "Figure":
     full = np.flatnonzero(counts == counts.max())
     seen = panel.yields[full]
     slope = np.array([row[np.isfinite(row)][-1] - row[np.isfinite(row)][0] for row in seen])
-    terms = np.broadcast_to(panel.maturities, panel.yields.shape) if panel.maturity_by_date is None else None
-    terms = panel.maturity_by_date if terms is None else terms
-    assert terms is not None
+    by_date = panel.maturity_by_date
+    terms = np.broadcast_to(panel.maturities, panel.yields.shape) if by_date is None else by_date
     extremes = {
         "Steepest": slope.argmax(),
         "Lowest slope": slope.argmin(),

@@ -11,7 +11,7 @@ from yieldlab.montecarlo.draws import Draws
 from yieldlab.reporting.scorecard import Printed, Reason, Score, read_published, score
 from yieldlab.reporting.text import parameter_label, statistic_label
 from yieldlab.spec import Spec
-from yieldlab.studies.cells import KEY, Cell, Key, matches
+from yieldlab.studies.cells import KEY, Cell, Key, as_lists, matches
 from yieldlab.studies.jobs import SampleResults, read_collected, stored_rows
 from yieldlab.studies.project import HOME, Project
 
@@ -56,7 +56,7 @@ class Results:
         return score(self.cells, self.published, reasons_of(self.project, self.name), self.sources)
 
     def select(self, **where: str | list[str]) -> list[Cell]:
-        lists = {part: [wanted] if isinstance(wanted, str) else wanted for part, wanted in where.items()}
+        lists = as_lists(where)
         return [cell for cell in self.cells if matches(cell.key, lists)]
 
     def cell(self, **where: str) -> Cell | None:

@@ -14,13 +14,15 @@ def sample(fit: Fit) -> str:
     return f"{fit.nobs} observations, {panel.dates[0]} to {panel.dates[-1]}; {', '.join(labels)}"
 
 
+def kind_of_errors(fit: Fit) -> str:
+    return "Newey-West" if fit.errors == "newey_west" else fit.errors.replace("_", " ")
+
+
 def summary(fit: Fit) -> str:
     lines = [f"{fit.model.title} ({fit.model.name}) by {fit.estimator}", sample(fit)]
     if fit.loglik is not None:
         lines.append(f"Log-likelihood {fit.loglik:.3f}   AIC {fit.aic:.1f}   BIC {fit.bic:.1f}")
-    lines.append(
-        f"{'Converged' if fit.converged else 'NOT CONVERGED'}; standard errors: {fit.errors.replace('_', ' ')}"
-    )
+    lines.append(f"{'Converged' if fit.converged else 'NOT CONVERGED'}; standard errors: {kind_of_errors(fit)}")
 
     quantities = fit.quantities()
     width = max(map(len, quantities)) + 2

@@ -36,19 +36,23 @@ class Cell(NamedTuple):
         return self[:6]
 
 
-def _as_lists(where: Any) -> Any:
-    if not isinstance(where, dict):
-        return where
-    for field in where:
+def check_parts(fields: Iterable[str]) -> None:
+    for field in fields:
         if field not in KEY:
             raise unknown("part of a cell's key", field, KEY)
+
+
+def as_lists(where: Any) -> Any:
+    if not isinstance(where, dict):
+        return where
+    check_parts(where)
     lists = {field: wanted if isinstance(wanted, list) else [wanted] for field, wanted in where.items()}
     # YAML reads the statistic `true` as a Boolean.
     return {field: ["true" if one is True else str(one) for one in wanted] for field, wanted in lists.items()}
 
 
 # Selects cells: for parts of the key, a value or a list of them, with * as a wildcard.
-Where = Annotated[dict[str, list[str]], BeforeValidator(_as_lists)]
+Where = Annotated[dict[str, list[str]], BeforeValidator(as_lists)]
 
 
 def rank(value: str, patterns: Sequence[str]) -> int | None:

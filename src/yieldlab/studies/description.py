@@ -8,7 +8,7 @@ from yieldlab.data.recipe import Day, Maturity, Recipe
 from yieldlab.errors import InputError, unknown
 from yieldlab.spec import Spec
 from yieldlab.studies.analyses import AnyAnalysis
-from yieldlab.studies.cells import KEY, Where
+from yieldlab.studies.cells import Where, check_parts
 from yieldlab.studies.experiments import AnyExperiment
 
 
@@ -46,9 +46,7 @@ class Copy(Spec):
 
     @model_validator(mode="after")
     def _parts_of_the_key(self) -> Self:
-        for field in self.to:
-            if field not in KEY:
-                raise unknown("part of a cell's key", field, KEY)
+        check_parts(self.to)
         return self
 
 

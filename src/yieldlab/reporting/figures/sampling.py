@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from yieldlab.errors import unknown
+from yieldlab.errors import InputError, unknown
 from yieldlab.montecarlo.draws import Draws
 from yieldlab.reporting.figures import FigureSpec
 from yieldlab.reporting.results import Results
@@ -14,8 +14,13 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def _first_fit(draws: Draws) -> str:
-    return next(column.rpartition(":")[0] for column in draws.columns if column.endswith(":boundary"))
+def _first_fit(draws: Draws, experiment: str) -> str:
+    for column in draws.columns:
+        if column.endswith(":boundary"):
+            return column.rpartition(":")[0]
+    raise InputError(
+        f"{experiment} has no fits to draw. Name an experiment of kind yields, fitted_rate or risk_premia."
+    )
 
 
 def _title(results: Results, experiment: str, fit: str) -> str:
@@ -34,12 +39,15 @@ class Estimates(FigureSpec):
         figure, axes = panels(len(self.experiments) * width, width, height=1.35)
         for row, experiment in enumerate(self.experiments):
             draws = results.draws(experiment)
-            fit = _first_fit(draws)
+            fit = _first_fit(draws, experiment)
             known = [c.split(":")[-2] for c in draws.columns if c.startswith(f"{fit}:") and c.endswith(":se")]
             true = {
                 c.parameter: c.value for c in results.select(statistic="true") if c.source.endswith(f"/{experiment}")
             }
-            for axis, name in zip(axes[row * width :], (self.parameters or known)[:width], strict=False):
+            names, own = (self.parameters or known)[:width], axes[row * width : (row + 1) * width]
+            for spare in own[len(names) :]:
+                spare.set_axis_off()
+            for axis, name in zip(own, names, strict=False):
                 if name not in known:
                     raise unknown(f"parameter of {experiment}", name, known)
                 values = draws[f"{fit}:{name}"]
@@ -71,7 +79,7 @@ class TestStatistic(FigureSpec):
         figure, axes = panels(len(self.experiments), columns, height=1.75 if columns == 4 else 2.3)
         for axis, experiment in zip(axes, self.experiments, strict=True):
             draws = results.draws(experiment)
-            fit = _first_fit(draws)
+            fit = _first_fit(draws, experiment)
             values = np.sort(draws[f"{fit}:{self.test}:statistic"])
             values = values[np.isfinite(values)]
             axis.set_title(_title(results, experiment, fit), loc="left", fontsize=9)

@@ -1,0 +1,27 @@
+import pytest
+
+from yieldlab import InputError
+from yieldlab.montecarlo.draws import Draws
+from yieldlab.reporting.figures.sampling import Estimates
+from yieldlab.reporting.results import Results
+from yieldlab.studies.jobs import write_collected
+from yieldlab.studies.project import Project
+
+
+def drawn(folder, columns):
+    experiment = {"kind": "autoregression", "table": 1, "beta": 0.5, "dates": 10}
+    project = Project({"study": {"title": "T", "experiments": {"x": experiment}}}, folder)
+    write_collected(project.results / "study", [], {}, "full")
+    results = Results(project, "study")
+    results.draws = lambda name: Draws([{"error": "", **dict.fromkeys(columns, value)} for value in range(9)])
+    return Estimates(kind="estimates", id="1", caption="", experiments=["x"]).draw(results)
+
+
+def test_a_model_with_few_parameters_leaves_no_empty_frames(tmp_path):
+    figure = drawn(tmp_path, ["dothan/gmm:boundary", "dothan/gmm:sigma", "dothan/gmm:sigma:se"])
+    assert [axis.axison for axis in figure.axes] == [True, False, False, False]
+
+
+def test_an_experiment_without_fits_is_refused(tmp_path):
+    with pytest.raises(InputError, match="x has no fits to draw"):
+        drawn(tmp_path, ["beta"])
