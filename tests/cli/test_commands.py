@@ -24,6 +24,17 @@ def test_help_imports_nothing_heavy():
     assert not {"numpy", "numba", "pandas", "scipy", "pydantic", "matplotlib"} & set(words)
 
 
+def test_help_cuts_no_command_short(run, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "80")
+    assert "..." not in run("--help").out.partition("Commands:")[2]
+
+
+def test_a_comparison_ends_with_the_tests(run, csv):
+    out = run("fit", csv, "--model", "ckls,merton", "--maturities", "3m").out
+    rows = [line.split()[0] for line in out.partition("\n\n")[0].splitlines()[1:] if not line.startswith(" ")]
+    assert rows == ["alpha", "beta", "sigma", "gamma", "loglik", "aic", "bic", "wald", "lr"]
+
+
 def test_read_gives_the_files_numbers(run, csv):
     status, out, err = run("read", csv, "--maturities", "1m,5y", "--end", "1947-01", "--json")
     panel = json.loads(out)
@@ -83,9 +94,12 @@ def test_bootstrap_flags(run, csv):
         (["--model", "cir", "--option", "start=1"], "Unknown option"),
         (["--model", "cir", "--option", "noise=[1]"], "noise"),
         (["--model", "cir", "--maturities", "7y"], "no maturity 7y"),
+        (["--model", "cir", "--maturities", "3,6"], "For months, write 6m"),
+        (["--model", "cir", "--maturities", "3m,", "6m"], "commas and no spaces"),
         (["--model", "cir", "--plot", "a.docx"], ".png"),
         (["--model", "cir", "--plot", "a.png", "--plot-kind", "curve"], "Did you mean 'curves'"),
         (["--model", "cir", "--save", "."], "is a folder"),
+        (["--model", "cir", "--save", "a", "--latex", "./a"], "a file of its own"),
         (["--model", "cir", "--bootstrap", "5"], "19"),
         ([], "--model"),
     ],

@@ -75,6 +75,12 @@ def test_mistakes_end_with_one_message(run, csv, saved, arguments, message):
     assert message in done.err
 
 
+def test_a_saved_fit_in_the_wrong_place(run, csv, saved):
+    assert "yieldlab saved" in run("fit", "fit.json", "--model", "cir").err
+    Path("edited.json").write_text(json.dumps(json.loads(Path("fit.json").read_bytes()) | {"params": [1]}))
+    assert "damaged" in run("fit", csv, "--model", "cir", "--start-from", "edited.json").err
+
+
 def test_a_new_study_uses_a_model_file_and_notices_its_changes(run, csv, monkeypatch):
     Path("own.yaml").write_text(MODEL)
     assert run("init", "study", "--data", csv, "--model", "own.yaml", *SAMPLE).status == 0

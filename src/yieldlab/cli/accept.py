@@ -12,7 +12,10 @@ def accept(
         list[str] | None, typer.Argument(metavar="[STUDY]...", help="By default, all that have been built.")
     ] = None,
 ) -> None:
-    """Keep the full-size results under results/reference/, for `verify --reference` to check against."""
+    """Keep the full-size results as the reference.
+
+    They go under results/reference/, for `verify --reference` to check against.
+    """
     from yieldlab.audit import reference
     from yieldlab.audit.manifest import Manifest
 

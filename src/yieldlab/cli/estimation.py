@@ -35,7 +35,9 @@ class Estimation:
         models = [get_model(name) for name in model_names(self.model)]
         fixed, start = numbers(self.fix, "--fix"), numbers(self.start_value, "--start-value")
         if self.start_from:
-            start = read_document(self.start_from, "fit").get("params", {}) | start
+            if not isinstance(saved := read_document(self.start_from, "fit").get("params"), dict):
+                raise InputError(f"{self.start_from} is damaged: it has no `params` by name. Save the fit again.")
+            start = saved | start
         options = {name: _literal(value) for name, value in _pairs(self.option or [], "--option").items()}
         options |= {name: value for name, value in (("noise", self.noise), ("errors", self.errors)) if value}
         for model in models:

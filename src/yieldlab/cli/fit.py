@@ -8,17 +8,15 @@ from typer import Option
 
 import yieldlab
 from yieldlab.cli.estimation import Estimation
+from yieldlab.cli.outputs import check_plot, warn, write_figure
 from yieldlab.cli.source import Json, Source, text
 from yieldlab.cli.terminal import note, show, show_json
-from yieldlab.errors import InputError, unknown
 from yieldlab.files import write_text
 
 if TYPE_CHECKING:
     from yieldlab.estimators.result import Fit
     from yieldlab.inference.tests import Test
     from yieldlab.montecarlo.bias import BiasCorrection
-
-_PICTURES = (".pdf", ".png", ".svg")
 
 
 def fit(
@@ -62,38 +60,18 @@ def fit(
         write_text(latex, yieldlab.compare(*fits).to_latex())
         note(f"Wrote {latex}")
     if plot:
-        _plot(fits, plot, plot_kind)
+        from yieldlab.reporting import fit_plots
+
+        write_figure(fit_plots.plot(fits, plot_kind), plot)
 
 
 def _document(fit: "Fit", test: "Test | None", correction: "BiasCorrection | None") -> dict[str, Any]:
     from yieldlab.estimators.storage import plain, results
 
-    for warning in fit.warnings:
-        if warning not in fit.panel.warnings:
-            note(f"Warning ({fit.model.name}): {warning}")
+    warn(fit, fit.panel.warnings)
     document = results(fit)
     if test:
         document["tests"]["lm_bootstrap"] = plain(asdict(test))
     if correction:
         document["bias_corrected"] = plain(correction.to_dict())
     return document
-
-
-def check_plot(path: Path | None, kind: str | None) -> None:
-    if path and path.suffix.lower() not in _PICTURES:
-        raise InputError(f"Cannot tell the format of {path}. End its name with {', '.join(_PICTURES)}.")
-    if kind:
-        from yieldlab.reporting.fit_plots import PLOTS
-
-        if kind not in PLOTS:
-            raise unknown("plot", kind, PLOTS)
-        if not path:
-            raise InputError("--plot-kind needs a file to draw in. Add --plot FILE.")
-
-
-def _plot(fits: list["Fit"], path: Path, kind: str | None) -> None:
-    from yieldlab.reporting.fit_plots import plot
-    from yieldlab.reporting.style import save
-
-    save(plot(fits, kind), path)
-    note(f"Wrote {path}")

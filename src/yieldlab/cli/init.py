@@ -18,7 +18,7 @@ def init(
     reading: Reading,
     model: Annotated[list[str] | None, text("NAME", "In place of those chosen from the data. May be repeated.")] = None,
 ) -> None:
-    """Start a study: write a Snakefile and a config that suit the data."""
+    """Start a study, with a config that suits the data."""
     from yieldlab.cli.starter import Starter
 
     if folder.is_file():

@@ -4,7 +4,7 @@ from yieldlab.cli.terminal import show
 
 
 def models() -> None:
-    """List the models with their parameters, and the estimators with their options."""
+    """List the models and estimators, with their settings."""
     from yieldlab.estimators.registry import ESTIMATORS, options_of
     from yieldlab.models.registry import MODELS, get_model
 

@@ -1,5 +1,6 @@
 """The options that say which yields to read, and how."""
 
+import re
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -52,6 +53,9 @@ class Source(Reading):
     def read(self) -> "YieldPanel":
         from yieldlab.data.read import read_yields
 
+        for file in self.files[1:] if self.maturities else ():
+            if re.fullmatch(r"[\d.]+[dwmy]?,?", str(file)) and not file.exists():
+                raise InputError(f"{file} is not a file. List maturities with commas and no spaces, such as 3m,1y,5y.")
         return read_yields(self.files, **self.keywords())
 
     def sample(self) -> "YieldPanel":
@@ -67,8 +71,11 @@ class Source(Reading):
         return panel
 
     def protect(self, *outputs: Path | None) -> None:
-        """Refuse, before any work is done, to write over the data or where no file can be."""
-        for path in filter(None, outputs):
+        """Refuse, before any work is done, to write over the data or another output, or where no file can be."""
+        paths = [path for path in outputs if path]
+        for path in paths:
+            if [other.resolve() for other in paths].count(path.resolve()) > 1:
+                raise InputError(f"Two outputs would go to {path}. Give each a file of its own.")
             if path.is_dir():
                 raise InputError(f"{path} is a folder. Give the name of a file to write.")
             if path.exists() and any(file.exists() and path.samefile(file) for file in self.files):

@@ -22,7 +22,7 @@ def trace(
     ],
     scale: Scale = None,
 ) -> None:
-    """Follow a table, a figure or one cell back to the raw data, and show how to rebuild it."""
+    """Follow a table, a figure or one cell back to the raw data."""
     from yieldlab.audit import trace as tracing
     from yieldlab.audit.manifest import Manifest
 

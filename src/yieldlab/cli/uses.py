@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from yieldlab.cli.estimation import Estimation, model_names
-from yieldlab.cli.fit import check_plot
+from yieldlab.cli.outputs import check_plot, warn, write_figure
 from yieldlab.cli.source import Json, Source, text
 from yieldlab.cli.terminal import note, show, show_json
 from yieldlab.errors import InputError
@@ -73,9 +73,7 @@ def _run(subject: Subject, fitting: Fitting, output: Output, use: Callable[["Fit
     subject.protect(output.csv, output.plot)
     check_plot(output.plot, None)
     fit = _fit(subject, fitting)
-    for warning in fit.warnings:
-        if not fitting.model or warning not in fit.panel.warnings:
-            note(f"Warning ({fit.model.name}): {warning}")
+    warn(fit, fit.panel.warnings if fitting.model else ())
     outcome = use(fit)
     if output.as_json:
         show_json(outcome.to_dict())
@@ -85,10 +83,7 @@ def _run(subject: Subject, fitting: Fitting, output: Output, use: Callable[["Fit
         write_text(output.csv, outcome.table.to_csv(lineterminator="\n"))
         note(f"Wrote {output.csv}")
     if output.plot:
-        from yieldlab.reporting.style import save
-
-        save(outcome.plot(), output.plot)
-        note(f"Wrote {output.plot}")
+        write_figure(outcome.plot(), output.plot)
 
 
 def forecast(

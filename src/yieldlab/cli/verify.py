@@ -18,7 +18,10 @@ def verify(
     seed: Annotated[int | None, typer.Option(help="Repeat an earlier random choice of reruns.")] = None,
     scale: Scale = None,
 ) -> None:
-    """Check the checksums, regenerate the tables, and redo a sample of fits and replications. Status 1 on a fault."""
+    """Check the stored results.
+
+    Compares checksums, regenerates the tables, and redoes a sample of fits and replications. Status 1 on a fault.
+    """
     from yieldlab.audit import reference as accepted
     from yieldlab.audit import verify as run
     from yieldlab.audit.manifest import Manifest

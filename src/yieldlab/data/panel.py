@@ -126,7 +126,9 @@ class YieldPanel:
             distance = np.abs(self.maturities - years)
             # Wide enough for 0.083 to mean one month, and narrower than a day.
             if not distance.min() < 1e-3:
-                raise InputError(f"There is no maturity {label(years)}. The data hold {listed(self.labels)}.")
+                months = label(years / 12)
+                hint = f" For months, write {months}." * (years >= 1 and months in self.labels)
+                raise InputError(f"There is no maturity {label(years)}. The data hold {listed(self.labels)}.{hint}")
             columns.append(int(distance.argmin()))
         if len(set(columns)) < len(columns):
             raise InputError(f"A maturity is given twice in {', '.join(map(label, wanted))}. Give each once.")

@@ -50,6 +50,8 @@ def text_grid(data: bytes, name: str, part: str = "") -> Grid:
             f"{name}, line 1: this is an HTML or XML page{titled}, not a table of yields. The download probably failed "
             "or needs a login. Download it again in a browser, as CSV or Excel."
         )
+    if re.match(r'{\s*"yieldlab"', start):
+        raise NoTable(f"{name} is a result that yieldlab saved, not a table of yields. Give the file of yields.")
     if re.match(r'[\[{]\s*["{\[]', start):
         raise NoTable(f"{name}, line 1: this is JSON, not a table of yields. Download it as CSV or Excel.")
     check_size(name, cells=max(content.count("\n"), content.count("\r")))
