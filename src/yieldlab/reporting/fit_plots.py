@@ -8,7 +8,7 @@ import numpy as np
 from yieldlab.data.panel import YieldPanel
 from yieldlab.errors import InputError, unknown
 from yieldlab.estimators.result import Fit
-from yieldlab.reporting.style import COLORS, DASHES, GREY, legend, panels, styled
+from yieldlab.reporting.style import COLORS, DASHES, GREY, dated, legend, panels, styled
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -101,8 +101,7 @@ def residuals(fits: Fits) -> "Figure":
             axis.plot(panel.dates, errors[:, column], label=name, linewidth=0.6)
     for axis, column in zip(axes, columns, strict=True):
         axis.axhline(0, color=GREY, linewidth=0.5, zorder=0)
-        axis.set_title(panel.labels[column], loc="left")
-        axis.margins(x=0)
+        dated(axis, panel.labels[column])
     for axis in axes[::2]:
         axis.set_ylabel("Basis points")
     legend(figure, axes[0])

@@ -10,7 +10,7 @@ from yieldlab.arrays import Array
 from yieldlab.data.panel import YieldPanel
 from yieldlab.forecasting.diagnostics import autocorrelations
 from yieldlab.forecasting.outcome import Outcome, ahead_label
-from yieldlab.reporting.style import COLORS, DASHES, GREY, legend, panels, styled
+from yieldlab.reporting.style import COLORS, DASHES, GREY, dated, legend, panels, styled
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -24,15 +24,6 @@ def _few(labels: Sequence[str], most: int) -> list[str]:
     labels = list(dict.fromkeys(labels))
     places = np.linspace(len(labels) - 1, 0, min(len(labels), most)).round().astype(int)
     return [labels[place] for place in sorted(set(places))]
-
-
-def _dated(axis: Any, title: str) -> None:
-    from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
-
-    locator = AutoDateLocator(minticks=3, maxticks=7)
-    axis.xaxis.set(major_locator=locator, major_formatter=ConciseDateFormatter(locator, show_offset=False))
-    axis.set_title(title, loc="left")
-    axis.margins(x=0)
 
 
 def _zero(axis: Any, at: float = 0.0) -> None:
@@ -52,7 +43,7 @@ def _with_history(panel: YieldPanel, labels: list[str], steps: int) -> tuple["Fi
             seen = np.isfinite(observed)
             axis.plot(panel.dates[recent][seen], observed[seen], color="black", label="Observed")
         axis.axvline(panel.dates[-1], color=GREY, linewidth=0.5)
-        _dated(axis, name)
+        dated(axis, name)
     for axis in axes[::2]:
         axis.set_ylabel("Per cent")
     return figure, axes
@@ -68,7 +59,7 @@ def smoothed_states(outcome: Outcome) -> "Figure":
         axis.fill_between(own.index, own.lower, own.upper, color=COLORS[0], label=_interval(outcome), **_BAND)
         axis.plot(own.index, own.filtered, color=COLORS[1], linewidth=0.5, label="Filtered")
         axis.set_ylabel("Per cent")
-        _dated(axis, name.capitalize() if len(name) > 2 else name)
+        dated(axis, name.capitalize() if len(name) > 2 else name)
     legend(figure, axes[0])
     return figure
 
@@ -116,8 +107,8 @@ def term_premia(outcome: Outcome) -> "Figure":
         right.fill_between(own.index, own.premium_lower, own.premium_upper, color=COLORS[1], **_BAND)
         left.set_ylabel("Per cent")
         _zero(right)
-        _dated(left, f"{name} yield")
-        _dated(right, f"{name} term premium")
+        dated(left, f"{name} yield")
+        dated(right, f"{name} term premium")
     axes[0].plot([], [], color=COLORS[1], label="Term premium")
     axes[0].fill_between([], [], color=GREY, label=_interval(outcome), **_BAND)
     legend(figure, axes[0])
@@ -142,7 +133,7 @@ def draw_backtest(table: "pd.DataFrame", gain: Array, panel: YieldPanel) -> "Fig
     _maturity_axis(left, panel, "RMSE over the random walk's")
     _zero(left, 1.0)
     _zero(right)
-    _dated(right, "Cumulative gain over the walk, all maturities")
+    dated(right, "Cumulative gain over the walk, all maturities")
     right.set(xlabel="Forecast origin", ylabel="Per cent of its squared errors")
     legend(figure, left)
     return figure

@@ -72,10 +72,24 @@ def panels(count: int = 1, columns: int = 1, height: float = 2.0, **shared: Any)
     return figure, axes[:count]
 
 
+def dated(axis: Any, title: str) -> None:
+    """Few enough dates on the horizontal axis for a panel of half the width."""
+    from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+
+    locator = AutoDateLocator(minticks=3, maxticks=7)
+    axis.xaxis.set(major_locator=locator, major_formatter=ConciseDateFormatter(locator, show_offset=False))
+    axis.set_title(title, loc="left")
+    axis.margins(x=0)
+
+
 def legend(figure: "Figure", axis: Any) -> None:
     """One legend for the whole figure, under it, from the labelled lines of one axis."""
     handles, labels = axis.get_legend_handles_labels()
-    figure.legend(handles, labels, loc="outside lower center", ncols=min(len(labels), 6))
+    for columns in range(min(len(labels), 6), 0, -1):
+        box = figure.legend(handles, labels, loc="outside lower center", ncols=columns)
+        if columns == 1 or box.get_window_extent().width <= figure.bbox.width:
+            return
+        box.remove()
 
 
 def save(figure: "Figure", path: PathLike) -> None:

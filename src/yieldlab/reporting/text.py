@@ -28,6 +28,7 @@ _PARAMETERS = {
     "kappa_theta_plus_lambda": "κθ + λ#",
     "long_run_mean": "−α/β",
     "half_life": "Half-life#",
+    "speed": "Speed#",
     "noise": "Noise#",
     "initial": "Initial x#",
     "lm": "LM test",

@@ -58,7 +58,7 @@ class Estimates(FigureSpec):
                 axis.axvline(true.get(name, np.nan), color="black", label="True value")
                 axis.axvline(np.nanmean(values).clip(low, high), color=COLORS[1], linestyle="--", label="Mean")
                 axis.set_xlabel(results.label("parameter", name), labelpad=1)
-                axis.locator_params("x", nbins=3)
+                axis.locator_params("x", nbins=3, steps=[1, 2, 5, 10])  # 2.5 would add a digit
                 axis.set_yticks([])
                 axis.spines["left"].set_visible(False)
             axes[row * width].set_title(_title(results, experiment, fit), loc="left")
