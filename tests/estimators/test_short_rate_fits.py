@@ -9,6 +9,7 @@ from statsmodels.stats.sandwich_covariance import S_hac_simple
 
 import yieldlab as yl
 from yieldlab.data.recipe import Recipe
+from yieldlab.estimators import snp_scores
 from yieldlab.estimators.ctml import areas
 from yieldlab.estimators.registry import estimate
 from yieldlab.inference.covariance import newey_west
@@ -216,6 +217,19 @@ def test_emm_recovers_ckls():
     assert fit.std_errors["gamma"] < 0.2
     assert fit.tests["j"].df == 6
     assert fit.tests["j"].pvalue > 0.01
+    assert not any("scores vary more" in warning for warning in fit.warnings)
+
+
+@pytest.mark.parametrize("shrinkage", [1, 5])
+def test_emm_warns_if_the_data_understate_the_variance_of_the_scores(shrinkage, monkeypatch):
+    def calmer(panel, label):
+        generator = snp_scores.SNPScores(panel, get_model(label))
+        generator.scores /= shrinkage
+        return generator
+
+    monkeypatch.setattr(snp_scores, "fit", calmer)
+    fit = estimate(cir_sample(0), "cir_rate", "emm", CIR, generator="snp_1_2_1_0_0", length=20_000, substeps=4)
+    assert any("scores vary more" in warning for warning in fit.warnings) == (shrinkage > 1)
 
 
 @pytest.mark.parametrize(("model", "estimator"), [("cir", "ctml"), ("dothan", "gmm"), ("snp_1_1_1_0_0", "qml")])

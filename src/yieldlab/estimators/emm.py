@@ -15,7 +15,7 @@ from yieldlab.arrays import Array
 from yieldlab.data.panel import YieldPanel
 from yieldlab.errors import InputError, unknown
 from yieldlab.estimators.checks import whole_number
-from yieldlab.estimators.emm_parts import ScoreGenerator, Settings, Simulator
+from yieldlab.estimators.emm_parts import ScoreGenerator, Settings, Simulated, Simulator
 from yieldlab.estimators.result import Fit
 from yieldlab.estimators.search import Maximum, distinct
 from yieldlab.estimators.storage import plain
@@ -53,13 +53,16 @@ class Criterion:
         spread = np.sqrt(self.variance.diagonal())
         self._whiten = np.linalg.inv(np.linalg.cholesky(self.variance / np.outer(spread, spread))) / spread
 
+    def simulated(self, points: Array) -> Simulated:
+        p = self.simulator.parameters
+        variances = np.where(p.noise_index < 0, p.variances(points[0].real), points[:, p.noise_index])
+        return self.simulator(p.model_params(points), variances)
+
     def moments(self, point: Array) -> tuple[Array, Array]:
         """The mean scores, and their derivatives with one row for each coordinate."""
-        p, analytic = self.simulator.parameters, self.simulator.analytic
+        analytic = self.simulator.analytic
         steps = np.full(len(point), 1j * STEP) if analytic else self.simulator.differences(point)
-        points = point + np.eye(len(point) + 1, len(point), -1) * steps
-        variances = np.where(p.noise_index < 0, p.variances(point), points[:, p.noise_index])
-        means = self.generator.mean_scores(self.simulator(p.model_params(points), variances))
+        means = self.generator.mean_scores(self.simulated(point + np.eye(len(point) + 1, len(point), -1) * steps))
         return means[0].real, means[1:].imag / STEP if analytic else (means[1:] - means[0]) / steps[:, None]
 
     def __call__(self, point: Array) -> tuple[float, Array, Array]:
@@ -104,7 +107,7 @@ def estimate(
         inside = parameters.interior(best.point)
         cov = inverse(criterion(best.point)[2][inside][:, inside])
         diagnostics = _diagnostics(criterion, best.point, inside, cov)
-    warnings = list(simulator.warnings)
+        warnings = [*simulator.warnings, *_understated(criterion, best.point, inside, cov)]
     if simulator.length is not None and simulator.length < 10 * dates:
         warnings.append(
             f"The simulation is only {simulator.length / dates:.1f} times as long as the data, and the standard errors "
@@ -177,6 +180,26 @@ def _rival(minima: list[Maximum], inside: Array, cov: Array) -> list[str]:
                 "standard errors understate the uncertainty. Try a smaller generator, or a longer simulation."
             ]
     return []
+
+
+def _understated(criterion: Criterion, point: Array, inside: Array, cov: Array) -> list[str]:
+    """A warning if the scores vary far more between the fitted model's samples than S, taken from the data, says.
+
+    Hermite scores have heavy tails. The data often lack them, and a few simulated dates can then decide the fit.
+    """
+    dates = len(criterion.generator.scores)
+    if (samples := criterion.simulated(point[None]).samples(dates)) is None:
+        return []
+    influence = cov @ criterion.moments(point)[1][inside] @ inverse(criterion.variance)
+    errors = criterion.generator.mean_scores(samples) @ influence.T
+    variances = errors.var(axis=0, ddof=1) * samples.paths().shape[1] / dates
+    if not (ratio := np.sqrt(variances / cov.diagonal()).max(initial=0.0)) > 2:
+        return []
+    return [
+        "The scores vary more under the fitted model than in these data, by enough to make a standard error "
+        f"{ratio:.1f} times as large. The standard errors may be too small and J too large. Compare other seeds, or "
+        "try a smaller generator."
+    ]
 
 
 def _diagnostics(criterion: Criterion, point: Array, inside: Array, cov: Array) -> dict[str, Any]:

@@ -26,6 +26,10 @@ class Simulated(ABC):
         stacked -= mean[:, None]
         return mean, stacked.transpose(0, 2, 1) @ stacked / stacked.shape[1]
 
+    def samples(self, dates: int) -> "Paths | None":
+        """The first series cut into samples of at most this length, one a row, if it is at hand."""
+        return None
+
 
 class Paths(Simulated):
     def __init__(self, values: Array) -> None:

@@ -8,7 +8,7 @@ from yieldlab.arrays import Array
 from yieldlab.data.panel import YieldPanel
 from yieldlab.errors import InputError
 from yieldlab.estimators import llf
-from yieldlab.estimators.emm_parts import Settings, Simulated, Simulator, lagged
+from yieldlab.estimators.emm_parts import Paths, Settings, Simulated, Simulator, lagged
 from yieldlab.estimators.rate_series import prepare
 from yieldlab.models.base import Model
 from yieldlab.models.schemes import euler_paths
@@ -31,6 +31,11 @@ class Segments(Simulated):
     def moments(self, lags: int) -> tuple[Array, Array]:
         stacked = lagged(self.segments[..., None], lags).reshape(len(self.segments), -1, lags + 1)
         return stacked.mean(axis=1), np.array([np.atleast_2d(np.cov(row.T, bias=True)) for row in stacked])
+
+    def samples(self, dates: int) -> Paths:
+        length = self.segments.shape[2]
+        dates = min(dates, length)
+        return Paths(self.segments[0, :, : length - length % dates].reshape(-1, dates, 1))
 
 
 class RateSimulator(Simulator):
