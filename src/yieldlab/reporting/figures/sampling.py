@@ -59,6 +59,10 @@ class Estimates(FigureSpec):
                 axis.axvline(np.nanmean(values).clip(low, high), color=COLORS[1], linestyle="--", label="Mean")
                 axis.set_xlabel(results.label("parameter", name), labelpad=1)
                 axis.locator_params("x", nbins=3, steps=[1, 2, 5, 10])  # 2.5 would add a digit
+                # To get two ticks the locator may take a step that gives five, which do not fit.
+                left, right = axis.get_xlim()
+                ticks = [tick for tick in axis.get_xticks() if left <= tick <= right]
+                axis.set_xticks(ticks[:: 2 if len(ticks) > 3 else 1])
                 axis.set_yticks([])
                 axis.spines["left"].set_visible(False)
             axes[row * width].set_title(_title(results, experiment, fit), loc="left")
