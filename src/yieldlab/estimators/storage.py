@@ -54,16 +54,19 @@ def results(fit: Fit) -> dict[str, Any]:
 
 def to_dict(fit: Fit) -> dict[str, Any]:
     stated = {"statement": fit.model.statement} if fit.model.statement else {}
-    return {**results(fit), **stated, "cov": plain(fit.estimates.cov), "states": plain(fit._states)}
+    # JSON does not promise the order of keys, so `names` gives that of `cov`.
+    arrays = {"names": list(fit.estimates.values), "cov": plain(fit.estimates.cov), "states": plain(fit._states)}
+    return {**results(fit), **stated, **arrays}
 
 
 def from_dict(document: dict[str, Any], panel: YieldPanel, model: Model | None = None) -> Fit:
     def number(value: float | None) -> float:
         return math.nan if value is None else value
 
+    names = document["names"]
     estimates = Estimates(
-        {name: number(value) for name, value in document["params"].items()},
-        np.array(document["cov"], float),
+        {name: number(document["params"][name]) for name in names},
+        np.array(document["cov"], float).reshape(len(names), len(names)),
         {name: (number(d["value"]), number(d["std_error"])) for name, d in document["derived"].items()},
         tuple(document["at_bound"]),
         tuple(document["fixed"]),
@@ -111,5 +114,7 @@ def load_fit(path: PathLike, model: Model | None = None) -> Fit:
     document = read_document(path, "fit")
     try:
         return from_dict(document, YieldPanel.from_dict(document["panel"]), model)
-    except (KeyError, TypeError) as error:
+    except InputError:
+        raise
+    except (KeyError, TypeError, ValueError, AttributeError) as error:
         raise InputError(f"{path} is damaged: {error!r}.") from None

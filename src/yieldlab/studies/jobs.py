@@ -105,12 +105,11 @@ def collect(project: Project, study: str) -> tuple[list[Cell], dict[str, Any]]:
             raise InputError(f"Every replication of {name} in {study} failed. The first: {errors[0]}")
         made = description.experiments[name].cells(draws, fits_behind(project, study, name))
         cells += [cell._replace(source=f"experiments/{name}") for cell in made]
-        unconverged = [column for label, column in draws.columns.items() if label.endswith("not_converged")]
         sources[f"experiments/{name}"] = {
             "replications": len(draws),
             "failed": len(errors),
             "first_error": errors[0] if errors else "",
-            "not_converged": int(np.any(np.array(unconverged) == 1, axis=0).sum()),
+            **{flag: _flagged(draws, flag) for flag in ("not_converged", "untested")},
         }
     return copied(cells, description.copies, study), sources
 

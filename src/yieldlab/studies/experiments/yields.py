@@ -154,6 +154,8 @@ class Yields(Simulation):
             if test.statistic is not None and test.pvalue is not None:
                 for part, value in (("statistic", test.statistic), ("df", test.df), ("pvalue", test.pvalue)):
                     yield f"{TEST_PARAMETERS.get(name, name)}:{part}", value
+            else:
+                yield "untested", True
 
     def cells(self, draws: Draws, fits: Mapping[str, Fit]) -> Iterator[Cell]:
         true_values = self.world(fits).true_values()

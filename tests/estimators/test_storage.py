@@ -1,0 +1,33 @@
+"""Files that earlier releases wrote must keep opening. Add a file for each new format; never rewrite one."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import yieldlab as yl
+from yieldlab.estimators.kalman import filter_at
+
+STORED = Path(__file__).parent / "stored"
+
+
+@pytest.mark.parametrize("path", sorted(STORED.glob("*.json")), ids=lambda path: path.name)
+def test_stored_fits_open_whole_in_any_order_of_keys(path, tmp_path):
+    document = json.loads(path.read_text(encoding="utf-8"))
+    (tmp_path / "sorted.json").write_text(json.dumps(document, sort_keys=True))
+    for fit in (yl.load_fit(path), yl.load_fit(tmp_path / "sorted.json")):
+        assert dict(fit.params) == document["params"]
+        assert dict(fit.std_errors.dropna()) == {name: se for name, se in document["std_errors"].items() if se}
+        assert fit.lm_test().statistic == document["tests"]["lm"]["statistic"]
+        again = filter_at(fit.model, fit.params, fit.panel)
+        assert again.loglik == pytest.approx(fit.loglik)
+        np.testing.assert_allclose(again.filtered[:, :1], fit.states)
+
+
+@pytest.mark.parametrize("damage", [{"cov": [[1.0]]}, {"params": 3}, {"cov": "x"}, {"tests": []}])
+def test_a_damaged_fit_is_refused(damage, tmp_path):
+    document = json.loads((STORED / "fit_format1.json").read_text(encoding="utf-8"))
+    (tmp_path / "fit.json").write_text(json.dumps(document | damage))
+    with pytest.raises(yl.InputError, match="damaged"):
+        yl.load_fit(tmp_path / "fit.json")
