@@ -1,8 +1,10 @@
 import pytest
 
 from yieldlab import InputError
+from yieldlab.montecarlo.replications import write_chunk
 from yieldlab.reporting.exhibits import exhibits_of
 from yieldlab.reporting.results import reasons_of
+from yieldlab.studies import jobs
 from yieldlab.studies.project import HOME, Project, slug
 
 EXPERIMENT = {"table": 1, "model": "cir", "maturities": ["3m"], "dates": 50, "frequency": "monthly"}
@@ -61,3 +63,12 @@ def test_names_become_distinct_safe_file_names():
     names = ["a b", "a_b", "a/b", "../a", "é", "利率", "$(x)"]
     assert len({slug(name) for name in names}) == len(names)
     assert all(slug(name).replace("_", "").isalnum() and slug(name).isascii() for name in names)
+
+
+def test_undefined_tests_are_counted(tmp_path):
+    project = Project(
+        with_experiment(truth=TRUTH | {"noise": 1e-3}, test_statistics=["reject05"], replications=3), tmp_path
+    )
+    ((path, numbers),) = project.chunks("study", "x").items()
+    write_chunk(path, jobs.simulate(project, "study", "x", numbers), project.experiment_design("study", "x"))
+    assert jobs.collect(project, "study")[1]["experiments/x"]["untested"] == 3

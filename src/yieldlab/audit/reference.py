@@ -35,6 +35,9 @@ def accept(manifest: Manifest, studies: Sequence[str]) -> list[Path]:
     for study in studies:
         if study not in manifest.studies:
             raise unknown("study with full-size results", study, manifest.studies)
+    for study in studies or manifest.studies:
+        if not (REFERENCE.parent / study / "scorecard.csv").is_file():
+            raise InputError(f"Nothing was accepted: {study} is unfinished. Run snakemake --cores all {study} first.")
     check_files(findings := Findings(), manifest)
     if findings.faults:
         raise InputError("\n".join(["Nothing was accepted. Rebuild these first:", *findings.faults]))

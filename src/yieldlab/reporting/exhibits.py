@@ -70,9 +70,10 @@ def source_notes(results: Results, sources: Iterable[str]) -> list[str]:
             ]
     if runs := [about for name, about in known.items() if name.startswith("experiments/")]:
         sizes = " or ".join(map(str, sorted({run["replications"] for run in runs})))
-        failed, unconverged = (sum(run[key] for run in runs) for key in ("failed", "not_converged"))
+        failed, unconverged, untested = (sum(run[k] for run in runs) for k in ("failed", "not_converged", "untested"))
         outcomes = [f"{failed} had an estimate that failed, which is left out"] * bool(failed)
         outcomes += [f"{unconverged} had a fit that did not converge, which is kept"] * bool(unconverged)
+        outcomes += [f"{untested} had an undefined test, which is left out"] * bool(untested)
         if sizes != "1" or outcomes:
             each = f" in each of {len(runs)} experiments" if len(runs) > 1 else ""
             notes.append(f"{sizes} replications{each}; {'; '.join(outcomes) or 'none failed'}.")

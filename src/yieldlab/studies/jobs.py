@@ -114,6 +114,12 @@ def collect(project: Project, study: str) -> tuple[list[Cell], dict[str, Any]]:
     return copied(cells, description.copies, study), sources
 
 
+def _flagged(draws: Draws, flag: str) -> int:
+    """The replications in which any fit raised this flag."""
+    columns = [column for name, column in draws.columns.items() if name.endswith(flag)]
+    return int(np.any(np.array(columns) == 1, axis=0).sum())
+
+
 def copied(cells: list[Cell], copies: list[Copy], study: str) -> list[Cell]:
     for copy in copies:
         changes: dict[str, Any] = copy.to
