@@ -1,4 +1,4 @@
-"""The manual names everything that a user can ask for."""
+"""The manual names everything that a user can ask for, and its links lead somewhere."""
 
 import re
 from pathlib import Path
@@ -37,3 +37,18 @@ def section(page, heading=""):
 def test_every_name_is_described(page, heading, names):
     text = section(page, heading)
     assert [name for name in names if not re.search(rf"`(yieldlab )?{name}[` ]", text)] == []
+
+
+def anchors(path):
+    headings = re.findall(r"^#+ (.*)", path.read_text("utf-8"), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def test_links_lead_somewhere():
+    broken = []
+    for page in [DOCS.parent / "README.md", *DOCS.rglob("*.md")]:
+        for file, anchor in re.findall(r"\]\(([^):#]*)#?([^):]*)\)", page.read_text("utf-8")):
+            target = page.parent / file if file else page
+            if not target.exists() or (anchor and anchor not in anchors(target)):
+                broken.append(f"{page.name}: {file}#{anchor}")
+    assert broken == []
