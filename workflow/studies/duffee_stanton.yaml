@@ -251,6 +251,10 @@ reasons:
     reason: >-
       In a quarter of samples J keeps falling as delta0 passes -1, towards the Gaussian limit, so these depend on where
       the optimiser stops. Without those samples our δ₀ has mean -0.09 and standard deviation 0.25.
+  - where: {table: 7, estimator: emm, parameter: chi2}
+    reason: >-
+      Unexplained. The 1% test rejects 8 of our 500 samples, and 20 of the paper's. Counting parameters at a bound as
+      free, which takes a degree of freedom from 26 samples, makes that 9.
   - where: {table: 7, estimator: emm}
     reason: >-
       Two moments of a VAR barely identify this model, and a quarter of our fits run far along a flat ridge, where the
