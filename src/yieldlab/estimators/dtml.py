@@ -1,5 +1,6 @@
 """Exact maximum likelihood for CIR, given the first rate: each move has a noncentral χ² law, over any interval."""
 
+import math
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
 
@@ -18,7 +19,7 @@ from yieldlab.estimators.rate_series import (
 from yieldlab.estimators.result import Fit, Mode
 from yieldlab.inference.covariance import KINDS
 from yieldlab.models.base import Model
-from yieldlab.numerics.noncentral import square_root_transition
+from yieldlab.numerics.noncentral import square_root_likelihood
 from yieldlab.numerics.optimize import maximize
 from yieldlab.numerics.special import STEP
 
@@ -40,9 +41,7 @@ def estimate(
     require_square_root(rate_model(model, "dtml"), "dtml")
     rate, series, parameters = prepare(model, panel, "dtml", fixed)
     if not fixed:
-        parameters.box.lower[1] = _LEAST_LEVEL
-
-    ones = np.ones(len(series.changes))
+        parameters = parameters.at_least(1, _LEAST_LEVEL)
     unit = float(rate.from_axes(np.ones(3))[2] / np.e)  # σ where its axis is zero
 
     def coefficients(point: Array) -> tuple[Sequence[float], Array]:
@@ -50,15 +49,14 @@ def estimate(
         if fixed:
             perturbed = rate.coefficients(parameters.perturbed(point))[:, :3] * [1, -1, 1]
             return perturbed[0].real, perturbed.imag.T / STEP
-        beta, alpha, sigma = point[0], point[1], unit * np.exp(point[2])
+        beta, alpha, sigma = point[0], point[1], unit * math.exp(point[2])
         return (alpha, -beta, sigma), np.array([[0.0, 1.0, 0.0], [-1.0, 0.0, 0.0], [0.0, 0.0, sigma]])
 
     @lru_cache(maxsize=2)
     def at(*point: float) -> tuple[float, Array, Array, Array]:
         values, chain = coefficients(np.array(point))
-        densities, slopes = square_root_transition(series.before, series.rates[1:], series.intervals, *values)
-        scores = slopes[:, 2:] @ chain
-        return float(densities.sum()), ones @ scores, scores.T @ scores, scores
+        loglik, gradient, outer, scores = square_root_likelihood(series.rates, series.intervals, *values, chain)
+        return loglik, gradient, outer, scores
 
     def likelihood(point: Array) -> tuple[float, Array, Array, Array]:
         return at(*point.tolist())

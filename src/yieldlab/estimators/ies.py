@@ -83,7 +83,7 @@ def estimate(
         return here - observed, (np.array(near) - here).T / moves
 
     if gamma > 0:
-        parameters.box.lower[[name in ("alpha", "theta") for name in rate.names]] = 1e-10
+        parameters = parameters.at_least([name in ("alpha", "theta") for name in rate.names], 1e-10)
     weight = inverse(cov)
     point = regression_start(rate, series, parameters, gamma) if start is None else starting_point(parameters, start)
     best = minimize_distance(conditions, weight, [point], parameters.box)

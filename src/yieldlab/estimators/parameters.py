@@ -1,7 +1,9 @@
 """The free parameters of one estimation problem: the model's and the noise's, less those fixed by name."""
 
+import copy
 import math
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -65,6 +67,13 @@ class Parameters:
         self._bounds = np.array(self.box[:2])
         self._fixed_noise = np.array([self.fixed.get(name, 0.0) ** 2 for name in self.noise_names])
         self._steps = 1j * STEP * np.eye(max(self.free, 1), self.free)
+
+    def at_least(self, places: int | list[bool], lowest: float) -> "Parameters":
+        """The same parameters with a lower bound on some coordinates."""
+        bounded = copy.copy(self)
+        bounded.box = self.box._replace(lower=self.box.lower.copy())
+        bounded.box.lower[places] = lowest
+        return bounded
 
     def checked(self, values: Mapping[str, float]) -> dict[str, float]:
         """Refuse unknown names and impossible values."""
@@ -176,3 +185,13 @@ class Parameters:
         pairs = zip(functions, table[:, 0].real.tolist(), errors, strict=True)
         derived = {name: (value, error or np.nan) for name, value, error in pairs}
         return Estimates(values, named_cov, derived, tuple(n for n in self.names if n in bound), tuple(self.fixed))
+
+
+_all_free = lru_cache(maxsize=32)(Parameters)
+
+
+def shared_parameters(
+    model: Model, labels: tuple[str, ...] = (), noise: str = "maturity", fixed: Mapping[str, float] | None = None
+) -> Parameters:
+    """`Parameters`, not to be changed: a Monte Carlo job asks for the same ones in every replication."""
+    return Parameters(model, labels, noise, fixed) if fixed else _all_free(model, labels, str(noise))

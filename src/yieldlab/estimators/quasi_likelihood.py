@@ -1,14 +1,13 @@
 """The Gaussian quasi-likelihood of a yield panel under an affine model."""
 
 from collections.abc import Mapping
-from functools import lru_cache
 
 import numpy as np
 
 from yieldlab.arrays import Array
 from yieldlab.data.panel import YieldPanel
 from yieldlab.estimators.checks import observed
-from yieldlab.estimators.parameters import Parameters
+from yieldlab.estimators.parameters import shared_parameters
 from yieldlab.inference.tests import Test, most_informative, robust_lm
 from yieldlab.models.base import AffineModel
 from yieldlab.numerics.information import multivariate
@@ -29,10 +28,6 @@ def observations(panel: YieldPanel) -> tuple[Array, Observations]:
     return maturities, Observations(values, rows.reshape(values.shape), np.asarray(panel.gaps, np.int64))
 
 
-# A Monte Carlo job asks for the same one in every replication.
-_all_free = lru_cache(maxsize=32)(Parameters)
-
-
 class QuasiLikelihood:
     """Call it at a point of `parameters` for one pass of the filter."""
 
@@ -40,9 +35,7 @@ class QuasiLikelihood:
         self, model: AffineModel, panel: YieldPanel, noise: str = "maturity", fixed: Mapping[str, float] | None = None
     ) -> None:
         self.model, self.panel, self.noise = model, panel, noise
-        self.parameters = (
-            Parameters(model, panel.labels, noise, fixed) if fixed else _all_free(model, panel.labels, str(noise))
-        )
+        self.parameters = shared_parameters(model, panel.labels, noise, fixed)
         self.maturities, self.data = observations(panel)
         self.step = panel.step
         self._last: tuple[bytes, System] | None = None

@@ -10,7 +10,7 @@ from yieldlab.arrays import Array
 from yieldlab.data.maturities import listed
 from yieldlab.data.panel import YieldPanel
 from yieldlab.errors import InputError
-from yieldlab.estimators.parameters import Parameters
+from yieldlab.estimators.parameters import Parameters, shared_parameters
 from yieldlab.models.base import Model
 from yieldlab.models.registry import get_model
 from yieldlab.models.short_rate import CKLS, NESTED, conditional_moments
@@ -78,7 +78,7 @@ def prepare(
 ) -> tuple[CKLS, RateSeries, Parameters]:
     """The short-rate model, the series and the free parameters, once it is clear that they go together."""
     rate, series = rate_model(model, estimator), rate_series(panel, estimator)
-    parameters = Parameters(rate, fixed=fixed)
+    parameters = shared_parameters(rate, fixed=fixed)
     if not parameters.free:
         raise InputError(f"Every parameter of {rate.name} is fixed, so there is nothing to estimate. Free one.")
     if (rate.restrictions | parameters.fixed).get("gamma") != 0 and len(below := np.flatnonzero(series.rates <= 0)):

@@ -4,14 +4,40 @@ import numpy as np
 
 from yieldlab.arrays import Array
 from yieldlab.errors import unknown
-from yieldlab.numerics.information import inverse as _inverse
+from yieldlab.numerics.compile import kernel
 
 KINDS = ("robust", "information", "outer_product")
 
 
 def inverse(matrix: Array) -> Array:
     """Of a positive definite matrix whose rows differ greatly in scale; all NaN if it is singular."""
-    return np.asarray(_inverse(np.ascontiguousarray(matrix, float)))
+    return np.asarray(_sweep(np.ascontiguousarray(matrix, float)))
+
+
+@kernel
+def _sweep(matrix: Array) -> Array:
+    """Symmetric sweeps leave minus the inverse."""
+    a, n = matrix.copy(), len(matrix)
+    for k in range(n):
+        pivot = 1.0 / a[k, k] if a[k, k] > 0.0 else np.nan
+        for i in range(n):
+            if i != k:
+                factor = a[k, i] * pivot
+                for j in range(i + 1):
+                    if j != k:
+                        a[i, j] = a[j, i] = a[i, j] - factor * a[k, j]
+        for i in range(n):
+            a[i, k] = a[k, i] = a[k, i] * pivot
+        a[k, k] = -pivot
+    sign = -1.0
+    for i in range(n):
+        # The variance inflation factor: beyond this, row i is a combination of the others to within rounding.
+        if not 0.0 < -a[i, i] * matrix[i, i] < 1e15 or matrix[i, i] < 0.0:
+            sign = np.nan
+    for i in range(n):
+        for j in range(n):
+            a[i, j] *= sign
+    return a
 
 
 def covariance(kind: str, scores: Array, information: Array | None) -> Array:

@@ -78,11 +78,14 @@ class IndependentFactors(AffineModel):
         return {f"half_life{suffix}": np.log(2) / speeds[..., k] for k, suffix in enumerate(self.suffixes)}
 
     def notes(self, params: Array, years: float) -> list[str]:
+        notes = super().notes(params, years)
+        if not self.square_root:
+            return notes
         c = self.coefficients(params)
-        return super().notes(params, years) + [
+        return notes + [
             f"{self.factor_name(k + 1)} fails the Feller condition 2κθ ≥ σ²: it can touch zero, which is allowed."
             for k in range(self.factors)
-            if self.square_root and 2 * c.level[k] < c.sigma[k] ** 2
+            if 2 * c.level[k] < c.sigma[k] ** 2
         ]
 
     def simulate(

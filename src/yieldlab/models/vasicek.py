@@ -5,6 +5,7 @@ import numpy as np
 from yieldlab.arrays import Array
 from yieldlab.models.base import Axis
 from yieldlab.models.independent import SIGMA_AXIS, SPEED_AXIS, Coefficients, IndependentFactors
+from yieldlab.numerics.compile import kernel
 
 
 class Vasicek(IndependentFactors):
@@ -31,7 +32,18 @@ class Vasicek(IndependentFactors):
         return np.array([theta, np.log(kappa), np.log(sigma), kappa * theta + sigma * price])
 
     def from_axes(self, point: Array) -> Array:
-        params = point.copy()
-        params[..., 1:3] = np.exp(point[..., 1:3])
-        params[..., 3] = (point[..., 3] - params[..., 1] * params[..., 0]) / params[..., 2]
-        return params
+        return np.asarray(_from_axes(point.reshape(-1, 4)).reshape(point.shape))
+
+    def speeds(self, params: Array) -> Array:
+        return params[..., 1:2]
+
+
+@kernel
+def _from_axes(points: Array) -> Array:
+    """Compiled, since NumPy's overhead here was a tenth of a whole fit."""
+    params = np.empty(points.shape, points.dtype)
+    for row in range(len(points)):
+        theta, kappa, sigma = points[row, 0], np.exp(points[row, 1]), np.exp(points[row, 2])
+        params[row, 0], params[row, 1], params[row, 2] = theta, kappa, sigma
+        params[row, 3] = (points[row, 3] - kappa * theta) / sigma
+    return params

@@ -40,8 +40,8 @@ def _specialised(K: int) -> Callable[..., Any]:
         most = N * (K + 2) + K * K
         left, right, WU = zeros(most * blocks), zeros(most * blocks), carray(stack(K_LANES), K_LANES)
         seen = np.empty(N, np.int64)
-        Z, WZ, W = np.empty((N, K)), np.empty((N, K)), np.empty((N, N))
-        G, ZP = carray(stack(KK), (K, K)), carray(stack(K), K)
+        Z, WZ, gains, W = np.empty((N, K)), np.empty((N, K)), np.empty((N, K)), np.empty((N, N))
+        G, Gg, w = carray(stack(KK), (K, K)), carray(stack(K), K), carray(stack(K), K)
 
         n = 0
         for t in range(T):
@@ -53,17 +53,43 @@ def _specialised(K: int) -> Callable[..., Any]:
                         for a in range(K):
                             Z[n, a] = s[LOADINGS + rows[t, i] * K + a]
                         n += 1
+                # W = Ω⁻¹ in N² steps and not N³: the filter's gains one yield at a time, then the smoother's
+                # recursion back over them (de Jong 1989). G is the state's variance, and then the smoother's N.
+                for a in range(K):
+                    for c in range(K):
+                        G[a, c] = predicted[t, K + a * K + c]
                 for i in range(n):
+                    f = s[NOISE + seen[i]]
                     for a in range(K):
-                        ZP[a] = 0.0
+                        w[a] = 0.0
                         for c in range(K):
-                            ZP[a] += Z[i, c] * predicted[t, K + c * K + a]
-                    for j in range(n):
-                        W[i, j] = 0.0
+                            w[a] += G[a, c] * Z[i, c]
+                        f += Z[i, a] * w[a]
+                    W[i, i] = 1.0 / f if f > 0.0 else np.nan
+                    for a in range(K):
+                        gains[i, a] = w[a] * W[i, i]
+                        for c in range(K):
+                            G[a, c] -= gains[i, a] * w[c]
+                for a in range(K):
+                    for c in range(K):
+                        G[a, c] = 0.0
+                for j in range(n - 1, -1, -1):
+                    for a in range(K):
+                        Gg[a] = 0.0
+                        for c in range(K):
+                            Gg[a] += G[a, c] * gains[j, c]
+                        W[j, j] += gains[j, a] * Gg[a]
+                    for a in range(K):
+                        w[a] = Z[j, a] * W[j, j] - Gg[a]
+                        for c in range(K):
+                            G[a, c] += w[a] * Z[j, c] - Z[j, a] * Gg[c]
+                    for i in range(j - 1, -1, -1):
+                        value = 0.0
                         for a in range(K):
-                            W[i, j] += ZP[a] * Z[j, a]
-                    W[i, i] += s[NOISE + seen[i]]
-                _invert(W, n)
+                            value -= gains[i, a] * w[a]
+                        W[i, j] = W[j, i] = value
+                        for a in range(K):
+                            w[a] += Z[i, a] * value
 
             # Rows of `left`: ∂μ, then ∂H, then U, then Z'WU. Those of `right` are what each is multiplied by.
             H, U, M = n, 2 * n, n * (K + 2)
@@ -138,38 +164,3 @@ def _specialised(K: int) -> Callable[..., Any]:
         return total.reshape((blocks * WIDTH, blocks * WIDTH))
 
     return kernel(accumulate, K)
-
-
-@kernel
-def inverse(matrix: Array) -> Array:
-    """Of a positive definite matrix, whose rows may differ greatly in scale; all NaN if it is singular."""
-    n = len(matrix)
-    result = np.empty((n, n))
-    for i in range(n):
-        for j in range(n):
-            result[i, j] = matrix[i, j]
-    _invert(result, n)
-    for i in range(n):
-        # The variance inflation factor: beyond this, row i is a combination of the others to within rounding.
-        if not 0.0 < result[i, i] * matrix[i, i] < 1e15 or matrix[i, i] < 0.0:
-            result[:] = np.nan
-    return result
-
-
-@kernel
-def _invert(a: Array, n: int) -> None:
-    """Invert the leading n × n block of a positive definite matrix in place, by symmetric sweeps."""
-    for k in range(n):
-        pivot = 1.0 / a[k, k] if a[k, k] > 0.0 else np.nan
-        for i in range(n):
-            if i != k:
-                factor = a[k, i] * pivot
-                for j in range(i + 1):
-                    if j != k:
-                        a[i, j] = a[j, i] = a[i, j] - factor * a[k, j]
-        for i in range(n):
-            a[i, k] = a[k, i] = a[k, i] * pivot
-        a[k, k] = -pivot
-    for i in range(n):
-        for j in range(n):
-            a[i, j] = -a[i, j]

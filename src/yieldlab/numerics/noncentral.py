@@ -51,6 +51,26 @@ def square_root_transition(
     return _elementwise(lambda *arrays: _transitions(*arrays, level, speed, sigma), previous, following, interval)
 
 
+@kernel
+def square_root_likelihood(
+    path: Array, intervals: Array, level: float, speed: float, sigma: float, chain: Array
+) -> tuple[float, Array, Array, Array]:
+    """The log-likelihood of a path given its first value, the gradient, the outer product of scores, and the scores.
+
+    `chain` holds the derivatives of level, speed and sigma, one row each, in the caller's parameters.
+    """
+    values, slopes = _transitions(path[:-1], path[1:], intervals, level, speed, sigma)
+    count = chain.shape[1]
+    scores, gradient, outer = np.empty((len(values), count)), np.zeros(count), np.zeros((count, count))
+    for t in range(len(values)):
+        for i in range(count):
+            scores[t, i] = slopes[t, 2] * chain[0, i] + slopes[t, 3] * chain[1, i] + slopes[t, 4] * chain[2, i]
+            gradient[i] += scores[t, i]
+            for j in range(i + 1):
+                outer[i, j] = outer[j, i] = outer[i, j] + scores[t, i] * scores[t, j]
+    return values.sum(), gradient, outer, scores
+
+
 def _elementwise(compiled: Callable[..., tuple[Array, Array]], *arguments: Array | float) -> tuple[Array, Array]:
     arrays = [np.array(argument, float) for argument in arguments]
     if len({array.shape for array in arrays}) > 1:  # broadcasting costs half as much as a series of densities
