@@ -38,18 +38,28 @@ def experiment(count):
     return lambda: list(description.cells(Draws(simulate(project, "duan_simonato", "cir_T150", range(count))), {}))
 
 
-def cost(work):
-    """The least of three CPU times, and the peak of the memory allocated."""
-    seconds = []
-    for _ in range(3):
-        began = time.process_time()
+def seconds_each(work, repeats):
+    began = time.process_time()
+    for _ in range(repeats):
         work()
-        seconds.append(time.process_time() - began)
+    return (time.process_time() - began) / repeats
+
+
+def peak_megabytes(work):
     tracemalloc.start()
     work()
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    return np.array([min(seconds), peak / 1e6])
+    return peak / 1e6
+
+
+def compare(title, small, large):
+    small()  # loads the compiled code
+    # Turn about and for as long each, so that a change in the machine's speed touches both alike.
+    rounds = np.array([[seconds_each(small, 10), seconds_each(large, 1)] for _ in range(7)])
+    seconds, slower, memory = np.median(rounds[:, 1]), np.median(rounds[:, 1] / rounds[:, 0]), peak_megabytes(large)
+    larger = memory / peak_megabytes(small)
+    print(f"{title}: {seconds:.2f} s ({slower:.1f} times), {memory:.0f} MB ({larger:.1f} times)", flush=True)
 
 
 def main():
@@ -60,9 +70,7 @@ def main():
         "100 to 1,000 replications": (experiment(100), experiment(1000)),
     }
     for title, works in cases.items():
-        small, large = map(cost, works)
-        seconds, memory = large / small
-        print(f"{title}: {large[0]:.2f} s ({seconds:.1f} times), {large[1]:.0f} MB ({memory:.1f} times)", flush=True)
+        compare(title, *works)
 
     panel, began = panel_of(15000, 30, 1 / 261), time.process_time()
     fit = estimate(panel, MODEL)
