@@ -19,6 +19,7 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
+from llvmlite.binding import get_host_cpu_name
 from numba.core import event
 
 from yieldlab import __version__
@@ -76,7 +77,8 @@ def environment() -> dict[str, Any]:
         "hardware": {
             "system": f"{platform.system()} {platform.release()} {platform.machine()}",
             "cpu": _field("/proc/cpuinfo", "model name") or platform.machine(),
-            "compiled_for": os.environ.get("NUMBA_CPU_NAME", "host"),
+            # Virtual machines give several generations of processor one name; LLVM tells them apart.
+            "compiled_for": os.environ.get("NUMBA_CPU_NAME") or get_host_cpu_name(),
             "cores": os.cpu_count(),
             "memory_gb": round(int(memory.split()[0]) / 2**20) if memory else None,
         },
