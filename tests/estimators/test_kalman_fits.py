@@ -148,6 +148,21 @@ def test_what_needs_saying_is_said(bills, fits):
     assert "no degrees of freedom" in lone.reason
 
 
+@pytest.mark.parametrize("end", ["1979-09", "1987-02"])
+def test_a_factor_at_zero_does_not_seem_to_pin_its_drift_down(curve, end):
+    """The free start has no stationary law in it, so it needs no special treatment at the edge.
+
+    The two maxima differ a little, which moves the first dates' scores and so a sandwich, but hardly the information.
+    """
+    panel = curve.select(end=end)
+    fit = estimate(panel, "cir2" if end < "1980" else "cir3", errors="information")
+    last = fit.model.factors
+    assert f"theta{last}" in fit.estimates.at_bound
+    free = estimate(panel, fit.model, start=fit.estimates.values, initial="parameter", errors="information")
+    for name in (f"kappa_theta{last}", f"kappa_plus_lambda{last}"):
+        assert fit.quantities()[name][1] == pytest.approx(free.quantities()[name][1], rel=0.2)
+
+
 def test_fixed_parameters_and_common_noise(bills, fits):
     best = fits["cir"]
     held = estimate(bills, "cir", fixed={"kappa": best.params["kappa"]})

@@ -10,6 +10,7 @@ from yieldlab.arrays import Array
 from yieldlab.data.panel import YieldPanel
 from yieldlab.errors import InputError, unknown
 from yieldlab.estimators.checks import affine, check_panel, observed
+from yieldlab.estimators.parameters import Estimates
 from yieldlab.estimators.quasi_likelihood import QuasiLikelihood
 from yieldlab.estimators.result import Fit, Mode
 from yieldlab.estimators.search import Maximum, climb, distinct, scale_of, search
@@ -63,12 +64,9 @@ def estimate_by_filter(
         maxima = _maxima(likelihood, start)
 
     best = maxima[0]
-    system = likelihood.system(best.point)
-    recorded = likelihood.record(system)
-    information = None if errors == "outer_product" else multivariate(system, likelihood.data, recorded)
-    scores = recorded.scores
-    if initial == "parameter" and information is not None:
-        scores = np.vstack([scores, _initial_scores(model, likelihood, best.point, information)])
+    recorded, estimates = _infer(model, likelihood, best.point, errors)
+    if initial == "stationary" and estimates.at_bound and model.vanishing(model.vector(estimates.values)):
+        estimates = _derive_with_free_start(model, likelihood, estimates, recorded.filtered[0], errors)
     notes = []
     if best.degenerate:
         warnings.append(
@@ -87,7 +85,7 @@ def estimate_by_filter(
         model,
         "kalman",
         panel,
-        parameters.likelihood_estimates(best.point, errors, scores, information),
+        estimates,
         nobs=observed(panel)[0],
         converged=best.converged,
         loglik=recorded.loglik,
@@ -98,6 +96,34 @@ def estimate_by_filter(
         _states=recorded.filtered[:, : model.factors],
         _tests=partial(_tests, likelihood, best.point),
     )
+
+
+def _infer(model: AffineModel, likelihood: QuasiLikelihood, point: Array, errors: str) -> tuple[Pass, Estimates]:
+    system = likelihood.system(point)
+    recorded = likelihood.record(system)
+    information = None if errors == "outer_product" else multivariate(system, likelihood.data, recorded)
+    scores = recorded.scores
+    if isinstance(likelihood.model, FreeStart) and information is not None:
+        scores = np.vstack([scores, _initial_scores(model, likelihood, point, information)])
+    return recorded, likelihood.parameters.likelihood_estimates(point, errors, scores, information)
+
+
+def _derive_with_free_start(
+    model: AffineModel, likelihood: QuasiLikelihood, estimates: Estimates, first: Array, errors: str
+) -> Estimates:
+    """Errors of the derived quantities that do not lean on the stationary start.
+
+    With κ and θ at zero that start is a ratio of zeros, and its one date would seem to pin κθ down exactly.
+    """
+    free = QuasiLikelihood(FreeStart(model), likelihood.panel, likelihood.noise, likelihood.parameters.fixed)
+    # From exactly zero, a factor's variance would still be a multiple of κθ.
+    first = np.maximum(first[: model.factors], model.floor + 1e-4)
+    start = dict(zip(free.model.names[len(model.names) :], first.tolist(), strict=True))
+    with np.errstate(all="ignore"):
+        recorded, released = _infer(model, free, free.parameters.point(estimates.values | start), errors)
+    defined = np.isfinite(recorded.loglik)
+    derived = {n: (value, released.derived[n][1] if defined else np.nan) for n, (value, _) in estimates.derived.items()}
+    return estimates._replace(derived=derived)
 
 
 def _initial_scores(model: AffineModel, likelihood: QuasiLikelihood, point: Array, information: Array) -> Array:
