@@ -161,6 +161,8 @@ def test_a_factor_at_zero_does_not_seem_to_pin_its_drift_down(curve, end):
     free = estimate(panel, fit.model, start=fit.estimates.values, initial="parameter", errors="information")
     for name in (f"kappa_theta{last}", f"kappa_plus_lambda{last}"):
         assert fit.quantities()[name][1] == pytest.approx(free.quantities()[name][1], rel=0.2)
+    (speed, error), half_life = fit.quantities()[f"kappa{last - 1}"], fit.quantities()[f"half_life{last - 1}"]
+    assert half_life[1] == pytest.approx(np.log(2) / speed**2 * error, rel=0.01)
 
 
 def test_fixed_parameters_and_common_noise(bills, fits):

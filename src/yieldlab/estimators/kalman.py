@@ -111,9 +111,10 @@ def _infer(model: AffineModel, likelihood: QuasiLikelihood, point: Array, errors
 def _derive_with_free_start(
     model: AffineModel, likelihood: QuasiLikelihood, estimates: Estimates, first: Array, errors: str
 ) -> Estimates:
-    """Errors of the derived quantities that do not lean on the stationary start.
+    """Errors of κθ and κ + λ that do not lean on the stationary start.
 
     With κ and θ at zero that start is a ratio of zeros, and its one date would seem to pin κθ down exactly.
+    The yields show mostly the sum of the slow factors' κθ, so the others would seem pinned down too.
     """
     free = QuasiLikelihood(FreeStart(model), likelihood.panel, likelihood.noise, likelihood.parameters.fixed)
     # From exactly zero, a factor's variance would still be a multiple of κθ.
@@ -122,8 +123,12 @@ def _derive_with_free_start(
     with np.errstate(all="ignore"):
         recorded, released = _infer(model, free, free.parameters.point(estimates.values | start), errors)
     defined = np.isfinite(recorded.loglik)
-    derived = {n: (value, released.derived[n][1] if defined else np.nan) for n, (value, _) in estimates.derived.items()}
-    return estimates._replace(derived=derived)
+    derived = {
+        name: (value, released.derived[name][1] if defined else np.nan)
+        for name, (value, _) in estimates.derived.items()
+        if not name.startswith("half_life")  # a function of κ alone, whose error must agree with κ's
+    }
+    return estimates._replace(derived=estimates.derived | derived)
 
 
 def _initial_scores(model: AffineModel, likelihood: QuasiLikelihood, point: Array, information: Array) -> Array:
