@@ -174,8 +174,8 @@ tables:
     decimals: 4
     decimals_for: {kappa_theta*: 6}
     note: >-
-      Standard errors by the delta method in parentheses. Where κ and θ are both at zero, that method understates the
-      error of their product.
+      Standard errors by the delta method in parentheses. Where a factor's κ or θ is at zero, the errors of κ + λ
+      and κθ treat the first state as unknown.
   - {<<: *estimates, id: IV, caption: "Estimates from monthly data, 1960–78."}
   - {<<: *estimates, id: V, caption: "Estimates from weekly data, 1983–88."}
   - id: VI
