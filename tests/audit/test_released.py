@@ -1,4 +1,4 @@
-"""A study that the first release built, under today's code."""
+"""A study that each release built, under today's code."""
 
 import json
 import shutil
@@ -10,11 +10,14 @@ from yieldlab.audit.manifest import Manifest
 from yieldlab.studies.jobs import SampleResults
 from yieldlab.studies.records import read_record, record_files
 
+FOLDERS = {"7655fac": "released", "8f42c5d": "released_format2"}
 
-@pytest.fixture(autouse=True)
-def released(tmp_path, monkeypatch):
-    shutil.copytree(Path(__file__).with_name("released"), tmp_path / "study")
+
+@pytest.fixture(autouse=True, params=FOLDERS)
+def commit(request, tmp_path, monkeypatch):
+    shutil.copytree(Path(__file__).with_name(FOLDERS[request.param]), tmp_path / "study")
     monkeypatch.chdir(tmp_path / "study")
+    return request.param
 
 
 def test_it_opens_whole():
@@ -27,10 +30,11 @@ def test_it_opens_whole():
     assert sample.fits["vasicek/kalman"].loglik == stored["loglik", "estimate"]
 
 
-def test_it_traces(yieldlab):
+def test_it_traces(yieldlab, commit):
     status, output = yieldlab("trace", "table", "3")
     assert status == 0 and "FAILED" not in output
-    assert "commit 7655fac" in output and "data/yields.csv" in output and "seeded from (3, tiny/fitted, i)" in output
+    assert f"commit {commit}" in output and "data/yields.csv" in output
+    assert "seeded from (3, tiny/fitted, i)" in output
 
 
 def test_it_verifies_and_says_that_the_code_has_changed(yieldlab):

@@ -21,13 +21,21 @@ def test_stored_fits_open_whole_in_any_order_of_keys(path, tmp_path):
         assert {name: test.statistic for name, test in fit.tests.items()} == {
             name: test["statistic"] for name, test in document["tests"].items()
         }
-        assert set(fit.warnings) >= set(document["warnings"]) and fit.options == document["options"]
+        assert set(fit.warnings) >= set(document["warnings"])
+        assert {name: value for name, value in fit.options.items() if name != "surveys"} == document["options"]
         if document["states"] is not None:
             again = fit.refilter()
             np.testing.assert_allclose(again.mean, fit.states)
             assert fit.term_premia("5y").table.premium.notna().all()
             if fit.estimator.endswith("kalman"):
                 assert again.loglik == pytest.approx(fit.loglik)
+
+
+@pytest.mark.parametrize(("name", "answers"), json.loads((STORED / "answers.format2").read_text("utf-8")).items())
+def test_stored_fits_give_the_answers_that_their_release_gave(name, answers):
+    fit = yl.load_fit(STORED / name)
+    assert fit.forecast("1y").table["mean"].iloc[-1] == pytest.approx(answers["forecast"], rel=1e-7)
+    assert fit.term_premia("5y").table.premium.iloc[-1] == pytest.approx(answers["premium"], rel=1e-7)
 
 
 @pytest.mark.parametrize("damage", [{"cov": [[1.0]]}, {"params": 3}, {"cov": "x"}, {"tests": []}, {"states": [[0.05]]}])
