@@ -47,21 +47,11 @@ def edited(path, old, new):
 
 @pytest.fixture(scope="module")
 def built(root, tmp_path_factory):
-    from yieldlab.numerics import compile as kernels
-
     folder = tmp_path_factory.mktemp("project")
     for name in ("src", "workflow", "data/raw"):
         shutil.copytree(root / name, folder / name)
     for name in ("Snakefile", "environment.yml"):
         shutil.copy(root / name, folder)
-    # Numba files compiled code under the source's path. Share this checkout's, to spare a minute of compiling.
-    from numba.core.caching import UserProvidedCacheLocator as Locator
-
-    for package in (root / "src").rglob("__init__.py"):
-        ours, theirs = (Locator.get_suitable_cache_subpath(top / package.relative_to(root)) for top in (root, folder))
-        (kernels._CACHE / ours).mkdir(parents=True, exist_ok=True)
-        target = folder / "src/yieldlab/numerics/__pycache__" / kernels._CACHE.name
-        shutil.copytree(kernels._CACHE / ours, target / theirs)
     (folder / "config.yaml").write_text(json.dumps({"study": STUDY}))
     run = snakemake(folder)
     assert run.returncode == 0, run.stderr

@@ -1,47 +1,31 @@
 """The one way to compile a kernel."""
 
 import gc
-import hashlib
 import signal
-import tempfile
+import sys
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
-from functools import partial
-from pathlib import Path
+from contextlib import contextmanager
 from typing import Any
 
 import numba
-import platformdirs
 from numba.core import event
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
 
+from yieldlab.numerics.kernel_cache import KernelCache
 from yieldlab.progress import COMPILING, report
 
-# Numba renews a cached kernel when its own file changes, but not when a file that it calls into does.
-# So kernels call only into their own file and these, whose contents name the cache folder.
-_SHARED = ("compile.py", "lanes.py", "special.py")
-_HERE = Path(__file__).parent
-_STAMP = hashlib.sha256(b"".join((_HERE / name).read_bytes() for name in _SHARED)).hexdigest()[:12]
-
-
-def _cache_folder() -> Path | None:
-    """The first that can be written. Numba's own fallbacks lack the stamp, and would outlive an upgrade."""
-    places = [numba.config.CACHE_DIR, _HERE / "__pycache__"]
-    with suppress(RuntimeError, KeyError):  # no home
-        places.append(platformdirs.user_cache_path("yieldlab", appauthor=False))
-    for place in filter(None, places):
-        folder = Path(place) / f"kernels-{_STAMP}"
-        if folder.parts[0] != "~":
-            with suppress(OSError):
-                folder.mkdir(parents=True, exist_ok=True)
-                tempfile.TemporaryFile(dir=folder).close()
-                return folder.absolute()
-    return None
-
-
-_CACHE = _cache_folder()
+_OPTIONS = {
+    "nopython": True,
+    "boundscheck": None,
+    "error_model": "numpy",
+    "fastmath": {"contract"},
+    # These are stated because a kernel would otherwise inherit them from the first kernel that calls it.
+    "_nrt": True,
+    "forceinline": False,
+    "no_cfunc_wrapper": True,
+}
 
 
 def kernel(function: Callable[..., Any], variant: object = "", **options: bool) -> Callable[..., Any]:
@@ -50,11 +34,7 @@ def kernel(function: Callable[..., Any], variant: object = "", **options: bool) 
     `variant` tells apart the specialisations that a factory makes of one function.
     """
     function.__qualname__ += str(variant)
-    options = {"_nrt": True, "forceinline": False, "no_cfunc_wrapper": True} | options  # callees would inherit some
-    jit = partial(numba.njit, function, error_model="numpy", fastmath={"contract"}, **options)
-    compiled = _cached(jit) or jit()
-    compiled.__class__, compiled.draws = _Kernel, "rng" in function.__code__.co_varnames
-    return compiled
+    return _Kernel(function, {}, _OPTIONS | options)
 
 
 def filling(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -64,33 +44,30 @@ def filling(function: Callable[..., Any]) -> Callable[..., Any]:
 
 def subroutine(function: Callable[..., Any]) -> Callable[..., Any]:
     """Like `filling`, for other kernels alone. It becomes a part of each, and so sees the sizes that are constant."""
-    compiled = kernel(function, _nrt=False, forceinline=True, no_cpython_wrapper=True)
-    compiled.__class__ = _Subroutine
-    return compiled
-
-
-def _cached(jit: Callable[..., Any]) -> Any:
-    """None unless numba takes our folder, in which another user may own the part that it needs."""
-    if _CACHE is None:
-        return None
-    previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(_CACHE)
-    try:
-        compiled = jit(cache=True)
-    except RuntimeError:
-        return None
-    finally:
-        numba.config.CACHE_DIR = previous
-    return compiled if Path(compiled.stats.cache_path).is_relative_to(_CACHE) else None
+    return _Subroutine(function, {}, _OPTIONS | {"_nrt": False, "forceinline": True, "no_cpython_wrapper": True})
 
 
 def needs_compiling(compiled: Any) -> bool:
-    """Whether a kernel is neither in memory nor on disk, although it can be put there."""
-    folder = compiled.stats.cache_path
-    return bool(folder) and not compiled.signatures and not compiled._cache._cache_file._load_index()
+    """Say whether a kernel is neither in memory nor on disk, although it can be put there."""
+    return not compiled.signatures and compiled.files.is_empty()
 
 
 class _Kernel(CPUDispatcher):
-    draws: bool  # whether it takes a random generator, which is always called `rng`
+    """Numba's compiled function, with our cache and with a Ctrl-C that works."""
+
+    def __init__(self, function: Callable[..., Any], local_types: Any, options: Any) -> None:
+        super().__init__(function, local_types, options)
+        self.draws = "rng" in function.__code__.co_varnames  # a random generator is always called `rng`
+        self.files = KernelCache(self)
+        self._cache = self.files
+
+    def __reduce__(self) -> Any:
+        """Travel to a worker by name if the worker can import the kernel, and otherwise as code."""
+        module = sys.modules.get(self.__module__)
+        name = self.py_func.__qualname__
+        if self.__module__.startswith("yieldlab.") and getattr(module, name, None) is self:
+            return name
+        return super().__reduce__()
 
     def __call__(self, *arguments: Any, **keywords: Any) -> Any:
         try:
@@ -113,40 +90,27 @@ class _Kernel(CPUDispatcher):
         return super().get_call_template(tuple(map(numba.types.unliteral, args)), kws)
 
     def compile(self, signature: Any) -> Any:
-        """Parallel jobs would compile the same kernel twice, and can muddle numba's index of it. One must wait."""
-        with ExitStack() as stack:
-            with suppress(OSError, ImportError):  # a file system without locks, or Windows
-                import fcntl
-
-                if _CACHE:
-                    lock = _CACHE / f"{self.py_func.__module__}.{self.py_func.__qualname__}.lock"
-                    fcntl.lockf(stack.enter_context(open(lock, "w")), fcntl.LOCK_EX)
-            stack.enter_context(global_compiler_lock)  # so that no other thread meets the changed settings
-            stack.enter_context(_hurried(self.typingctx))
+        """Load or compile the kernel. Every thread takes the two locks in this order, so that none waits for ever."""
+        with global_compiler_lock, self.files.one_compiler(signature), _compiler_settings():
             return super().compile(signature)
 
 
 @contextmanager
-def _hurried(context: Any) -> Iterator[None]:
-    """Spare the compiler work that changes nothing, for the time of one kernel."""
-    vectorizing, collecting, resolve = numba.config.LOOP_VECTORIZE, gc.isenabled(), context.resolve_function_type
-    known: dict[Any, Any] = {}
-
-    def remembering(function: Any, args: Any, kws: Any) -> Any:
-        """Numba tries dozens of templates for every `+` and every index, on each of its rounds over a kernel."""
-        if kws or getattr(getattr(function, "typing_key", function), "__module__", "") != "_operator":
-            return resolve(function, args, kws)
-        if (key := (function, *args)) not in known:
-            known[key] = resolve(function, args, kws)
-        return known[key]
-
+def _compiler_settings() -> Iterator[None]:
+    """Set the compiler up for the time of one kernel, and leave the user's settings as they were."""
+    vectorizing = numba.config.LOOP_VECTORIZE
+    disabled = numba.config.DISABLE_JIT
+    collecting = gc.isenabled()
     # Kernels spell out their vectors as lanes, so LLVM's search for more finds nothing.
-    numba.config.LOOP_VECTORIZE, context.resolve_function_type = False, remembering
+    numba.config.LOOP_VECTORIZE = False
+    # Lanes exist only in compiled code, so NUMBA_DISABLE_JIT cannot apply to kernels.
+    numba.config.DISABLE_JIT = False
     gc.disable()  # the compiler makes millions of objects, and they stay in use
     try:
         yield
     finally:
-        numba.config.LOOP_VECTORIZE, context.resolve_function_type = vectorizing, resolve
+        numba.config.LOOP_VECTORIZE = vectorizing
+        numba.config.DISABLE_JIT = disabled
         if collecting:
             gc.enable()
 

@@ -8,14 +8,11 @@ A soft floor is linearised at the forecast, and then again at each update. Itera
 derivatives come from the implicit function theorem: spare lanes *probe* how the update moves with the point.
 """
 
-from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from yieldlab.arrays import Array
-from yieldlab.files import checksum
-from yieldlab.numerics import filter_steps, soft_floor
 from yieldlab.numerics.compile import kernel, subroutine
 from yieldlab.numerics.filter_steps import Sized, inform_mean, inform_variance, park, predict, remember, update, weigh
 from yieldlab.numerics.kalman import Observations
@@ -200,8 +197,7 @@ def _square(lower: Array, parameters: int, blocks: int) -> Array:
     return square
 
 
-# Numba would not notice a change in the steps, which it compiles into this kernel.
-@partial(kernel, variant="".join(checksum(str(part.__file__))[:6] for part in (filter_steps, soft_floor)))
+@kernel
 def _run(
     ks: Sized,
     bs: Sized,

@@ -1,5 +1,6 @@
 """On first use, compile the largest kernels on spare cores while this process compiles the model's own."""
 
+import threading
 from collections.abc import Callable
 from functools import cache, partial
 
@@ -16,7 +17,7 @@ from yieldlab.numerics.statespace import System, offsets
 @cache
 def warm_up(factors: int) -> None:
     """For a filter of that many factors. Each kernel reaches this process through the cache, under its lock."""
-    if parallel.cores() < 2 or not needs_compiling(kalman.specialised(factors)):
+    if threading.active_count() > 1 or parallel.cores() < 2 or not needs_compiling(kalman.specialised(factors)):
         return
     from multiprocessing import get_context
 
