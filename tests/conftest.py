@@ -5,8 +5,11 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from yieldlab.pipeline.arithmetic import pin
+
 ROOT = Path(__file__).parents[1]
 
+pin()  # so that tests round as the builds do, and share their compiled kernels
 gc.set_threshold(50_000)  # at the usual 700, compiling spends much of its time collecting
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")

@@ -28,6 +28,12 @@ MODULES = {
     for package, entries in _MOVES.items()
     for entry in entries.split()
 } | {"yieldlab.models.sampling": "yieldlab.retired"}
+MODULES |= {
+    f"yieldlab.audit.{name}": f"yieldlab.pipeline.{name}" for name in ("freshness", "plan", "recovery", "workers")
+}
+MODULES |= {
+    f"yieldlab.studies.{name}": f"yieldlab.pipeline.{name}" for name in ("configfile", "records", "running", "settings")
+}
 # Names that left a module which is still there.
 NAMES = {
     "yieldlab.models.base.AffineModel": "yieldlab.models.affine.base",

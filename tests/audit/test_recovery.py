@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from yieldlab.audit import recovery
+from yieldlab.pipeline import recovery
 
 pytest.importorskip("fcntl")
 LOCK, DONE, BEGUN = Path(".snakemake/locks/0.output.lock"), Path("results/done.csv"), Path("results/begun.csv")
@@ -17,7 +17,7 @@ PARTIAL = Path("results/.other.csv.12.partial")
 def run(tmp_path, monkeypatch):
     """A live process that has claimed the folder, with a job under way."""
     monkeypatch.chdir(tmp_path)
-    code = "from yieldlab.audit.recovery import claim; print(claim(), flush=True); input()"
+    code = "from yieldlab.pipeline.recovery import claim; print(claim(), flush=True); input()"
     with subprocess.Popen([sys.executable, "-c", code], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
         assert process.stdout.readline() == b"True\n"
         for path in (LOCK, DONE, BEGUN, MARKER, PARTIAL):

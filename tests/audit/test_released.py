@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 
 from yieldlab.audit.manifest import Manifest
+from yieldlab.pipeline.records import read_record, record_files
 from yieldlab.studies.jobs import SampleResults
-from yieldlab.studies.records import read_record, record_files
 
 FOLDERS = {"7655fac": "released", "8f42c5d": "released_format2"}
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from yieldlab.audit import workers
+from yieldlab.pipeline import workers
 
 SAY_WHO = "import os; open('who', 'a').write(f'{os.getpid()} ')\n"
 
@@ -55,7 +55,7 @@ def test_snakemake_gives_workers_our_scripts_only(tmp_path):
         (tmp_path / folder).mkdir()
         (tmp_path / folder / "job.py").write_text("import os; open(snakemake.output[0], 'w').write(str(os.getpid()))")
     (tmp_path / "Snakefile").write_text(
-        "from yieldlab.audit import workers\n"
+        "from yieldlab.pipeline import workers\n"
         "workers.SCRIPTS = Path('ours')\n"
         "workers.take_over()\n"
         "rule ours:\n    output: '{n}.ours'\n    script: 'ours/job.py'\n"

@@ -1,6 +1,6 @@
 """The audit trail, the archive, and carrying on after a run was killed."""
 
-from yieldlab.audit import recovery
+from yieldlab.pipeline import recovery
 
 # A run may have been killed after its last job, and Snakemake calls no hook when there is nothing to do.
 if workflow.is_main_process and recovery.claim():

@@ -9,18 +9,16 @@ from functools import cache
 
 from snakemake.rules import Rule
 
-from yieldlab.audit import freshness, manifest, plan, readme, workers
+from yieldlab.audit import manifest, readme
 from yieldlab.errors import InputError
 from yieldlab.files import write_text
+from yieldlab.pipeline import freshness, plan, workers
 from yieldlab.reporting import document, exhibits, scorecard
 from yieldlab.reporting.results import reasons_of
 from yieldlab.studies.jobs import refusals
 from yieldlab.studies.project import HOME, Project, shortened
-from yieldlab.studies.settings import settings_of
+from yieldlab.pipeline.settings import settings_of
 
-# Jobs are the unit of parallel work.
-for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
-    os.environ[variable] = "1"
 if workflow.is_main_process:
     workers.take_over()
 

@@ -1,6 +1,10 @@
-from yieldlab.audit.plan import step_of
+from yieldlab.pipeline.arithmetic import pin
+
+pin()  # before NumPy is imported
+
+from yieldlab.pipeline.plan import step_of
+from yieldlab.pipeline.running import job
 from yieldlab.studies.jobs import collect, write_collected
-from yieldlab.studies.running import job
 
 with job(snakemake, step_of) as project:
     study = snakemake.wildcards.study

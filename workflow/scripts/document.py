@@ -1,9 +1,13 @@
+from yieldlab.pipeline.arithmetic import pin
+
+pin()  # before NumPy is imported
+
 from pathlib import Path
 
-from yieldlab.audit.plan import step_of
 from yieldlab.audit.trace import provenance
+from yieldlab.pipeline.plan import step_of
+from yieldlab.pipeline.running import job
 from yieldlab.reporting.document import write_paper, write_report
-from yieldlab.studies.running import job
 
 with job(snakemake, step_of) as project:
     path, studies = Path(snakemake.output[0]), snakemake.params.studies

@@ -1,7 +1,11 @@
-from yieldlab.audit.plan import step_of
+from yieldlab.pipeline.arithmetic import pin
+
+pin()  # before NumPy is imported
+
 from yieldlab.documents import write_document
+from yieldlab.pipeline.plan import step_of
+from yieldlab.pipeline.running import job
 from yieldlab.studies.jobs import estimate_sample
-from yieldlab.studies.running import job
 
 with job(snakemake, step_of) as project:
     results = estimate_sample(project, snakemake.wildcards.study, snakemake.params.name)

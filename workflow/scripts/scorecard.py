@@ -1,9 +1,13 @@
+from yieldlab.pipeline.arithmetic import pin
+
+pin()  # before NumPy is imported
+
 from pathlib import Path
 
-from yieldlab.audit.plan import step_of
 from yieldlab.files import write_text
+from yieldlab.pipeline.plan import step_of
+from yieldlab.pipeline.running import job
 from yieldlab.reporting.scorecard import joined
-from yieldlab.studies.running import job
 
 with job(snakemake, step_of):
     write_text(snakemake.output[0], joined(map(Path, snakemake.input)))

@@ -1,7 +1,11 @@
-from yieldlab.audit.plan import step_of
+from yieldlab.pipeline.arithmetic import pin
+
+pin()  # before NumPy is imported
+
 from yieldlab.montecarlo.replications import write_chunk
+from yieldlab.pipeline.plan import step_of
+from yieldlab.pipeline.running import job
 from yieldlab.studies.jobs import simulate
-from yieldlab.studies.running import job
 
 with job(snakemake, step_of) as project:
     study, experiment = snakemake.wildcards.study, snakemake.params.name

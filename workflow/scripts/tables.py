@@ -1,10 +1,14 @@
+from yieldlab.pipeline.arithmetic import pin
+
+pin()  # before NumPy is imported
+
 from pathlib import Path
 
-from yieldlab.audit.plan import step_of
+from yieldlab.pipeline.plan import step_of
+from yieldlab.pipeline.running import job
 from yieldlab.reporting.exhibits import write_tables
 from yieldlab.reporting.results import Results
 from yieldlab.reporting.scorecard import write_scorecard
-from yieldlab.studies.running import job
 
 with job(snakemake, step_of) as project:
     results = Results(project, snakemake.params.study)

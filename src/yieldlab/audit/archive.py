@@ -9,7 +9,6 @@ from contextlib import suppress
 from pathlib import Path
 
 from yieldlab.audit.checks import Findings
-from yieldlab.audit.freshness import config_files
 from yieldlab.audit.manifest import NAME, Manifest, inside, packed_path
 from yieldlab.audit.present import check_present
 from yieldlab.audit.readme import BUNDLED_DATA, in_checkout, shareable, write_trail
@@ -17,8 +16,9 @@ from yieldlab.audit.reference import REFERENCE
 from yieldlab.audit.verify import check_files
 from yieldlab.errors import InputError
 from yieldlab.files import checksum, replacing
+from yieldlab.pipeline.freshness import config_files
+from yieldlab.pipeline.records import record_files
 from yieldlab.studies.project import PACKED, shortened
-from yieldlab.studies.records import record_files
 from yieldlab.studies.source import HOME, PACKAGE, source_files
 from yieldlab.version import __version__
 

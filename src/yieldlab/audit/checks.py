@@ -13,6 +13,7 @@ from typing import Any
 from yieldlab.audit.tolerance import differing_columns
 from yieldlab.errors import InputError
 from yieldlab.montecarlo.replications import read_chunk
+from yieldlab.pipeline.records import environment
 from yieldlab.progress import report
 from yieldlab.reporting.exhibits import typeset_tables
 from yieldlab.reporting.results import Results
@@ -21,7 +22,6 @@ from yieldlab.studies.cells import Cell
 from yieldlab.studies.description import Study
 from yieldlab.studies.jobs import simulate
 from yieldlab.studies.project import Project, slug
-from yieldlab.studies.records import environment
 
 MOST_REPLICATIONS = 10  # of one experiment
 # On another platform, an optimiser now and then ends on another maximum. One replication in so many may.

@@ -10,14 +10,14 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any, Self
 
-from yieldlab.audit.freshness import config_files, present_project
-from yieldlab.audit.plan import step_of
 from yieldlab.documents import read_document, write_document
 from yieldlab.errors import InputError
 from yieldlab.files import checksum
-from yieldlab.studies.configfile import read_config
+from yieldlab.pipeline.configfile import read_config
+from yieldlab.pipeline.freshness import config_files, present_project
+from yieldlab.pipeline.plan import step_of
+from yieldlab.pipeline.records import Record, read_record, record_files
 from yieldlab.studies.project import Config, Project, fingerprint
-from yieldlab.studies.records import Record, read_record, record_files
 
 NAME = "manifest.json"
 # Their outputs count only while a later job uses them: chunks of another size, say, are left behind.

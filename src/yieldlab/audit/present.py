@@ -6,13 +6,13 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from yieldlab.audit.checks import Findings
-from yieldlab.audit.freshness import changed_files, config_files, overrides_of
 from yieldlab.audit.manifest import Manifest, command
-from yieldlab.audit.plan import stage_of, step_of
 from yieldlab.errors import InputError
 from yieldlab.files import checksum
+from yieldlab.pipeline.freshness import changed_files, config_files, overrides_of
+from yieldlab.pipeline.plan import stage_of, step_of
+from yieldlab.pipeline.records import Record, Step
 from yieldlab.studies.project import Project
-from yieldlab.studies.records import Record, Step
 from yieldlab.studies.source import code_version
 
 

@@ -16,9 +16,7 @@ from yieldlab.audit.checks import (
     made_here,
     portable,
 )
-from yieldlab.audit.freshness import config_files
 from yieldlab.audit.manifest import Manifest
-from yieldlab.audit.plan import step_of
 from yieldlab.audit.present import check_present
 from yieldlab.audit.tolerance import differing_cells
 from yieldlab.audit.verify import check_files, sizes, stored_experiments
@@ -26,12 +24,14 @@ from yieldlab.documents import read_document, write_document
 from yieldlab.errors import InputError, unknown
 from yieldlab.files import checksum
 from yieldlab.montecarlo.replications import Row, write_chunk
+from yieldlab.pipeline.freshness import config_files
+from yieldlab.pipeline.plan import step_of
+from yieldlab.pipeline.records import record_of
+from yieldlab.pipeline.settings import config_of
 from yieldlab.progress import report
 from yieldlab.reporting.results import Results
 from yieldlab.studies.jobs import read_collected, stored_rows
 from yieldlab.studies.project import Project, slug
-from yieldlab.studies.records import record_of
-from yieldlab.studies.settings import config_of
 
 REFERENCE = Path("results", "reference")
 _INDEX = "accepted.json"

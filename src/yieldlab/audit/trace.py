@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 
 from yieldlab.audit.manifest import Manifest, command
 from yieldlab.errors import InputError, unknown
+from yieldlab.pipeline.records import Record
 from yieldlab.reporting.exhibits import exhibits_of, figure_path, table_path
 from yieldlab.reporting.results import Results
 from yieldlab.studies.cells import KEY
 from yieldlab.studies.project import Project
-from yieldlab.studies.records import Record
 
 
 class Exhibit(NamedTuple):

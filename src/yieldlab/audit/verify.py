@@ -11,12 +11,12 @@ from yieldlab.audit.manifest import NAME, Manifest
 from yieldlab.audit.present import advise, check_present, same_code
 from yieldlab.audit.tolerance import differing_cells
 from yieldlab.documents import write_document
+from yieldlab.pipeline.records import Record
 from yieldlab.progress import report
 from yieldlab.reporting.results import Results
 from yieldlab.reporting.scorecard import joined
 from yieldlab.studies.cells import Cell, read_rows
 from yieldlab.studies.jobs import SampleResults, collect, copied, estimate_sample, read_collected
-from yieldlab.studies.records import Record
 
 
 def check_files(findings: Findings, manifest: Manifest) -> None:

@@ -22,6 +22,10 @@ def verify(
 
     Compares checksums, regenerates the tables, and redoes a sample of fits and replications. Status 1 on a fault.
     """
+    from yieldlab.pipeline.arithmetic import pin
+
+    pin()  # as in the jobs, and before NumPy is imported
+
     from yieldlab.audit import reference as accepted
     from yieldlab.audit import verify as run
     from yieldlab.audit.manifest import Manifest

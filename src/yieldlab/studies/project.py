@@ -3,6 +3,7 @@
 import hashlib
 import json
 import re
+import sys
 import unicodedata
 from collections.abc import Mapping, Sequence
 from functools import cached_property, partial
@@ -11,21 +12,22 @@ from typing import Annotated, Any, Literal
 
 from pydantic import NonNegativeInt, PositiveFloat, PositiveInt
 
-from yieldlab import limits, yamlfile
+from yieldlab import lazy, limits, yamlfile
 from yieldlab.data.download import Unreachable
 from yieldlab.data.recipe import Recipe
 from yieldlab.documents import read_document
 from yieldlab.errors import InputError, unknown
 from yieldlab.montecarlo.replications import chunks
 from yieldlab.spec import Spec
-from yieldlab.studies import configfile
 from yieldlab.studies.description import Study, parse_study
 from yieldlab.studies.fitting import finding_models
 from yieldlab.studies.source import HOME as HOME
 from yieldlab.studies.source import PACKAGE as PACKAGE
 
 # A study's Snakefile imports this module before its `configfile:` line, which is the only chance to check that file.
-configfile.take_over()
+# That makes it an entry point of the pipeline, which lies above it and is therefore named and not imported.
+if "snakemake.workflow" in sys.modules:
+    lazy.load("yieldlab.pipeline", "configfile.take_over")()
 
 read_yaml = yamlfile.load
 QUICK_REPLICATIONS = 10

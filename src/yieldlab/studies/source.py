@@ -11,8 +11,8 @@ HOME = PACKAGE / "bundled" if (PACKAGE / "bundled").is_dir() else PACKAGE.parent
 SCRIPTS = HOME / "workflow" / "scripts"
 # What cannot change each stage's results. Everything else counts, so a new or moved file is never overlooked.
 EXCLUDED = {
-    "simulate": ("cli", "audit", "reporting", "data/reader"),
-    "estimate": ("cli", "audit", "reporting"),
+    "simulate": ("cli", "audit", "pipeline", "reporting", "data/reader"),
+    "estimate": ("cli", "audit", "pipeline", "reporting"),
     "report": ("cli",),
 }
 _REPORTING = ("archive.py", "document.py", "figures.py", "pdf.py", "scorecard.py", "tables.py")

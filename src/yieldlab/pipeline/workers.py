@@ -14,6 +14,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from yieldlab.pipeline import arithmetic
 from yieldlab.studies.source import EXCLUDED, PACKAGE, SCRIPTS, code_version, hash_source
 
 # What asks for a process of the job's own, by the names that Snakemake's scripts have for it.
@@ -100,6 +101,7 @@ def _serve() -> None:
     requests, answers = os.fdopen(os.dup(0)), os.fdopen(os.dup(1), "w")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
+    arithmetic.pin()
     for stage in EXCLUDED:  # now, so that the records name the code that is about to be imported
         code_version(stage)
     gc.set_threshold(50_000)  # at the usual 700, imports and compiling spend much of their time collecting

@@ -9,9 +9,9 @@ from typing import Any
 
 from yieldlab import parallel
 from yieldlab.errors import InputError
+from yieldlab.pipeline.records import Step, recording
 from yieldlab.progress import listening
 from yieldlab.studies.project import Project
-from yieldlab.studies.records import Step, recording
 
 _SECONDS_BETWEEN_REPORTS = 10.0
 

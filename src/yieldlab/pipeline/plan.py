@@ -5,11 +5,11 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from yieldlab.pipeline.records import Step
 from yieldlab.reporting.document import prose_path
 from yieldlab.reporting.exhibits import exhibits_of, figure_path, table_path
 from yieldlab.reporting.results import cited_paths, published_path
 from yieldlab.studies.project import Project, fingerprint, slug
-from yieldlab.studies.records import Step
 from yieldlab.studies.source import code_version
 
 Wildcards = Mapping[str, Any]

@@ -8,12 +8,12 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
-from yieldlab.audit.plan import step_of
 from yieldlab.errors import InputError
 from yieldlab.files import checksum
+from yieldlab.pipeline.plan import step_of
+from yieldlab.pipeline.records import Record, Step, discard, read_record, record_files, record_of
+from yieldlab.pipeline.settings import config_of
 from yieldlab.studies.project import Config, Project
-from yieldlab.studies.records import Record, Step, discard, read_record, record_files, record_of
-from yieldlab.studies.settings import config_of
 from yieldlab.studies.source import SCRIPTS
 
 _SECOND = 10**9

@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from yieldlab.studies.configfile import read_config
+from yieldlab.pipeline.configfile import read_config
 
 
 def _as_json(config: Mapping[str, Any]) -> dict[str, Any]:

@@ -25,6 +25,7 @@ from yieldlab.data.download import origin
 from yieldlab.documents import read_document, write_document
 from yieldlab.errors import InputError
 from yieldlab.files import checksum
+from yieldlab.pipeline import arithmetic
 from yieldlab.studies.project import HOME, Project, fingerprint, shortened
 from yieldlab.studies.source import EXCLUDED, code_version
 from yieldlab.version import __version__
@@ -105,6 +106,7 @@ def environment() -> dict[str, Any]:
             "cores": os.cpu_count(),
             "memory_gb": round(int(memory.split()[0]) / 2**20) if memory else None,
         },
+        "arithmetic": arithmetic.in_force(),
     }
 
 
