@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from yieldlab.arrays import Array
-from yieldlab.data.sampling import month_ends
+from yieldlab.data.sampling import DAY, MONTH, month_ends
 
 FACE = 100.0
 _DAYS_A_YEAR = 365.25
@@ -62,9 +62,9 @@ def _calendar(dates: Array, maturities: Array, frequency: Array) -> tuple[Array,
     """Days until each coupon date, back from maturity; how many are to come; the share of this period still to run."""
     last, months = maturities.astype("M8[M]"), 12 // frequency
     most = ((last - dates.astype("M8[M]")).astype(int) // months).max() + 2
-    due = last[:, None] - months[:, None] * np.arange(most)
+    due = last[:, None] - months[:, None] * np.arange(most) * MONTH
     day = np.where(maturities == month_ends(maturities), 30, (maturities - last.astype("M8[D]")).astype(int))
-    days = (np.minimum(due.astype("M8[D]") + day[:, None], month_ends(due)) - dates[:, None]).astype(int)
+    days = (np.minimum(due.astype("M8[D]") + day[:, None] * DAY, month_ends(due)) - dates[:, None]).astype(int)
     rows, count = np.arange(len(dates)), (days > 0).sum(axis=1)
     following = days[rows, count - 1]
     return days, count, following / (following - days[rows, count])

@@ -66,7 +66,7 @@ def one_date(given: object, name: str) -> np.datetime64:
 def _in_century(reading: tuple[int, int, int], earliest: int) -> np.datetime64:
     year, month, day = reading
     year = year if year >= 100 else earliest + (year - earliest) % 100
-    return np.datetime64(f"{year}-{month:02}-01") + (day - 1)
+    return np.datetime64(f"{year}-{month:02}-01") + np.timedelta64(day - 1, "D")
 
 
 class QuoteTable:

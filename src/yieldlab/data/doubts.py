@@ -165,6 +165,6 @@ def uncovered(panel: "YieldPanel", start: object, end: object, each: bool) -> li
         # A window that stops in mid-month may lack that month's date.
         last = np.array(sampling.span(end, "end")[1])
         if panel.frequency in sampling.MONTHS_IN:
-            last = (last + 1).astype("M8[M]").astype("M8[D]") - 1
+            last = (last + sampling.DAY).astype("M8[M]").astype("M8[D]") - sampling.DAY
         found += local("ends_early", cases(f"ends at {end}: they stop on", lasts, beyond(last, lasts)))
     return found

@@ -62,7 +62,7 @@ class YieldPanel:
     @classmethod
     def regular(cls, yields: Array, maturities: Array, step: float) -> "YieldPanel":
         """Equally spaced observations, `step` years apart, as a simulation gives them."""
-        seconds = np.arange(len(yields)) * round(step * 365.25 * 86400)
+        seconds = np.arange(len(yields)) * np.timedelta64(round(step * 365.25 * 86400), "s")
         return cls(np.datetime64("2000-01-15", "s") + seconds, np.asarray(maturities, float), yields, interval=step)
 
     @cached_property
@@ -142,7 +142,7 @@ class YieldPanel:
         if start is not None:
             inside &= days >= sampling.span(start, "start")[0]
         if end is not None:
-            inside &= days < sampling.span(end, "end")[1] + 1
+            inside &= days < sampling.span(end, "end")[1] + sampling.DAY
         window = f"from {start or 'the start'} to {end or 'the end'}"
         if not inside.any():
             raise InputError(f"There are no dates {window}: the data run from {self._span}. Change start or end.")

@@ -11,6 +11,9 @@ from yieldlab.errors import InputError, unknown
 PER_YEAR = {"daily": 261, "weekly": 52, "monthly": 12, "quarterly": 4, "annual": 1}
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday")
 MONTHS_IN = {"monthly": 1, "quarterly": 3, "annual": 12}
+# NumPy wants a unit on whatever is added to a date.
+DAY = np.timedelta64(1, "D")
+MONTH = np.timedelta64(1, "M")
 
 
 class Sampling(NamedTuple):
@@ -34,7 +37,7 @@ def weeks(dates: Array, weekday: int) -> Array:
 
 
 def month_ends(dates: Array) -> Array:
-    return (dates.astype("M8[M]") + 1).astype("M8[D]") - 1
+    return (dates.astype("M8[M]") + MONTH).astype("M8[D]") - DAY
 
 
 def infer(dates: Array) -> Sampling:
@@ -62,7 +65,8 @@ def span(when: object, what: str) -> tuple[np.datetime64, np.datetime64]:
         period = np.datetime64(match[1] if match else "?")
     except ValueError:
         raise InputError(f"Cannot read the {what} {when!r}. Write 1964, 1964-07 or 1964-07-31.") from None
-    return period.astype("M8[D]"), (period + 1).astype("M8[D]") - 1
+    following = period + np.timedelta64(1, np.datetime_data(period.dtype))
+    return period.astype("M8[D]"), following.astype("M8[D]") - DAY
 
 
 def weekday_number(name: str) -> int:
@@ -79,7 +83,7 @@ def resample(dates: Array, frequency: str, weekday: str | None) -> tuple[Array, 
     that it falls in the last ten days: a file that stops in mid-month has no month-end.
     """
     if frequency == "weekly":
-        days = np.arange(dates[0] - 3, dates[-1] + 4)
+        days = np.arange(dates[0] - 3 * DAY, dates[-1] + 4 * DAY, DAY)
         targets = days[weekdays(days) == weekday_number(weekday or "friday")]
         chosen = np.full(len(targets), -1)
         for shift in (-1, 1, 0):

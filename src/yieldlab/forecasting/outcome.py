@@ -12,6 +12,7 @@ from scipy.special import ndtri
 from yieldlab.arrays import Array
 from yieldlab.data.maturities import to_years
 from yieldlab.data.panel import Maturities, YieldPanel
+from yieldlab.data.sampling import DAY, MONTH, month_ends
 from yieldlab.data.terms import LONGEST, Terms, parse_terms
 from yieldlab.documents import plain
 from yieldlab.errors import Doubt, InputError, code_of
@@ -112,11 +113,12 @@ def critical(level: float) -> float:
 def future_dates(panel: YieldPanel, count: int) -> Array:
     last, ahead = panel.dates[-1], np.arange(1, count + 1)
     if panel.interval:
-        return np.asarray(last + ahead * round(panel.step * 365.25 * 86400))
+        return np.asarray(last + ahead * np.timedelta64(round(panel.step * 365.25 * 86400), "s"))
     if panel.frequency == "daily":
-        return np.asarray(np.busday_offset(last, ahead) if panel.step > 1 / 300 else last + ahead)
+        return np.asarray(np.busday_offset(last, ahead) if panel.step > 1 / 300 else last + ahead * DAY)
     if panel.frequency == "weekly":
-        return np.asarray(last + 7 * ahead)
+        return np.asarray(last + 7 * ahead * DAY)
     month = last.astype("M8[M]")
-    months, day = month + ahead * round(12 * panel.step), (last - month).astype(int)
-    return np.asarray((months + 1).astype("M8[D]") - 1 if day >= 24 else months.astype("M8[D]") + day)
+    months = month + ahead * round(12 * panel.step) * MONTH
+    day = (last - month).astype(int)
+    return np.asarray(month_ends(months) if day >= 24 else months.astype("M8[D]") + day * DAY)

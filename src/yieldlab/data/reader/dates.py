@@ -209,7 +209,7 @@ def _calendar(parts: list[Reading]) -> Array:
         latest = date.today().year + 1
         years = np.where(short, latest - (latest - last) % 100 - (last - years) % 100, years)
     first = ((years - 1970) * 12 + months - 1).astype("M8[M]")
-    return np.where(days == 0, sampling.month_ends(first), first.astype("M8[D]") + days - 1)
+    return np.where(days == 0, sampling.month_ends(first), first.astype("M8[D]") + (days - 1) * sampling.DAY)
 
 
 def _is_tidy(dates: Array) -> bool:
@@ -226,7 +226,7 @@ def _plausible(candidates: dict[str, Array]) -> list[str]:
     if set(_DAY_ZERO) <= set(candidates):
         # The two counts are sixty years apart. The wrong one lies in the future, or on weekends and in mid-month.
         excel, stata = (candidates[name] for name in _DAY_ZERO)
-        if stata.max() > np.datetime64(date.today()) + 366 or _is_tidy(excel) > _is_tidy(stata):
+        if stata.max() > np.datetime64(date.today()) + 366 * sampling.DAY or _is_tidy(excel) > _is_tidy(stata):
             del candidates["Stata"]
         elif _is_tidy(stata) > _is_tidy(excel):
             del candidates["Excel"]

@@ -14,6 +14,7 @@ from yieldlab.data import sampling
 from yieldlab.data.maturities import listed, to_years
 from yieldlab.data.quotes import to_zero
 from yieldlab.data.reader.columns import Columns, tables
+from yieldlab.data.sampling import DAY, MONTH
 from yieldlab.data.surveys import Surveys
 from yieldlab.errors import Doubt, InputError, unknown
 
@@ -122,13 +123,13 @@ def _chosen(found: list[_Forecast], series: str | Sequence[str] | None, optional
 
 def _month(year: int, months: int) -> np.datetime64:
     """The first day of the month that many after January."""
-    return (np.datetime64(f"{year:04d}-01") + months).astype("M8[D]")
+    return (np.datetime64(f"{year:04d}-01") + months * MONTH).astype("M8[D]")
 
 
 def _released(year: int, quarter: int) -> np.datetime64:
     """The last weekday of the quarter's middle month, or of its last where the survey was or may have been late."""
     late = (year, quarter) < _IN_HINDSIGHT or (year, quarter) in _DELAYED
-    return np.busday_offset(_month(year, 3 * quarter if late else 3 * quarter - 1) - 1, 0, "backward")
+    return np.busday_offset(_month(year, 3 * quarter if late else 3 * quarter - 1) - DAY, 0, "backward")
 
 
 def _professional_forecasters(table: Columns) -> Iterator[_Forecast]:
@@ -144,7 +145,7 @@ def _professional_forecasters(table: Columns) -> Iterator[_Forecast]:
             if survey == _IN_HINDSIGHT or (survey in _A_YEAR_BEHIND and name in _ON_REQUEST):
                 continue
             origin = 3 * (quarter - 1) if name in _FROM_QUARTER else 0
-            start, end = _month(year, origin + first), _month(year, origin + last) - 1
+            start, end = _month(year, origin + first), _month(year, origin + last) - DAY
             yield _Forecast(_released(year, quarter), name, start, end, 0.25, values[row])
 
 
@@ -181,7 +182,7 @@ def _series_name(cell: str) -> str:
 def _days(cell: str) -> tuple[np.datetime64, np.datetime64]:
     if match := re.fullmatch(r"(\d{4})[-: ]?[Qq]([1-4])", cell):
         year, quarter = map(int, match.groups())
-        return _month(year, 3 * quarter - 3), _month(year, 3 * quarter) - 1
+        return _month(year, 3 * quarter - 3), _month(year, 3 * quarter) - DAY
     try:
         return sampling.span(cell, "date")
     except InputError:
