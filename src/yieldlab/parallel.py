@@ -1,16 +1,13 @@
-"""Work on several cores, with results that never depend on how many.
-
-Workers are forked, so they start in milliseconds with the kernels loaded and the task in memory. Where forking is not
-safe (macOS and Windows) the work stays in this process.
-"""
+"""Work on several cores, with results that never depend on how many. `pools` runs the worker processes."""
 
 import gc
 import os
 import signal
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from contextvars import ContextVar
 from functools import partial
 from typing import Any, Protocol, TypeVar
@@ -20,23 +17,49 @@ from yieldlab.errors import InputError
 
 T = TypeVar("T")
 R = TypeVar("R")
-CAN_FORK = sys.platform == "linux"
+
+# Steps that a fresh worker runs before it unpacks a task, such as registering the user's classes. They are sent by
+# cloudpickle, and run again when the task changes. A forked worker has this process's state, and runs none of them.
+WORKER_SET_UP: list[Callable[[], object]] = []
+
 _BATCH_SECONDS = 0.02  # so that handing work over costs little beside doing it
+_TOO_SHORT_SECONDS = 0.1  # even forked workers would not pay for less work than this
+_WATCH_SECONDS = 0.2  # how often a worker checks that its parent is alive
+_MOST_ON_WINDOWS = 61  # Windows cannot wait for more processes at once
 _jobs: ContextVar[int] = ContextVar("jobs", default=1)
 _allowed: ContextVar[int | None] = ContextVar("allowed", default=None)
-_task: Callable[[Any], Any]  # in a worker
+
+
+class WorkerLost(RuntimeError):
+    """A worker process was killed, or crashed."""
+
+
+def _available_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    count = os.cpu_count() or 1
+    return min(count, _MOST_ON_WINDOWS) if sys.platform == "win32" else count
 
 
 def cores() -> int:
-    """Those that this process may use."""
-    # A worker in the user's own pool may not have children.
-    pooled = "multiprocessing" in sys.modules and sys.modules["multiprocessing"].current_process().daemon
-    available = len(os.sched_getaffinity(0)) if CAN_FORK and not pooled else 1
+    """Count the cores that this process may use."""
+    multiprocessing = sys.modules.get("multiprocessing")
+    if multiprocessing and multiprocessing.current_process().daemon:
+        return 1  # a worker in the user's own pool may not have children
+    available = _available_cores()
     return min(available, _allowed.get() or available)
 
 
 def jobs() -> int:
+    """Count the cores that work is to be shared among."""
     return _jobs.get()
+
+
+def can_fork() -> bool:
+    """Say whether a copy of this process is safe. A lock that another thread holds would stay locked in the copy."""
+    multiprocessing = sys.modules.get("multiprocessing")
+    is_worker = multiprocessing and multiprocessing.parent_process()
+    return sys.platform == "linux" and threading.active_count() == 1 and not is_worker
 
 
 @contextmanager
@@ -53,26 +76,32 @@ def using(count: int | None, *, only: bool = False) -> Iterator[None]:
         _allowed.reset(limit)
 
 
-def become_worker() -> None:
-    """The parent shows progress and answers Ctrl-C, and a worker starts no workers of its own."""
+def become_worker(parent: int) -> None:
+    """Set a worker up. The `parent` process shows progress and answers Ctrl-C, and the worker ends when it does."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    gc.freeze()  # a collection would touch, and so copy, every page of the parent
+    threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
+    gc.freeze()  # in a forked worker, a collection would touch, and so copy, every page of the parent
     progress.silence()
     _jobs.set(1)
     _allowed.set(1)
 
 
-def _adopt(task: Callable[[Any], Any]) -> None:
-    global _task
-    _task = task
-    become_worker()
+def _end_with(parent: int) -> None:
+    """Wait until the parent has ended, which it may do without warning, and then end this process."""
+    if sys.platform == "win32":
+        import psutil
 
-
-def _perform(item: Any) -> Any:
-    return _task(item)
+        with suppress(psutil.NoSuchProcess):
+            psutil.Process(parent).wait()
+    else:
+        while os.getppid() == parent:  # an orphan gets another parent
+            time.sleep(_WATCH_SECONDS)
+    os._exit(1)
 
 
 class Pending(Protocol):
+    """Work that has been handed over."""
+
     def result(self) -> Any: ...
 
     def cancel(self) -> bool: ...
@@ -88,41 +117,48 @@ class _Later:
         return True
 
 
-@contextmanager
-def workers(task: Callable[[T], Any]) -> Iterator[Callable[[T], Pending]]:
-    """Gives a function that hands one item to `task`. Items and results are pickled; the task is not."""
+def workers(task: Callable[[T], Any], *, slow: bool = False) -> AbstractContextManager[Callable[[T], Pending]]:
+    """Give a function that hands one item to `task`. `slow` says that the items are worth waiting for workers."""
     if jobs() == 1:
-        yield partial(_Later, task)
-        return
-    from concurrent.futures import ProcessPoolExecutor
-    from multiprocessing import get_context
+        return nullcontext(partial(_Later, task))
+    from yieldlab import pools
 
-    pool = ProcessPoolExecutor(jobs(), get_context("fork"), _adopt, (task,))
-    try:
-        yield lambda item: pool.submit(_perform, item)
-    finally:
-        # What is still running is not wanted.
-        running = list(pool._processes.values())
-        pool.shutdown(wait=False, cancel_futures=True)
-        for process in running:
-            process.kill()
+    return pools.forked(task, jobs()) if can_fork() else pools.fresh(task, jobs(), at_once=slow)
 
 
 def each(task: Callable[[T], R], items: Iterable[T], *, slow: bool = False) -> Iterator[R]:
     """`map`, in order. Unless items are known to be `slow`, the first is done here, and timed to size the batches."""
-    items, size = list(items), 1
+    items = list(items)
     if jobs() == 1 or len(items) < 2:
         yield from map(task, items)
         return
-    if not slow:
-        began = time.perf_counter()
-        first = task(items.pop(0))
-        size = 1 + min(int(_BATCH_SECONDS / (time.perf_counter() - began + 1e-6)), len(items) // (4 * jobs()))
-        yield first
+    if slow:
+        yield from _in_batches(task, items, size=1, slow=True)
+        return
+    began = time.perf_counter()
+    first = task(items.pop(0))
+    seconds = time.perf_counter() - began + 1e-6
+    yield first
+    if len(items) < 2 or seconds * len(items) < _TOO_SHORT_SECONDS:
+        yield from map(task, items)
+        return
+    size = 1 + min(int(_BATCH_SECONDS / seconds), len(items) // (4 * jobs()))
+    yield from _in_batches(task, items, size, slow=False)
 
-    def from_place(place: int) -> list[R]:
-        return [task(item) for item in items[place : place + size]]
 
-    with workers(from_place) as submit:
-        for batch in [submit(place) for place in range(0, len(items), size)]:
-            yield from batch.result()
+def _in_batches(task: Callable[[T], R], items: list[T], size: int, slow: bool) -> Iterator[R]:
+    batches = [items[place : place + size] for place in range(0, len(items), size)]
+
+    def by_content(batch: list[T]) -> list[R]:
+        return [task(item) for item in batch]
+
+    def by_number(number: int) -> list[R]:
+        return by_content(batches[number])
+
+    # A forked worker already has every batch in its memory.
+    forking = can_fork()
+    perform: Callable[[Any], list[R]] = by_number if forking else by_content
+    with workers(perform, slow=slow) as submit:
+        handed = [submit(order) for order in (range(len(batches)) if forking else batches)]
+        for pending in handed:
+            yield from pending.result()

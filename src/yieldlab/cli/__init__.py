@@ -12,6 +12,7 @@ from yieldlab import lazy
 from yieldlab.cli.groups import expanded
 from yieldlab.cli.terminal import note, showing_progress
 from yieldlab.errors import InputError
+from yieldlab.parallel import WorkerLost
 from yieldlab.version import __version__
 
 COMMANDS: dict[str, lazy.Entry] = {
@@ -62,3 +63,6 @@ def main(arguments: Sequence[str] | None = None) -> None:
     except InputError as error:
         note(f"Error: {error}")
         sys.exit(2)
+    except WorkerLost as error:
+        note(f"Error: {error}")
+        sys.exit(1)

@@ -1,6 +1,6 @@
 """On first use, compile the largest kernels on spare cores while this process compiles the model's own."""
 
-import threading
+import os
 from collections.abc import Callable
 from functools import cache, partial
 
@@ -16,18 +16,18 @@ from yieldlab.numerics.statespace import System, offsets
 
 @cache
 def warm_up(factors: int) -> None:
-    """For a filter of that many factors. Each kernel reaches this process through the cache, under its lock."""
-    if threading.active_count() > 1 or parallel.cores() < 2 or not needs_compiling(kalman.specialised(factors)):
+    """Start compiling for a filter of that many factors. Each kernel reaches this process through the cache."""
+    if not parallel.can_fork() or parallel.cores() < 2 or not needs_compiling(kalman.specialised(factors)):
         return
     from multiprocessing import get_context
 
     zeros(1)  # the compiler sets itself up once, and not in each process
     for works in ([partial(_filter, factors)], [_climb, partial(_information, factors)]):
-        get_context("fork").Process(target=_work, args=(works,), daemon=True).start()
+        get_context("fork").Process(target=_work, args=(works, os.getpid()), daemon=True).start()
 
 
-def _work(works: list[Callable[[], None]]) -> None:
-    parallel.become_worker()
+def _work(works: list[Callable[[], None]], parent: int) -> None:
+    parallel.become_worker(parent)
     for work in works:
         work()
 
