@@ -3,6 +3,8 @@
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import islice
+from numbers import Real
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -21,6 +23,7 @@ from yieldlab.measurement.registry import is_noise, stated
 from yieldlab.measurement.simulation import simulate_panel
 from yieldlab.models.base import Model
 from yieldlab.models.curve import CurveModel, curve_model
+from yieldlab.models.rate.ckls import CKLS
 from yieldlab.models.registry import get_model
 
 if TYPE_CHECKING:
@@ -104,6 +107,7 @@ def simulate(
         frequency: daily, weekly, monthly, quarterly or annual.
         seed: The same seed gives the same yields.
         state: The factors one interval before the first date. By default they are drawn from their stationary law.
+            A model of one rate takes that rate, and by default starts from its long-run mean.
 
     Returns:
         A panel whose dates are only labels.
@@ -117,6 +121,8 @@ def simulate(
     if frequency not in PER_YEAR:
         raise unknown("frequency", frequency, PER_YEAR)
     terms, step = parse_terms(to_years_list(maturities)), 1 / PER_YEAR[frequency]
+    if isinstance(rate := get_model(model), CKLS):
+        return _simulate_rate(rate, params, terms.years, dates, step, seed, state)
     curve = curve_model(get_model(model), "Simulating yields").suited(terms.years)
     values = {
         name: value for name, value in dict(params).items() if name in curve.names or not name.startswith("initial")
@@ -126,6 +132,39 @@ def simulate(
     rng, start = np.random.default_rng(whole_number("seed", seed, 0)), None if state is None else _state(curve, state)
     panel = simulate_panel(curve, values, terms.years, count, step, rng, start)[1]
     return replace(panel, notes=(f"Simulated from {curve.name} with seed {seed}; the dates are only labels.",))
+
+
+def _simulate_rate(
+    model: CKLS, params: Mapping[str, float], maturities: Array, dates: int, step: float, seed: int, state: State | None
+) -> YieldPanel:
+    """Draw one series from a short-rate model. Its maturity is only a label."""
+    from yieldlab.models.rate.transition import walk
+
+    if len(maturities) != 1:
+        raise InputError(f"{model.name} describes one rate. Give one maturity, or simulate vasicek or cir.")
+    coefficients = model.coefficients(model.vector(Parameters(model).checked(params)))
+    count = limits.check("simulated dates", whole_number("dates", dates, 2))
+    rng = np.random.default_rng(whole_number("seed", seed, 0))
+    path = walk(coefficients, _first_rate(model, coefficients, state), step, 1, rng)
+    with np.errstate(all="ignore"):
+        rates = np.array(list(islice(path, count)))
+    if not np.isfinite(rates).all():
+        raise InputError(f"{model.name} explodes at these parameters. Give it mean reversion, or ask for fewer dates.")
+    note = f"Simulated from {model.name} with seed {seed}; the dates are only labels."
+    return replace(YieldPanel.regular(rates, maturities, step), notes=(note,))
+
+
+def _first_rate(model: CKLS, coefficients: Array, state: State | None) -> float:
+    """The rate from which a simulation starts: the one given, else the long-run mean."""
+    alpha, beta, _, gamma = coefficients
+    if state is None and beta >= 0:
+        raise InputError(f"{model.name} has no long-run mean to start from. Give the first rate, such as state=0.05.")
+    given = np.ravel(-alpha / beta if state is None else state)
+    if len(given) != 1 or not isinstance(given[0], Real) or not np.isfinite(given[0]):
+        raise InputError(f"The state of {model.name} is one number, the rate, not {state!r}.")
+    if gamma != 0 and given[0] <= 0:
+        raise InputError(f"{model.name} must start above zero. Give the first rate, such as state=0.05.")
+    return float(given[0])
 
 
 def example_yields(name: str = "us_treasury") -> YieldPanel:

@@ -62,3 +62,12 @@ def test_random_walks_are_warned_of_and_rates_that_plainly_revert_are_not(kappa,
     assert least <= np.mean([fit.warned("short_sample") or fit.warned("nearly_integrated") for fit in fits]) <= most
     if kappa < 1:
         assert np.mean([10 * fit.params["kappa"] for fit in fits]) == pytest.approx(5.4, rel=0.15)
+
+
+@pytest.mark.parametrize(("model", "estimator"), [("vasicek_rate", None), ("ckls", None), ("cir_rate", "ols")])
+def test_an_explosive_rate_is_called_so_and_has_no_half_life(model, estimator, tmp_path):
+    fit = estimate(yl.read_yields(FAULTS / "explosive_rate.csv"), model, estimator)
+    assert fit.warned("explosive") and not fit.warned("nearly_integrated")
+    fit.save(tmp_path / "fit.json")
+    for shown in (str(fit), fit.to_latex(), str(fit.tidy()), (tmp_path / "fit.json").read_text()):
+        assert "half_life" not in shown and "Half-life" not in shown

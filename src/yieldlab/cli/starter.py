@@ -133,6 +133,7 @@ class Starter:
         # Files of different frequencies can be joined only once each is thinned.
         options = self.options | (self.thinning if len(self.source.files) > 1 else {})
         experiments = _experiments(models)
+        rates = [] if self.uses else [name for name, model in models.items() if isinstance(model, CKLS)]
         windows = self.windows()
         return {
             "title": self.folder.name or "Yields",
@@ -149,7 +150,9 @@ class Starter:
             "windows": windows,
             "experiments": experiments,
             "uses": self.uses,
-            "figures": _figures(list(windows)[1:], self.uses, experiments),
+            "rates": rates,
+            "backtest": bool(rates) and _can_backtest(self.panel),
+            "figures": _figures(list(windows)[1:], self.uses, experiments, rates),
         }
 
 
@@ -160,6 +163,11 @@ def _for_premia(panel: YieldPanel) -> list[str]:
     if len(usual) < _FEW:
         return a_few(panel, _MORE)
     return usual if len(usual) <= _MORE else a_few(panel.select(usual), _MORE)
+
+
+def _can_backtest(panel: YieldPanel) -> bool:
+    """Whether half of the sample can bear a fit, and the other half holds some years of forecasts."""
+    return len(panel.dates) >= 2 * _ENOUGH and len(panel.dates) * panel.step >= 6
 
 
 def _experiments(models: dict[str, Model]) -> dict[str, dict[str, Any]]:
@@ -181,7 +189,9 @@ def _experiments(models: dict[str, Model]) -> dict[str, dict[str, Any]]:
     }
 
 
-def _figures(subperiods: list[str], uses: dict[str, Any] | None, experiments: dict[str, Any]) -> list[dict[str, Any]]:
+def _figures(
+    subperiods: list[str], uses: dict[str, Any] | None, experiments: dict[str, Any], rates: list[str]
+) -> list[dict[str, Any]]:
     figures: list[dict[str, Any]] = [
         {"kind": "yields", "sample": "full", "samples": subperiods, "caption": "The yields."}
     ]
@@ -202,6 +212,8 @@ def _figures(subperiods: list[str], uses: dict[str, Any] | None, experiments: di
             figures.append(
                 {"kind": kind, "sample": "curve", "fit": uses["name"], "caption": f"{caption}, {uses['name']}."}
             )
+    for kind, caption in {"forecast": "Forecasts", "scenarios": "Simulated paths"}.items() if rates else ():
+        figures.append({"kind": kind, "sample": "ahead", "fit": rates[0], "caption": f"{caption}, {rates[0]}."})
     return [{"id": number, **figure} for number, figure in enumerate(figures, 1)]
 
 

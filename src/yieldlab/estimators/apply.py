@@ -10,6 +10,7 @@ from yieldlab.data.surveys import Surveys
 from yieldlab.errors import Doubt, InputError, code_of
 from yieldlab.estimators.curve.bound_choice import beneath, with_newer_bound
 from yieldlab.estimators.result import Result
+from yieldlab.models.curve import CurveModel
 
 _OF_NEW_DATA = ("applied", "maturities_missing", "poor_fit_to_new_data", "yields_under_bound")
 # The new data's residuals may be this many times those of the estimate's own, and this much more, before a warning.
@@ -18,6 +19,8 @@ _WORSE, _SLACK = 3.0, 5e-4
 
 def apply(fit: Result, panel: YieldPanel, surveys: Surveys | None = None, bound: object = None) -> Result:
     """`surveys` replace the fit's own, of which only the same series can be read. So does a series for the `bound`."""
+    if not isinstance(fit.model, CurveModel):
+        return _apply_to_one_rate(fit, panel, surveys, bound)
     fit = fit if bound is None else with_newer_bound(fit, bound)
     measurement, sample = fit.parts()[1], fit.origin or fit.panel
     if not isinstance(panel, YieldPanel):
@@ -54,6 +57,22 @@ def apply(fit: Result, panel: YieldPanel, surveys: Surveys | None = None, bound:
     carried._states, carried.loglik = found.mean, None if fit.loglik is None else found.loglik
     carried.warnings += _poor_fit(carried) + beneath(carried)
     return carried
+
+
+def _apply_to_one_rate(fit: Result, panel: YieldPanel, surveys: Surveys | None, bound: object) -> Result:
+    """Carry a short-rate fit to other dates. There is nothing to filter, since the rate is its own state."""
+    if not isinstance(panel, YieldPanel):
+        raise InputError(f"apply takes a YieldPanel, not a {type(panel).__name__}. Make one with read_yields.")
+    if surveys is not None or bound is not None:
+        raise InputError(f"{fit.model.name} describes one rate, and takes no surveys or bound. Leave them out.")
+    sample = fit.origin or fit.panel
+    panel = _like(panel, sample)[0]
+    if not (count := int(np.isfinite(panel.yields).sum())):
+        raise InputError(f"The new data have no value of the {sample.labels[0]} rate. Check the file and the window.")
+    text = f"The estimates are from {sample.frequency} data from {sample.dates[0]} to {sample.dates[-1]}."
+    notes = [Doubt("applied", text), *(note for note in fit.notes if code_of(note) != "applied")]
+    warnings = [*fit.warnings, *panel.warnings]
+    return replace(fit, panel=panel, origin=sample, nobs=count, loglik=None, warnings=warnings, notes=notes, _tests={})
 
 
 def _like(panel: YieldPanel, sample: YieldPanel) -> tuple[YieldPanel, list[str]]:

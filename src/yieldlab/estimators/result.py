@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
 
 # A model's notes that count as warnings.
-_GRAVE = ("nearly_integrated", "short_sample")
+_GRAVE = ("explosive", "nearly_integrated", "short_sample")
 
 
 class Mode(NamedTuple):
@@ -61,7 +61,7 @@ class Result:
 
     def __post_init__(self) -> None:
         """Add what needs saying whatever the estimator. A loaded fit has it already."""
-        e = self.estimates
+        e = self.estimates = _without_negative_half_lives(self.estimates)
         sample = self.origin or self.panel
         warnings, notes = [], self.model.notes(self.model.vector(e.values), sample.gaps.sum() * sample.step)
         if not self.converged and not self.warned("degenerate"):
@@ -151,7 +151,10 @@ class Result:
 
     def parts(self) -> tuple[CurveModel, Measurement, Filter]:
         if not isinstance(self.model, CurveModel) or self.measurement is None or self.filter is None:
-            raise InputError(f"{self.model.name} by {self.estimator} describes one rate, and has no factors or curve.")
+            raise InputError(
+                f"{self.model.name} by {self.estimator} describes one rate, and has no factors or curve. For this, "
+                "fit a model of the curve, such as vasicek, to several maturities."
+            )
         return self.model, self.measurement, self.filter
 
     def refilter(self, panel: YieldPanel | None = None, values: Mapping[str, float] | None = None) -> Filtered:
@@ -224,6 +227,12 @@ class Result:
         return (
             "fixed" if name in e.fixed else "at bound" if name in e.at_bound else "" if name in e.values else "derived"
         )
+
+
+def _without_negative_half_lives(estimates: Estimates) -> Estimates:
+    """Drop the half-life of whatever is explosive, since its shocks never halve."""
+    derived = {name: pair for name, pair in estimates.derived.items() if not (is_half_life(name) and pair[0] < 0)}
+    return estimates if len(derived) == len(estimates.derived) else estimates._replace(derived=derived)
 
 
 def _merged(old: list[str], new: list[str]) -> list[str]:

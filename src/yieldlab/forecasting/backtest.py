@@ -17,6 +17,7 @@ from yieldlab.errors import InputError
 from yieldlab.estimators.result import Result
 from yieldlab.forecasting.fitted import Fitted
 from yieldlab.forecasting.forecasts import factors_ahead
+from yieldlab.forecasting.one_rate import diffusion_of, expected_rates, is_of_one_rate
 from yieldlab.forecasting.outcome import Horizon, Outcome, steps_of, terms_of
 from yieldlab.forecasting.windows import expanding, troubles
 from yieldlab.measurement.white import terms_by_date
@@ -48,6 +49,8 @@ def diebold_mariano(differential: Array, steps: int) -> tuple[float, float]:
 def _forecast(panel: YieldPanel, ahead: list[int], terms: Array, window: tuple[Result, Array]) -> Array:
     """From the window's rows, by horizon, row and maturity. `terms` has the maturities that each row is to forecast."""
     estimated, rows = window
+    if is_of_one_rate(estimated):
+        return expected_rates(estimated, panel, rows, ahead)
     # The filter looks only backward, so one pass serves all of these origins.
     fitted = Fitted(replace(estimated, model=estimated.curve.following(panel)), panel=panel)
     model, (means, covs) = fitted.fit.curve.dated(panel.dates[rows]), factors_ahead(fitted, rows, ahead[-1])
@@ -67,7 +70,8 @@ def backtest(
     search: bool,
     maturities: Maturities | None = None,
 ) -> Outcome:
-    name, terms = fit.curve.name, terms_of(maturities, fit.panel)
+    name = (diffusion_of(fit) if is_of_one_rate(fit) else fit.curve).name
+    terms = terms_of(maturities, fit.panel)
     if (terms.columns(fit.panel) < 0).any():
         raise InputError(
             f"A backtest needs observed yields: choose from {listed(fit.panel.labels)}, or forwards between them."

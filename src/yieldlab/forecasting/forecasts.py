@@ -12,6 +12,7 @@ from yieldlab.data.panel import Maturities
 from yieldlab.errors import Doubt, InputError, unknown
 from yieldlab.estimators.result import Result
 from yieldlab.forecasting.fitted import Fitted, allowances, quadratic, with_estimation_error
+from yieldlab.forecasting.one_rate import forecast_rate, is_of_one_rate, rate_scenarios
 from yieldlab.forecasting.outcome import (
     Horizon,
     Outcome,
@@ -75,6 +76,8 @@ def _below_the_sample(fitted: Fitted, steps: int) -> list[str]:
 
 
 def forecast(fit: Result, horizon: Horizon, maturities: Maturities | None, level: float) -> Outcome:
+    if is_of_one_rate(fit):
+        return forecast_rate(fit, horizon, maturities, level)
     panel, fitted = fit.panel, Fitted(fit)
     steps, terms, z = steps_of(horizon, panel), terms_of(maturities, panel), critical(level)
     model, params, last, ahead = fitted.today, fitted.params, np.array([-1]), np.arange(1, steps + 1)
@@ -137,14 +140,16 @@ def _variances(fitted: Fitted, years: Array, weights: Array, offset: Array) -> A
 def scenarios(
     fit: Result, horizon: Horizon, maturities: Maturities | None, paths: int, seed: int, measure: str = "physical"
 ) -> Outcome:
-    panel, fitted = fit.panel, Fitted(fit)
-    steps, terms, model = steps_of(horizon, panel), terms_of(maturities, panel), fitted.today
     if not isinstance(seed, Integral) or seed < 0:
         raise InputError(f"seed must be a whole number from 0, not {seed!r}.")
     if not isinstance(paths, Integral) or paths < 1:
         raise InputError(f"paths must be a whole number from 1, not {paths!r}.")
     if measure not in MEASURES:
         raise unknown("measure", measure, MEASURES)
+    if is_of_one_rate(fit):
+        return rate_scenarios(fit, horizon, maturities, paths, seed, measure)
+    panel, fitted = fit.panel, Fitted(fit)
+    steps, terms, model = steps_of(horizon, panel), terms_of(maturities, panel), fitted.today
     priced = measure == "risk_neutral"
     parts = int(np.ceil(52 * panel.step - 1e-9)) if priced else 1  # the discount factor integrates week by week
     limits.check("paths x steps", paths * steps * max(len(terms.years), parts, model.factors))

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 
 from yieldlab.estimators.result import Result
 from yieldlab.inference.tests import ENDLESS, is_half_life
+from yieldlab.models.rate.ckls import CKLS
 
 
 def runaway(values: Mapping[str, float]) -> list[str]:
@@ -13,6 +14,12 @@ def runaway(values: Mapping[str, float]) -> list[str]:
     if not any(is_half_life(name) and value > ENDLESS for name, value in values.items()):
         return []
     return [name for name, value in values.items() if re.fullmatch(r"theta\d*|mean_rate", name) and abs(value) > 1]
+
+
+def endless_half_life(fit: Result) -> dict[str, tuple[float, float]]:
+    """An infinite half-life for an explosive short rate, so that its replication counts among the slowest."""
+    explosive = isinstance(fit.model, CKLS) and fit.model.reverts and "half_life" not in fit.estimates.derived
+    return {"half_life": (math.inf, math.nan)} if explosive else {}
 
 
 def reported(fit: Result) -> dict[str, tuple[float, float]]:

@@ -31,6 +31,8 @@ class Units(Spec):
         cov = np.where(held[:, None] | held, np.nan, chain.T @ np.nan_to_num(e.cov) @ chain)
         derived = {}
         for name, value in model.derived(moved).items():
+            if name not in e.derived:  # the half-life of an explosive rate
+                continue
             # Each derived quantity only changes by a factor.
             before, error = e.derived[name]
             derived[name] = (float(value[0].real), abs(float(value[0].real) / before) * error if before else np.nan)

@@ -120,10 +120,12 @@ def estimate(
     simulator = _simulator(model, panel, fixed, settings)
     auxiliary = _generator(panel, simulator.generator if generator is None else str(generator))
     parameters, dates = simulator.parameters, len(auxiliary.scores)
-    if not 0 < len(parameters.free_names) <= len(auxiliary.names):
+    if not parameters.free_names:
+        raise InputError(f"Every parameter of {model.name} is fixed, so there is nothing to estimate. Free one.")
+    if len(parameters.free_names) > len(auxiliary.names):
         raise InputError(
             f"{auxiliary.label} has {len(auxiliary.names)} scores for {len(parameters.free_names)} free parameters. "
-            "EMM needs a free parameter, and a score for each: change the generator or what is fixed."
+            "EMM needs a score for each: choose a generator with more lags, or fix a parameter."
         )
     pilot = simulator.pilot() if weights == "model" else None
     criterion = Criterion(auxiliary, simulator, pilot)
@@ -133,9 +135,7 @@ def estimate(
         inside = parameters.interior(best.point)
         cov = inverse(criterion(best.point)[2][inside][:, inside])
         diagnostics = _diagnostics(criterion, best.point, inside, cov)
-        warnings = [
-            *simulator.warnings,
-        ]
+        warnings = [*simulator.warnings, *auxiliary.warnings]
         if pilot is None:
             warnings += _understated(criterion, best.point, inside, cov)
         else:
@@ -143,7 +143,7 @@ def estimate(
     if simulator.length is not None and simulator.length < 10 * dates:
         text = (
             f"The simulation is only {simulator.length / dates:.1f} times as long as the data, and the standard errors "
-            "and the J test leave out its noise. Raise length."
+            f"and the J test leave out its noise. Raise length to {10 * dates} or more."
         )
         warnings.append(Doubt("short_simulation", text))
     warnings += _rival(minima, inside, cov)
@@ -163,7 +163,7 @@ def estimate(
         converged=best.converged,
         errors="asymptotic",
         warnings=warnings,
-        notes=[f"Score generator {auxiliary.label}, with {len(auxiliary.names)} scores{whose}."],
+        notes=[f"Score generator {auxiliary.label}, with {len(auxiliary.names)} scores{whose}.", *auxiliary.notes],
         diagnostics=plain(
             diagnostics | {"minima": [-2 * found.loglik for found in minima if found.degenerate == best.degenerate]}
         ),

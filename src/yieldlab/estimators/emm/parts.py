@@ -54,6 +54,8 @@ class ScoreGenerator(Protocol):
     label: str  # of the specification that was chosen; `generator=label` chooses it again
     names: tuple[str, ...]
     scores: Array  # (dates, names), on the data
+    warnings: list[str]  # about its treatment of the data, as are the notes
+    notes: list[str]
 
     def mean_scores(self, simulated: Simulated) -> Array:
         """(B, names): the scores at the fitted parameters, averaged over each simulated series."""

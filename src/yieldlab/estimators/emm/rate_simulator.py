@@ -7,7 +7,7 @@ import numpy as np
 
 from yieldlab.arrays import Array
 from yieldlab.data.panel import YieldPanel
-from yieldlab.errors import Doubt, InputError
+from yieldlab.errors import InputError
 from yieldlab.estimators.emm.parts import Paths, Settings, Simulated, Simulator, lagged
 from yieldlab.estimators.rate import gaussian_ml
 from yieldlab.estimators.rate.series import prepare
@@ -58,9 +58,6 @@ class RateSimulator(Simulator):
         self._shocks = np.random.default_rng(settings.seed).standard_normal((self._burn_in + dates, substeps, WIDTH))
         self._seed = settings.seed
         self._ceiling = max(1.0, 5 * float(rates.max()))
-        if (self._series.gaps > 1).any():
-            text = "emm needs equal spacing: changes across missing dates count as one interval."
-            self.warnings = (Doubt("uneven_dates", text),)
 
     def __call__(self, params: Array, variances: Array) -> Segments:
         coefficients = self._model.coefficients(params)

@@ -22,7 +22,9 @@ class SNPScores:
             orders = orders._replace(Lr=max(orders.Lr, 2))
         self._model, climb, _ = densities.fit(orders)
         self._params, self.label, self.names = climb.point, self._model.name, self._model.names
-        scores = self._model.evaluate(self._params, densities.y, densities.first).scores
+        scores = self._model.evaluate(self._params, densities.y, densities.first).scores[densities.used]
+        self.warnings = densities.warnings
+        self.notes = densities.notes
         # A bound, or the floor under the polynomial, leaves a mean score on the data, which the model must then match.
         self._target = scores.mean(axis=0)
         self.scores = scores - self._target
@@ -43,4 +45,6 @@ def fit(panel: YieldPanel, label: str) -> SNPScores:
     model = get_model(label)
     if not isinstance(model, SNP):
         raise InputError(f"Cannot read the score generator {label!r}. Write snp, or snp_Lu_Lr_Lp_Kz_Kx.")
+    if len(panel.labels) > 1:
+        raise InputError(f"The score generator {label} takes one rate. For several yields use generator='var'.")
     return SNPScores(panel, model)

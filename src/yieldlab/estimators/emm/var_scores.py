@@ -59,6 +59,8 @@ class VectorAutoregression:
                 "scores. Select fewer maturities or lags, or widen the window."
             )
         self.label, self._lags, self._centre = f"var{lags}", lags, stacked.mean(axis=0)
+        self.warnings: list[str] = []
+        self.notes: list[str] = []
         centred = stacked - self._centre
         cov = centred.T @ centred / len(centred)
         if np.isnan(inverse(cov)).any():

@@ -12,7 +12,14 @@ from yieldlab.arrays import Array
 from yieldlab.data.panel import YieldPanel
 from yieldlab.errors import InputError
 from yieldlab.estimators.rate.nested import nested_tests
-from yieldlab.estimators.rate.series import divided_by_zero, errors_at, prepare, regression_starts, starting_point
+from yieldlab.estimators.rate.series import (
+    divided_by_zero,
+    errors_at,
+    prepare,
+    regression_starts,
+    starting_point,
+    without_long_gaps,
+)
 from yieldlab.estimators.result import Mode, Result
 from yieldlab.models.base import Model
 from yieldlab.numerics.compile import kernel
@@ -42,11 +49,17 @@ def estimate(
     start: Mapping[str, float] | None = None,
     fixed: Mapping[str, float] | None = None,
     aggregate: bool = True,
+    exact_across_gaps: bool = True,
     *,
     errors: str = "robust",
 ) -> Result:
+    """Changes across long gaps enter only where the likelihood is exact, and only if `exact_across_gaps` allows."""
     name = "llf_aggregate" if aggregate else "llf_discrete"
     rate, series, parameters = prepare(model, panel, name, fixed)
+    notes: list[str] = []
+    exact = aggregate and (rate.restrictions | parameters.fixed).get("gamma") == 0
+    if not (exact and exact_across_gaps):
+        series, notes = without_long_gaps(series, name)
 
     def likelihood(point: Array) -> tuple[float, Array, Array, Array]:
         *errors, chain = errors_at(rate, series, parameters, point, aggregate)
@@ -59,7 +72,7 @@ def estimate(
     if not np.isfinite(best.value):
         raise InputError(f"The likelihood of {rate.name} is undefined here. Check the starting and fixed values.")
     _, _, information, scores = likelihood(best.point)
-    refit = partial(estimate, panel=panel, aggregate=aggregate, errors=errors)
+    refit = partial(estimate, panel=panel, aggregate=aggregate, exact_across_gaps=False, errors=errors)
     return Result(
         rate,
         name,
@@ -71,5 +84,6 @@ def estimate(
         errors=errors,
         modes=[Mode(best.value, parameters.named(best.point), False)],
         warnings=divided_by_zero(series, name, rate.coefficients(parameters.model_params(best.point))[3]),
-        _tests={} if fixed else partial(nested_tests, rate, best.value, refit),
+        notes=notes,
+        _tests={} if fixed else partial(nested_tests, rate, best.value, refit, len(series.changes)),
     )

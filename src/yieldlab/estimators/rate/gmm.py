@@ -1,6 +1,7 @@
 """Hansen's (1982) generalised method of moments for a short rate, as in Chan, Karolyi, Longstaff and Sanders (1992).
 
 The forecast error ε and ε² − var(ε) are each orthogonal to a constant, the rate, and any number of earlier rates.
+Across k sampling intervals ε² is about k times as large and as variable, so its conditions are divided by k.
 """
 
 from collections.abc import Callable, Mapping
@@ -14,7 +15,7 @@ from yieldlab.errors import InputError, unknown
 from yieldlab.estimators.checks import whole_number
 from yieldlab.estimators.rate import gaussian_ml
 from yieldlab.estimators.rate.nested import nested_tests
-from yieldlab.estimators.rate.series import errors_at, prepare, regression_starts, starting_point
+from yieldlab.estimators.rate.series import errors_at, prepare, regression_starts, starting_point, without_long_gaps
 from yieldlab.estimators.result import Result
 from yieldlab.inference.covariance import inverse, newey_west
 from yieldlab.inference.tests import Test
@@ -53,6 +54,7 @@ def estimate(
 ) -> Result:
     """`lags` are Newey and West's: n^0.24 unless given. The first weights are those at the Gaussian estimates."""
     rate, series, parameters = prepare(model, panel, "gmm", fixed)
+    series, notes = without_long_gaps(series, "gmm")
     if weights not in WEIGHTS:
         raise unknown("kind of weights", weights, WEIGHTS)
     skip = whole_number("instrument_lags", instrument_lags, 0)
@@ -66,13 +68,15 @@ def estimate(
     centred = series.before - series.before.mean()
     instruments = np.array([np.ones(n), *(centred[skip - lag : skip - lag + n] for lag in range(skip + 1))])
 
+    of_squares = instruments / series.only_kept(series.gaps)[skip:]
+
     @lru_cache(maxsize=2)  # the weights are taken where a climb starts or ends
     def at(*point: float) -> tuple[Array, Array]:
         """Each date's terms, and the derivatives of their sums."""
         errors = errors_at(rate, series, parameters, np.array(point), aggregate)
         error, weighted = errors.error[skip:], instruments * errors.error[skip:]
-        second = 2 * (weighted @ errors.d_mean[skip:]) + instruments @ errors.d_variance[skip:]
-        terms = np.concatenate([weighted, instruments * (error * error - errors.variance[skip:])])
+        second = 2 * ((of_squares * error) @ errors.d_mean[skip:]) + of_squares @ errors.d_variance[skip:]
+        terms = np.concatenate([weighted, of_squares * (error * error - errors.variance[skip:])])
         return terms, -np.concatenate([instruments @ errors.d_mean[skip:], second]) @ errors.chain
 
     def conditions(point: Array) -> tuple[Array, Array]:
@@ -105,6 +109,11 @@ def estimate(
         estimate, panel=panel, aggregate=aggregate, instrument_lags=instrument_lags, lags=lags, weights=weights
     )
 
+    notes.insert(
+        0, f"{2 * len(instruments)} moment conditions; {weights.replace('_', '-')} weights with {window} lags."
+    )
+    if not settled:
+        notes.append("The iterated weights did not settle, which no start can mend. Use weights='two_step'.")
     j = Test.chi_square("J test", "every moment condition holds", statistic, df)
     return Result(
         rate,
@@ -115,7 +124,7 @@ def estimate(
         # With as many conditions as parameters, anything but a root is a failure.
         converged=best.converged and settled and (df > 0 or statistic < 1e-4),
         errors="newey_west",
-        notes=[f"{2 * len(instruments)} moment conditions; {weights.replace('_', '-')} weights with {window} lags."],
+        notes=notes,
         _tests={"j": j} if fixed else partial(_tests, j, rate, refit),
     )
 

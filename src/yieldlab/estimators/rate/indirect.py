@@ -17,7 +17,13 @@ from yieldlab.estimators.parameters import Parameters
 from yieldlab.estimators.rate.closed_form.euler_regression import euler_formula, euler_terms
 from yieldlab.estimators.rate.closed_form.sums import prepare_closed_form, with_influence
 from yieldlab.estimators.rate.gmm import minimize_distance
-from yieldlab.estimators.rate.series import divided_by_zero, regression_start, require_square_root, starting_point
+from yieldlab.estimators.rate.series import (
+    divided_by_zero,
+    regression_start,
+    require_square_root,
+    starting_point,
+    without_long_gaps,
+)
 from yieldlab.estimators.result import Result
 from yieldlab.inference.covariance import inverse
 from yieldlab.models.base import Model
@@ -43,6 +49,7 @@ def estimate(
 ) -> Result:
     """Given CIR's `price_of_risk` λ, the data are taken for the yield that they are, and not for the short rate."""
     rate, series = prepare_closed_form(model, panel, "ies", fixed)
+    series, notes = without_long_gaps(series, "ies")
     if price_of_risk is not None:
         require_square_root(rate, "ies with a price of risk")
         if (
@@ -58,8 +65,8 @@ def estimate(
     if shape[0] * shape[1] * steps * WIDTH > _MOST_STEPS:
         raise InputError(f"The simulation would take over {_MOST_STEPS:,} steps. Lower paths or substeps.")
     shocks = np.random.default_rng(whole_number("seed", seed, 0)).standard_normal(shape)
-    formula = partial(euler_formula, dates=len(places))
-    observed, influence = with_influence(euler_terms(series.rates, series.intervals, gamma), formula)
+    formula = partial(euler_formula, dates=len(series.changes))
+    observed, influence = with_influence(euler_terms(series.rates, series, gamma), formula)
 
     def auxiliary(params: Array) -> Array:
         c = rate.coefficients(params[None])
@@ -69,7 +76,7 @@ def estimate(
         first = (series.rates[0] - intercept) / loading
         later = np.concatenate([euler_paths(c, first, panel.step / steps, group, np.inf)[0].T for group in shocks])
         rates = intercept + loading * np.column_stack([np.full(paths, first), later[:paths, places]])
-        return np.mean(formula(euler_terms(rates, series.intervals, gamma).sum(axis=-1)), axis=1)
+        return np.mean(formula(euler_terms(rates, series, gamma).sum(axis=-1)), axis=1)
 
     def point_of(values: Array) -> Array:
         return parameters.join(rate.from_coefficients(np.append(values, gamma)), np.empty(0))
@@ -88,7 +95,9 @@ def estimate(
     point = regression_start(rate, series, parameters, gamma) if start is None else starting_point(parameters, start)
     best = minimize_distance(conditions, weight, [point], parameters.box)
     if not np.isfinite(best.value):
-        raise InputError(f"The simulation of {rate.name} is undefined at this start. Give another, or use dtml.")
+        raise InputError(
+            f"The simulation of {rate.name} is undefined at this start. Give another, or use llf_aggregate."
+        )
     matched, inside = best.value > -1e-4, parameters.interior(best.point)
     identity = rate.coefficients(parameters.perturbed(best.point)).imag[:, :3].T / STEP
     slopes = conditions(best.point)[1] if matched else identity
@@ -96,16 +105,16 @@ def estimate(
     unmatched = (
         "No parameters give the data's least-squares estimates on average, and these come closest. Usually the data "
         "revert to their mean less than small-sample bias alone would make them seem to. The standard errors are "
-        "those of least squares. Compare with dtml."
+        "those of least squares. Compare with llf_aggregate."
     )
     return Result(
         rate,
         "ies",
         panel,
         parameters.estimates(best.point, cov[inside][:, inside], cov),
-        nobs=len(places),
+        nobs=len(series.changes),
         converged=best.converged,
         errors="robust",
         warnings=divided_by_zero(series, "ies", gamma) + ([] if matched else [Doubt("no_match", unmatched)]),
-        notes=[f"{paths} simulated samples, whose noise is in the standard errors."],
+        notes=[f"{paths} simulated samples, whose noise is in the standard errors.", *notes],
     )

@@ -12,8 +12,10 @@ from yieldlab.models.rate.ckls import CKLS, COEFFICIENTS
 from yieldlab.models.registry import get_model
 
 
-def nested_tests(model: CKLS, loglik: float | None, refit: Callable[[Model], Result]) -> dict[str, Test]:
-    """`wald`, and `lr` given a likelihood. `refit` repeats the estimation for another model."""
+def nested_tests(
+    model: CKLS, loglik: float | None, refit: Callable[[Model], Result], nobs: int | None = None
+) -> dict[str, Test]:
+    """`wald`, and `lr` given a likelihood of `nobs` changes. `refit` repeats the estimation for another model."""
     if not model.restrictions:
         return {}
     names = {"wald": "Wald test against ckls"} | ({} if loglik is None else {"lr": "LR test against ckls"})
@@ -28,6 +30,8 @@ def nested_tests(model: CKLS, loglik: float | None, refit: Callable[[Model], Res
     places = [COEFFICIENTS.index(name) for name in model.restrictions]
     distance = np.array([full.estimates.values[name] - value for name, value in model.restrictions.items()])
     statistics = {"wald": wald(distance, full.estimates.cov[np.ix_(places, places)])}
+    if loglik is not None and full.nobs != nobs:  # ckls left out changes across long gaps, so this model must too
+        loglik = refit(model).loglik
     if loglik is not None and full.loglik is not None:
         statistics["lr"] = max(2 * (full.loglik - loglik), 0.0)
     return {key: Test.chi_square(names[key], null, value, len(places)) for key, value in statistics.items()}

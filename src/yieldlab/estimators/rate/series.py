@@ -1,7 +1,7 @@
 """One observed rate, as the short-rate estimators take it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -20,26 +20,36 @@ from yieldlab.numerics.special import STEP
 _FEWEST_DATES = 10
 # Below this share of its mean a rate is as good as zero, and dividing by it would let that one date decide a fit.
 _NEAR_ZERO = 1e-3
+# A gap is long if it spans more than this many sampling intervals, and more than this many years.
+_FEW_INTERVALS, _HALF_A_YEAR = 3, 0.51
 # A curve model's short rate, when a short-rate estimator is asked for.
 _RATE_OF = {"cir": "cir_rate", "vasicek": "vasicek_rate"}
 
 
 @dataclass(frozen=True)
 class RateSeries:
-    """The observed rates, and the number of sampling intervals from each to the next."""
+    """The observed rates, and the number of sampling intervals from each to the next.
+
+    `before`, `changes` and `intervals` are of the changes that are `kept`, which by default are all.
+    """
 
     panel: YieldPanel
     dates: Array
     rates: Array
     gaps: Array
+    kept: Array | None = None
+
+    def only_kept(self, values: Array) -> Array:
+        """Of values for every change along the last axis, those of the changes that are kept."""
+        return values if self.kept is None else values[..., self.kept]
 
     @property
     def before(self) -> Array:
-        return self.rates[:-1]
+        return self.only_kept(self.rates[:-1])
 
     @cached_property
     def changes(self) -> Array:
-        return np.asarray(self.rates[1:] - self.before)
+        return np.asarray(self.only_kept(self.rates[1:]) - self.before)
 
     @cached_property
     def near_zero(self) -> float:
@@ -48,7 +58,7 @@ class RateSeries:
     @cached_property
     def intervals(self) -> Array:
         """In years."""
-        return self.gaps * float(self.panel.step)
+        return self.only_kept(self.gaps) * float(self.panel.step)
 
 
 def rate_series(panel: YieldPanel, estimator: str) -> RateSeries:
@@ -72,6 +82,30 @@ def rate_series(panel: YieldPanel, estimator: str) -> RateSeries:
     return series
 
 
+def without_long_gaps(series: RateSeries, estimator: str) -> tuple[RateSeries, list[str]]:
+    """Leave out each change across a long gap, with a note, for an estimator that approximates the law of a change.
+
+    Such an estimator holds the drift or the volatility still from one date to the next, which years of missing dates
+    make far from true.
+    """
+    if series.gaps.max() <= _FEW_INTERVALS:
+        return series, []
+    long = (series.gaps > _FEW_INTERVALS) & (series.gaps * series.panel.step > _HALF_A_YEAR)
+    if not long.any():
+        return series, []
+    shorter = replace(series, kept=~long)
+    if len(shorter.changes) < _FEWEST_DATES - 1 or np.count_nonzero(shorter.changes) < 3:
+        raise InputError(
+            f"{estimator} cannot use a change across a gap of over half a year, and too few others are left. Fit "
+            "vasicek_rate by llf_aggregate or cir_rate by dtml, which are exact across any gap."
+        )
+    text = (
+        f"{estimator} is not exact across a long gap in the dates, so {long.sum()} of {len(long)} changes "
+        f"{'was' if long.sum() == 1 else 'were'} left out, the first after {series.dates[long.argmax()]}."
+    )
+    return shorter, [Doubt("changes_left_out", text)]
+
+
 def rate_model(model: Model, estimator: str) -> CKLS:
     rate = get_model(_RATE_OF.get(model.name, model))
     if not isinstance(rate, CKLS):
@@ -93,9 +127,9 @@ def prepare(
     if (rate.restrictions | parameters.fixed).get("gamma") != 0 and len(below := np.flatnonzero(series.rates <= 0)):
         more = f" and at or below zero on {len(below) - 1} later dates" if len(below) > 1 else ""
         raise InputError(
-            f"The rate is {100 * series.rates[below[0]]:.4g}% on {series.dates[below[0]].astype('M8[D]')}{more}, but "
-            f"{model.name} needs rates above zero. The models vasicek and merton can take it, by llf_aggregate or gmm; "
-            "or choose a window with positive rates."
+            f"The rate is {100 * series.rates[below[0]]:z.4g}% on {series.dates[below[0]].astype('M8[D]')}{more}, but "
+            f"{model.name} needs rates above zero. The models vasicek_rate and merton can take it, by llf_aggregate or "
+            "gmm; or choose a window with positive rates."
         )
     return rate, series, parameters
 
@@ -111,7 +145,7 @@ def divided_by_zero(series: RateSeries, estimator: str, gamma: float) -> list[st
         return []
     text = (
         f"The rate is under a thousandth of its mean on {count} of {len(series.rates)} dates. {estimator} divides by "
-        "it, so those dates decide the estimates. Use dtml for cir, or choose a window away from zero."
+        "it, so those dates decide the estimates. Fit cir_rate by dtml, or choose a window away from zero."
     )
     return [Doubt("rates_near_zero", text)]
 

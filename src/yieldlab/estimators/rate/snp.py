@@ -38,7 +38,7 @@ def estimate(
         best = densities.fit(model.orders)
     else:
         best, tried = densities.search(criterion or "bic")
-    scores = best.model.evaluate(best.climb.point, densities.y, densities.first).scores
+    scores = best.model.evaluate(best.climb.point, densities.y, densities.first).scores[densities.used]
     return Result(
         best.model,
         "qml",
@@ -49,6 +49,6 @@ def estimate(
         loglik=best.climb.value - best.dates * float(np.log(densities.spread)),
         errors="outer_product",
         warnings=densities.warnings,
-        notes=[f"The parameters describe (rate − {densities.centre:.6g}) / {densities.spread:.6g}."],
+        notes=[f"The parameters describe (rate − {densities.centre:.6g}) / {densities.spread:.6g}.", *densities.notes],
         diagnostics=best.criteria() | {"search": {one.model.name: one.criteria() for one in tried}},
     )

@@ -20,6 +20,7 @@ _MOST_LU, _MOST_LR, _MOST_KZ = 4, 10, 12
 _HELD_BACK = _MOST_LU + _MOST_LR
 _DATES_A_PARAMETER = 5
 _RESTARTS = 4
+_BRIDGED = 3  # the most sampling intervals that count as one
 # Left free, the likelihood puts roots of P just beyond the extreme observations, or between them. Scores are unbounded
 # there, and EMM then rejects true models and gives standard errors that are far too small. So a penalty, which is zero
 # wherever P is above the floor, keeps it there for |z| ≤ 6.
@@ -38,6 +39,12 @@ class Density(NamedTuple):
         return {name: float(s_n + share * penalty) for name, penalty in penalties.items()}
 
 
+def _clear_of_gaps(gaps: Array, lags: int) -> Array | slice:
+    """Which dates, from number `lags` on, have no gap too long to bridge between themselves and any of their lags."""
+    crossed = np.append(0, np.cumsum(gaps > _BRIDGED))
+    return np.asarray(crossed[lags:] == crossed[:-lags]) if crossed[-1] else slice(None)
+
+
 class Densities:
     """The SNP fits to one series. Each is grown from the next smaller one, so it never fits worse than that does."""
 
@@ -48,24 +55,35 @@ class Densities:
         if skipped > 0.1 * len(series.gaps):
             raise InputError(
                 f"The SNP density needs equally spaced dates, but {skipped} of {len(series.gaps)} changes span missing "
-                "dates. Choose a lower frequency, or use llf_aggregate or gmm, which take any spacing."
+                "dates. Choose a lower frequency, or fit ckls by llf_aggregate or gmm, which take any spacing."
             )
-        if skipped:
-            text = f"The SNP density needs equal spacing: {skipped} changes across missing dates count as one interval."
+        if bridged := int(np.count_nonzero((series.gaps > 1) & (series.gaps <= _BRIDGED))):
+            text = (
+                f"The SNP density needs equal spacing: {bridged} changes across one or two missing dates count as one "
+                "interval. The estimators llf_aggregate and gmm give each change its own."
+            )
             self.warnings.append(Doubt("uneven_dates", text))
         self.centre, self.spread = float(series.rates.mean()), float(series.rates.std())
         self.y = self.standardised(series.rates)
         self.first = max(_HELD_BACK, memory)
         self.dates = series.dates[self.first :]
+        # Which of those dates enter the likelihood.
+        self.used = _clear_of_gaps(series.gaps, self.first)
+        self.count = len(self.dates[self.used])
+        self.notes: list[str] = []
+        if left_out := len(self.dates) - self.count:
+            text = f"The SNP density left out {left_out} dates whose change or lags span a gap in the dates."
+            self.notes.append(Doubt("changes_left_out", text))
         self._fitted: dict[Orders, Density] = {}
 
     def standardised(self, rates: Array) -> Array:
         return (rates - self.centre) / self.spread
 
     def climb(self, model: SNP, start: Array, tolerance: float = 1e-7) -> Density:
-        if len(self.dates) < _DATES_A_PARAMETER * len(model.names):
+        if self.count < _DATES_A_PARAMETER * len(model.names):
+            needed = max(len(self.y) - self.count, self.first) + _DATES_A_PARAMETER * len(model.names)
             raise InputError(
-                f"Too few observations: {model.name} needs {self.first + _DATES_A_PARAMETER * len(model.names)} and "
+                f"Too few observations: {model.name} needs {needed} and "
                 f"there are {len(self.y)}. Widen the window or lower the orders."
             )
 
@@ -74,6 +92,8 @@ class Densities:
 
         def likelihood(params: Array) -> tuple[float, Array, Array]:
             values, scores, _, _ = model.evaluate(params, self.y, self.first)
+            values = values[self.used]
+            scores = scores[self.used]
             shortfall = _FLOOR - 1 - design @ params
             shortfall, low = shortfall[shortfall > 0], design[shortfall > 0]
             value = float(values.sum() - 0.5 * _STIFFNESS * shortfall @ shortfall)
@@ -81,7 +101,7 @@ class Densities:
             return value, gradient, scores.T @ scores + _STIFFNESS * low.T @ low
 
         with np.errstate(all="ignore"):
-            return Density(model, maximize(likelihood, start, Parameters(model).box, tolerance, 2000), len(self.dates))
+            return Density(model, maximize(likelihood, start, Parameters(model).box, tolerance, 2000), self.count)
 
     def fit(self, orders: Orders) -> Density:
         if orders not in self._fitted:
@@ -118,7 +138,7 @@ class Densities:
             nonlocal best
             idle = 0
             for orders in candidates:
-                if idle == patience or len(self.dates) < 2 * _DATES_A_PARAMETER * orders.size:
+                if idle == patience or self.count < 2 * _DATES_A_PARAMETER * orders.size:
                     return
                 tried.append(self.fit(orders))
                 better = tried[-1].criteria()[criterion] < best.criteria()[criterion]

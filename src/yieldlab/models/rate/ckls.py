@@ -93,7 +93,14 @@ class CKLS(Model):
         if not self.reverts:
             return []
         notes: list[str] = []
-        if -beta * years < 2 * np.log(2):
+        if beta * years > 2 * np.log(2):
+            text = (
+                f"The rate is explosive at these estimates: a shock doubles in {np.log(2) / beta:.2g} years, so there "
+                "is no long-run mean and no half-life. A sample with a single rise or fall gives such estimates. Fit a "
+                "longer one, or merton, which has a trend."
+            )
+            notes.append(Doubt("explosive", text))
+        elif -beta * years < 2 * np.log(2):
             life = f"half-life {-np.log(2) / beta:.3g} years" if beta < 0 else "no mean reversion at these estimates"
             text = (
                 f"The rate is nearly integrated ({life}, sample {years:.3g} years): treat its long-run mean, its mean "
@@ -103,7 +110,8 @@ class CKLS(Model):
         elif -beta * years < _UNIT_ROOT_REACH:
             text = (
                 f"A sample of {years:.3g} years overstates mean reversion by about {_BIAS / years:.2g} a year, and "
-                f"cannot tell {-beta:.2g} from none. Only ies corrects for that; more frequent data do not help."
+                f"cannot tell {-beta:.2g} from none. More years help, and more frequent data do not. For vasicek_rate, "
+                "cir_rate and brennan_schwartz, the estimator ies corrects the bias."
             )
             notes.append(Doubt("short_sample", text))
         if gamma > 0 and alpha < 0:

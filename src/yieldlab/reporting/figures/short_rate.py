@@ -68,9 +68,9 @@ class Density(FigureSpec):
         panel = results.sample(self.sample).panel if self.sample else _redrawn(results, self.experiment, "", 0)
         orders = orders_of(self.density)
         densities = Densities(panel, SNP(*orders).memory)
-        model, climb, dates = densities.fit(orders)
+        model, climb, _ = densities.fit(orders)
         mean, sd = model.moments(climb.point, densities.y, densities.first)
-        when = densities.dates if self.sample else (densities.first + np.arange(dates)) * panel.step
+        when = densities.dates if self.sample else (densities.first + np.arange(len(mean))) * panel.step
         series = {
             "Rate": densities.centre + densities.spread * densities.y[densities.first :],
             "Conditional mean": densities.centre + densities.spread * mean,

@@ -29,5 +29,5 @@ class Maxima(Analysis):
                 gap = {"loglik_gap": mode.loglik - fit.modes[0].loglik}
                 values = gap | fit.model.derived(fit.model.vector(mode.params)) | mode.params
                 for parameter, value in (values | dict.fromkeys(runaway(values), math.inf)).items():
-                    value = math.inf if is_half_life(parameter) and value > ENDLESS else value
+                    value = math.inf if is_half_life(parameter) and not 0 < value <= ENDLESS else value
                     yield Cell(self.table, self.panel, spec.labels[0], name, parameter, "estimate", float(value))

@@ -15,6 +15,7 @@ from yieldlab.data.sampling import PER_YEAR
 from yieldlab.errors import InputError, unknown
 from yieldlab.estimators.parameters import check_stated
 from yieldlab.estimators.result import Result
+from yieldlab.inference.tests import is_half_life
 from yieldlab.measurement.registry import Measurement, measurement_of, stated, translated
 from yieldlab.measurement.simulation import simulate_panel
 from yieldlab.models.curve import CurveModel, curve_model
@@ -26,7 +27,7 @@ from yieldlab.studies.cells import Cell
 from yieldlab.studies.experiments import Experiment
 from yieldlab.studies.experiments.estimates import exceptions, measured, merged, summaries
 from yieldlab.studies.fitting import TEST_PARAMETERS, FitSpec, ModelSpec
-from yieldlab.studies.runaway import reported
+from yieldlab.studies.runaway import endless_half_life, reported
 
 
 class World(NamedTuple):
@@ -54,7 +55,8 @@ class World(NamedTuple):
 
     def true_values(self) -> dict[str, float]:
         derived = self.model.derived(self.model.vector(self.truth))
-        return {name: float(value) for name, value in derived.items()} | self.noise() | self.truth
+        defined = {name: float(value) for name, value in derived.items() if not (is_half_life(name) and value < 0)}
+        return defined | self.noise() | self.truth
 
     def start(self, spec: FitSpec) -> dict[str, float] | None:
         """The truth, if the fitted model can be started there."""
@@ -149,7 +151,7 @@ class Yields(Simulation):
     def measure(self, fit: Result) -> Iterator[tuple[str, float]]:
         yield "not_converged", not fit.converged
         yield "boundary", bool(fit.estimates.at_bound)
-        for name, (value, se) in reported(fit).items():
+        for name, (value, se) in (reported(fit) | endless_half_life(fit)).items():
             if name not in fit.estimates.fixed:
                 yield name, value
                 yield f"{name}:se", se

@@ -13,7 +13,7 @@ from yieldlab.arrays import Array
 from yieldlab.data.panel import YieldPanel
 from yieldlab.errors import unknown
 from yieldlab.estimators.rate.closed_form.sums import closed_form_fit, prepare_closed_form
-from yieldlab.estimators.rate.series import rate_model, require_square_root
+from yieldlab.estimators.rate.series import rate_model, require_square_root, without_long_gaps
 from yieldlab.estimators.result import Result
 from yieldlab.models.base import Model
 
@@ -62,4 +62,5 @@ def estimate(
         alpha = (level * relative - span * change) / determinant
         return alpha, (inverse * change - span * relative) / determinant, np.sqrt(sigma2)
 
-    return closed_form_fit(rate, series, "ctml", terms, formula)
+    series, notes = without_long_gaps(series, "ctml")
+    return closed_form_fit(rate, series, "ctml", series.only_kept(terms), formula, notes)

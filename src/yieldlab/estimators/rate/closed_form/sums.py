@@ -33,7 +33,7 @@ def prepare_closed_form(
     model: Model, panel: YieldPanel, estimator: str, fixed: Mapping[str, float] | None
 ) -> tuple[CKLS, RateSeries]:
     if fixed:
-        raise InputError(f"{estimator} cannot hold a parameter fixed. Use llf_aggregate, dtml or gmm.")
+        raise InputError(f"{estimator} cannot hold a parameter fixed. Use llf_aggregate or gmm.")
     rate, series, _ = prepare(model, panel, estimator, None)
     if not rate.reverts or "gamma" not in rate.restrictions:
         raise InputError(
@@ -62,7 +62,7 @@ def single_steps(series: RateSeries, estimator: str) -> tuple[Array, list[str]]:
     if (kept := int(keep.sum())) < max(9, len(keep) / 2):
         raise InputError(
             f"{estimator} needs equally spaced dates, but only {kept} of {len(keep)} changes span one "
-            f"{series.panel.frequency} interval. Use dtml, ols or llf_aggregate, which take any spacing."
+            f"{series.panel.frequency} interval. Use ols or llf_aggregate, which take any spacing."
         )
     note = f"{estimator} needs equal spacing, so {len(keep) - kept} changes across missing dates were left out."
     return keep, [Doubt("changes_left_out", note)] if kept < len(keep) else []
@@ -83,9 +83,10 @@ def closed_form_fit(
 ) -> Result:
     values, influence = with_influence(terms, formula)
     if not np.isfinite(values).all() or values[1] == 0 or not values[2] > 1e-9:
+        remedy = "" if estimator == "ols" else ", or use ols"
         raise InputError(
             f"{estimator} is undefined on these data: successive rates must be positively correlated, and not "
-            "perfectly so. Check that this is a series of interest rates, or use ols."
+            f"perfectly so. Check that this is a series of interest rates{remedy}."
         )
     perturbed = model.from_coefficients(np.append(values, 0.0) + 1j * STEP * np.eye(3, 4))
     cov = influence @ influence.T
