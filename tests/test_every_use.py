@@ -101,7 +101,7 @@ def test_a_fit_to_one_rate_can_be_pickled_and_has_no_curve(whole, estimator):
     fit = estimate(whole.select("3m"), "snp_1_0_1_0_0" if estimator == "qml" else "cir_rate", estimator)
     assert pickle.loads(pickle.dumps(fit)).summary() == fit.summary()
     with pytest.raises(yl.InputError, match="no factors or curve"):
-        fit.forecast()
+        fit.term_premia()
 
 
 @pytest.mark.parametrize("estimator", ["kalman", "linearized_kalman", "exact_ml", "simulated_ml", "emm"])

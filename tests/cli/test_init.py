@@ -124,3 +124,16 @@ def test_nothing_is_overwritten(run, csv, tmp_path, name):
 def test_a_mistake_leaves_nothing_behind(run, csv, tmp_path, flags):
     assert run("init", "study", "--data", csv, *flags).status == 2
     assert not list(tmp_path.iterdir())
+
+
+def test_one_series_is_forecast_and_backtested(run, csv, monkeypatch):
+    assert run("init", "one", "--data", csv, "--maturities", "3m").status == 0
+    stored = estimate_sample(project_in("one", monkeypatch), "study", "ahead")
+    cells = {(cell[1], cell[2], cell[5]): cell[6] for cell in stored["cells"]}
+    assert "refused" not in stored
+    for model in ("ckls", "vasicek_rate", "cir_rate"):
+        lower, mean, upper, ratio = (
+            cells["12 months ahead", model, name] for name in ("lower", "mean", "upper", "ratio")
+        )
+        assert 0.01 < lower < mean < upper < 0.11
+        assert 0.8 < ratio < 1.3
