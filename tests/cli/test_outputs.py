@@ -59,3 +59,21 @@ def test_two_models_of_one_name_get_a_file_each(run, inputs):
     assert run(*line.split(), "--start-value", "theta=0.07,sigma=0.02", "--save", "f.json").status == 0
     prices = [load_fit(name).model.statement["price_of_risk"] for name in ("f-mine.json", "f-mine-2.json")]
     assert prices == [["0"], ["0.1"]]
+
+
+@pytest.mark.parametrize(
+    ("command", "name", "remedy"),
+    [
+        ("forecast --csv", "out.xlsx", "out.csv"),
+        ("scenarios --csv", "out.csv.GZ", "out.csv"),
+        ("backtest --csv", "out.json", "out.csv"),
+        ("fit --save", "fit.xlsx", "fit.json"),
+        ("fit --latex", "table.pdf", "table.tex"),
+    ],
+)
+def test_a_name_that_promises_another_format_is_refused(run, csv, tmp_path, command, name, remedy):
+    rate = (csv, "--maturities", "3m", "--model", "vasicek_rate")
+    refused = run(*command.split(), name, *rate)
+    assert refused.status == 2 and f"Name it {remedy}." in refused.err
+    assert run(*command.split(), remedy, *rate).status == 0
+    assert [path.name for path in tmp_path.iterdir()] == [remedy]

@@ -3,6 +3,7 @@ import json
 import threading
 from collections import Counter
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -10,6 +11,7 @@ import pytest
 from yieldlab import InputError
 from yieldlab.data import download
 from yieldlab.data.recipe import Recipe
+from yieldlab.studies.jobs import estimate_sample
 from yieldlab.studies.project import Project
 
 CURVE = b"date,3m,1y,5y\n1990-01-31,7.25,8.25,9.25\n1990-02-28,6.25,8.25,8.75\n1990-03-30,6.75,7.25,8.25\n"
@@ -142,3 +144,34 @@ def test_the_publisher_s_wrapped_file_gives_the_panel_of_its_copy(mirror, tmp_pa
     downloaded, copy = recipe.load(recipe.locate([], tmp_path)), recipe.load(recipe.locate([folder]))
     np.testing.assert_array_equal(downloaded.dates, copy.dates)
     np.testing.assert_array_equal(downloaded.yields, copy.yields)
+
+
+def test_a_fallback_is_reported_with_its_last_date(mirror, tmp_path):
+    mirror.answers = {SECOND: [CURVE]}
+    data = {"files": [part.model_dump() for part in two_addresses().files], "note": "Data: bills."}
+    samples = {"all": {"data": "bills"}, "early": {"data": "bills", "end": "1990-02"}}
+    project = Project({"study": {"title": "T", "data": {"bills": data}, "samples": samples}}, tmp_path)
+    project.fetch("study")
+    (warning,) = project.fallbacks
+    assert SECOND in warning and "status 404" in warning and "1990-03-30" in warning
+    assert estimate_sample(project, "study", "all")["note"].endswith("latest file. It ends on 1990-03-30.")
+    assert estimate_sample(project, "study", "early")["note"] == "Data: bills."
+
+    mirror.answers[FIRST] = [CURVE + b"1990-04-30,6.5,7.5,8.5\n"]
+    Path(warning.rpartition("delete ")[2].removesuffix(".")).unlink()
+    project = Project(project.config.model_dump(), tmp_path)
+    project.fetch("study")
+    assert not project.fallbacks and estimate_sample(project, "study", "all")["note"] == "Data: bills."
+
+
+@pytest.mark.parametrize(("study", "data"), [("premia", "current"), ("chen_scott", "thursdays")])
+def test_fred_is_asked_first_and_gives_the_board_s_yields(mirror, tmp_path, outside, study, data):
+    recipe = Project({"studies": [study]}).study(study).data[data].public
+    part = next(part for part in recipe.files if part.name == "FRB_H15.csv")
+    board = outside / "data/us_daily/FRB_H15.csv"
+    records = board.read_text().replace("ND", "").splitlines()[6:]
+    heading = f"observation_date,{part.url.partition('?id=')[2]}"
+    mirror.answers[part.url.removeprefix("https://")] = ["\n".join([heading, *records, ""]).encode()]
+    path = part.download(tmp_path)
+    assert download.origin(path).startswith("https://fred.stlouisfed.org/")
+    np.testing.assert_array_equal(part.read(path).yields, part.read(board).yields)

@@ -244,7 +244,7 @@ def test_unfit_data_are_refused_with_the_remedy(bundled, rate, estimator):
     with pytest.raises(yl.InputError, match="Select one"):
         estimate(bundled, "cir" if estimator != "emm" else "ckls", estimator)
     zero = replace(rate, yields=np.where(np.arange(len(rate.dates))[:, None] == 5, 0.0, rate.yields))
-    for panel, message in ((zero, r"0% on 1960-06-30.*vasicek_rate and merton"), (panel_of([0.05] * 50), "hardly changes")):
+    for panel, message in ((zero, r"0% on 1960-06-30.*vasicek_rate"), (panel_of([0.05] * 50), "hardly changes")):
         with pytest.raises(yl.InputError, match=message):
             estimate(panel, "cir_rate", estimator)
 

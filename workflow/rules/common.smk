@@ -72,7 +72,7 @@ def say_once(message):
 @cache
 def fetch(study):
     project.fetch(study)
-    for failure in project.failed_downloads.values():
+    for failure in (*project.failed_downloads.values(), *project.fallbacks):
         say_once(f"Warning: {failure}")
 
 

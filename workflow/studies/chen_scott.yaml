@@ -45,8 +45,9 @@ data:
         # The paper's long bond is the longest that cannot be called. Thirty-year bonds could, until February 1985.
         - &notes
           name: FRB_H15.csv
-          url: https://www.federalreserve.gov/datadownload/Output.aspx?rel=H15&series=bf17364827e38702b42a58cf8eaa3f78&lastobs=&from=&to=&filetype=csv&label=include&layout=seriescolumn&type=package
+          url: https://fred.stlouisfed.org/graph/fredgraph.csv?id=DGS1MO,DGS3MO,DGS6MO,DGS1,DGS2,DGS3,DGS5,DGS7,DGS10,DGS20,DGS30
           copies:
+            - url: https://www.federalreserve.gov/datadownload/Output.aspx?rel=H15&series=bf17364827e38702b42a58cf8eaa3f78&lastobs=&from=&to=&filetype=csv&label=include&layout=seriescolumn&type=package
             - url: https://raw.githubusercontent.com/bigfatwhale/excess_returns/ddee6c2ede0ab4e9eaf4a9ce58346be5a43d624f/FRB_H15.csv
               sha256: ae79e210893f228afcea3bfb06bdc665c9e689347c16bf1a5ed29e56e5cdf1e5
           maturities: [5y, 20y]

@@ -9,8 +9,9 @@ data:
     public:
       files:
         - name: FRB_H15.csv
-          url: https://www.federalreserve.gov/datadownload/Output.aspx?rel=H15&series=bf17364827e38702b42a58cf8eaa3f78&lastobs=&from=&to=&filetype=csv&label=include&layout=seriescolumn&type=package
+          url: https://fred.stlouisfed.org/graph/fredgraph.csv?id=DGS1MO,DGS3MO,DGS6MO,DGS1,DGS2,DGS3,DGS5,DGS7,DGS10,DGS20,DGS30
           copies:
+            - url: https://www.federalreserve.gov/datadownload/Output.aspx?rel=H15&series=bf17364827e38702b42a58cf8eaa3f78&lastobs=&from=&to=&filetype=csv&label=include&layout=seriescolumn&type=package
             - url: https://raw.githubusercontent.com/bigfatwhale/excess_returns/ddee6c2ede0ab4e9eaf4a9ce58346be5a43d624f/FRB_H15.csv
               sha256: ae79e210893f228afcea3bfb06bdc665c9e689347c16bf1a5ed29e56e5cdf1e5
           frequency: monthly
@@ -28,7 +29,7 @@ data:
         - name: &board kim_wright_10y.csv
           url: https://fred.stlouisfed.org/graph/fredgraph.csv?id=THREEFYTP10
           holds: premia
-      note: "Data: current US constant-maturity yields, monthly, and the Survey of Professional Forecasters."
+      note: "Data: US constant-maturity yields, monthly, and the Survey of Professional Forecasters."
       source: >-
         Federal Reserve H.15; Federal Reserve Bank of Philadelphia, Survey of Professional Forecasters; for comparison,
         the Federal Reserve Bank of New York (Adrian, Crump and Moench) and the Federal Reserve Board (Kim and Wright).
@@ -53,10 +54,10 @@ samples:
       - *by_start
   from2000: {<<: *treasury, title: From 2000, start: 2000}
   from2008: {<<: *treasury, title: From 2008, start: 2008}
-  current1982: {<<: *current, title: 1982 to date, start: 1982}
+  current1982: {<<: *current, title: From 1982, start: 1982}
   current1990:
     <<: *current
-    title: 1990 to date
+    title: From 1990
     start: 1990
     analyses:
       - *with_surveys
@@ -66,8 +67,8 @@ samples:
         published:
           kim_wright: {file: *board, monthly_mean: true}
           new_york: {file: *new_york}
-  current2000: {<<: *current, title: 2000 to date, start: 2000}
-  current2008: {<<: *current, title: 2008 to date, start: 2008}
+  current2000: {<<: *current, title: From 2000, start: 2000}
+  current2008: {<<: *current, title: From 2008, start: 2008}
 
 labels:
   surveyed: With surveys
@@ -82,21 +83,21 @@ labels:
 _band: &band [premium, premium_lower, premium_upper, mean_premium]
 tables:
   - id: 1
-    caption: Three models' split of December 2019's yields, estimated from 1990.
+    caption: Three models' split of the last month's yields, estimated from 1990.
     where: {statistic: [fitted, expected_rate, premium, premium_lower, premium_upper, mean_premium]}
     blocks: [parameter]
     rows: [statistic]
     decimals: 4
     note: In decimals a year. ACM counts convexity with the expected rate, and the other two with the premium.
   - id: 2
-    caption: The 10-year premium of A0(3) in December 2019, by the sample's start.
+    caption: The 10-year premium of A0(3) in the last month, by the sample's start.
     where: {statistic: *band}
     rows: [panel]
     columns: [statistic]
     decimals: 4
     note: In decimals a year. The mean is over each sample's own dates.
   - id: 3
-    caption: The latest 10-year premium of A0(3), without and with surveys.
+    caption: The 10-year premium of A0(3) in the last month of the data, without and with surveys.
     where: {statistic: *band}
     blocks: [model]
     rows: [panel]
@@ -160,7 +161,7 @@ findings:
       value(table="2", panel="from1990", statistic="premium_lower")
       * value(table="2", panel="from1990", statistic="premium_upper") > 0
     evidence: >-
-      In December 2019 it runs from {{ n(1, 100, table="2", panel="from1990", statistic="premium_lower") }} to
+      In {{ last_month("from1990") }} it runs from {{ n(1, 100, table="2", panel="from1990", statistic="premium_lower") }} to
       {{ n(1, 100, table="2", panel="from1990", statistic="premium_upper") }} per cent ({{ table(2) }}).
   - claim: Surveys bring the premium closer to Kim and Wright's.
     holds_if: >-

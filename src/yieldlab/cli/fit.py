@@ -8,7 +8,7 @@ from typer import Option
 
 import yieldlab
 from yieldlab.cli.estimation import Estimation, model_names
-from yieldlab.cli.outputs import check_plot, one_for_each, protect, warn, write_figure
+from yieldlab.cli.outputs import check_ending, check_plot, one_for_each, protect, warn, write_figure
 from yieldlab.cli.source import Json, Source, text
 from yieldlab.cli.terminal import note, show, show_json
 from yieldlab.files import write_text
@@ -44,6 +44,8 @@ def fit(
 
     saved = one_for_each(save, [get_model(name).name for name in model_names(estimation.model)]) if save else []
     protect([*saved, latex, plot], source, estimation)
+    check_ending("--save", save, ".json")
+    check_ending("--latex", latex, ".tex")
     check_plot(plot, plot_kind)
     limits.check("bootstrap samples", max(bootstrap or 0, bias_corrected or 0))
     fits = estimation.fits(source)

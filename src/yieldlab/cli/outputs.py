@@ -16,6 +16,17 @@ if TYPE_CHECKING:
     from yieldlab.api import Fit
 
 _PICTURES = (".pdf", ".png", ".svg")
+# The endings of formats that no text can pass for, and of those that CSV cannot.
+_NOT_TEXT = (
+    *(".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".docx", ".doc", ".odt", ".jpg", ".jpeg", *_PICTURES),
+    *(".parquet", ".feather", ".arrow", ".dta", ".sav", ".mat", ".rda", ".rds", ".rdata", ".npy", ".npz", ".h5"),
+    *(".zip", ".gz", ".xz", ".bz2", ".zst"),
+)
+_MISLEADING = {
+    ".csv": (*_NOT_TEXT, ".tsv", ".json", ".tex", ".html", ".xml", ".pkl"),
+    ".json": (*_NOT_TEXT, ".csv", ".tsv", ".tex", ".html", ".xml"),
+    ".tex": (*_NOT_TEXT, ".csv", ".tsv", ".json", ".html", ".xml"),
+}
 
 
 def warn(fit: "Fit", already_said: Collection[str]) -> None:
@@ -66,6 +77,17 @@ def one_for_each(path: Path, names: Sequence[str]) -> list[Path]:
         number = counts[name.casefold()]
         paths.append(path.with_stem(f"{path.stem}-{name}" if number == 1 else f"{path.stem}-{name}-{number}"))
     return paths
+
+
+def check_ending(flag: str, path: Path | None, ending: str) -> None:
+    """Refuse a name that promises another format than the one, with this usual `ending`, that `flag` writes."""
+    if path and path.suffix.lower() in _MISLEADING[ending]:
+        stem = path.stem.removesuffix(ending)
+        opens = ", which a spreadsheet opens too" if ending == ".csv" else ""
+        raise InputError(
+            f"{flag} writes a {ending} file{opens}, and the name {path} promises another format. "
+            f"Name it {path.with_name(stem + ending)}."
+        )
 
 
 def check_plot(path: Path | None, kind: str | None) -> None:

@@ -11,7 +11,7 @@ from typer import Argument, Option
 
 from yieldlab import parallel
 from yieldlab.cli.estimation import Estimation, model_names
-from yieldlab.cli.outputs import check_plot, protect, warn, write_figure
+from yieldlab.cli.outputs import check_ending, check_plot, protect, warn, write_figure
 from yieldlab.cli.source import Json, Source, text
 from yieldlab.cli.terminal import note, show, show_json
 from yieldlab.errors import InputError, YieldlabWarning
@@ -83,6 +83,7 @@ def _is_saved(path: Path) -> bool:
 
 def _run(subject: Subject, fitting: Fitting, output: Output, use: Callable[["Fit"], "Outcome"]) -> None:
     protect([output.csv, output.plot], subject, fitting)
+    check_ending("--csv", output.csv, ".csv")
     check_plot(output.plot, None)
     with warnings.catch_warnings(), parallel.using(fitting.jobs):
         warnings.simplefilter("ignore", YieldlabWarning)  # each is shown once, as text

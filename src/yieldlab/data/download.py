@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Sequence
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from pydantic import Field
 
@@ -65,6 +65,11 @@ def origin(path: Path) -> str | None:
         return None
 
 
+def failures_before(path: Path) -> list[str]:
+    """What went wrong at each address that was tried before the one that served this file."""
+    return list(json.loads(_record_of(path).read_bytes()).get("failed", [])) if origin(path) else []
+
+
 def _record_of(path: Path) -> Path:
     return path.with_name(f"{path.name}.source.json")
 
@@ -104,24 +109,26 @@ def _ends_in_mid_line(content: bytes) -> bool:
 
 
 def _get(url: str, path: Path) -> bool:
-    """Whether the server marked the file's end, in which case a shorter transfer has raised an error."""
-    import pooch
-    from requests import RequestException
-    from requests.exceptions import ChunkedEncodingError
+    """Download to `path`. Returns whether the server marked the file's end, so that a short transfer was noticed."""
+    import requests
 
-    # Not pooch's own retries, which also repeat a 404 and cannot see the headers.
-    responses: list[Any] = []
-    hooks = {"response": lambda response, **_: responses.append(response)}
     try:
-        pooch.HTTPDownloader(timeout=_TIMEOUTS, chunk_size=1 << 16, hooks=hooks)(url, str(path), None)
-    except ChunkedEncodingError:
+        with requests.get(url, timeout=_TIMEOUTS, stream=True) as response:
+            _check_status(response.status_code)
+            with path.open("wb") as file:
+                file.writelines(response.iter_content(1 << 16))
+    except requests.exceptions.ChunkedEncodingError:
         raise _Passing("the file was cut short") from None
-    except RequestException as error:
-        if error.response is None or error.response.ok:
-            raise (InputError if isinstance(error, ValueError) else _Passing)(type(error).__name__) from None
-        status = error.response.status_code
-        raise (_Passing if status >= 500 or status in _BUSY else InputError)(f"status {status}") from None
-    last = responses[-1]
-    if last.status_code == 206:
+    except requests.RequestException as error:
+        # A malformed address is also a ValueError, and would fail again.
+        raise (InputError if isinstance(error, ValueError) else _Passing)(type(error).__name__) from None
+    return "Content-Length" in response.headers or "chunked" in response.headers.get("Transfer-Encoding", "").lower()
+
+
+def _check_status(status: int) -> None:
+    if status == 206:
         raise _Passing("the file was cut short")
-    return "Content-Length" in last.headers or "chunked" in last.headers.get("Transfer-Encoding", "").lower()
+    if status >= 500 or status in _BUSY:
+        raise _Passing(f"status {status}")
+    if status >= 400:
+        raise InputError(f"status {status}")

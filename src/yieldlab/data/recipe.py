@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_serializer, model_validator
 
 from yieldlab.data import derive, sampling
-from yieldlab.data.download import Address, Sha256, Unreachable, Url, fetch
+from yieldlab.data.download import Address, Sha256, Unreachable, Url, failures_before, fetch, origin
 from yieldlab.data.maturities import to_years, to_years_list
 from yieldlab.data.panel import YieldPanel
 from yieldlab.data.reader.join import join, join_curves
@@ -95,6 +95,29 @@ class Part(Spec):
         except InputError as error:
             raise InputError(f"{path.name}: {error}") from None
 
+    def fallback_warning(self, path: Path) -> str:
+        """What to say of a download that its first address did not serve. Empty for any other file."""
+        if not (failures := failures_before(path)):
+            return ""
+        return (
+            f"{path.name} was taken from {origin(path)}, after other addresses failed ({'; '.join(failures)})."
+            f"{self._ending(path)} To try them again, delete {path}."
+        )
+
+    def copy_note(self, path: Path) -> str:
+        """What to say under a table if the file is a pinned copy of one that may have grown since."""
+        pinned = {copy.sha256.lower() for copy in self.copies if copy.sha256}
+        if self.sha256 or self.end or not pinned or checksum(path) not in pinned:
+            return ""
+        return f"{path.name} is a fixed copy, and not its publisher's latest file.{self._ending(path)}"
+
+    def _ending(self, path: Path) -> str:
+        """A sentence with the last date of a file of yields, before any selection of dates."""
+        if self.holds:
+            return ""
+        whole = self.model_copy(update=dict.fromkeys(("start", "end", "frequency", "weekday")))
+        return f" It ends on {whole.read(path).dates[-1]}."
+
     def find(self, search: Sequence[Path]) -> Path | None:
         given = Path(self.name).expanduser()
         for path in (given, *(Path(folder).expanduser() / given for folder in search)):
@@ -170,6 +193,11 @@ class Recipe(Spec):
             message = "\n".join([*problems, *([f"Source: {self.source}"] if self.source else [])])
             raise Unreachable(message) if obtainable else InputError(message)
         return paths
+
+    def full_note(self, paths: Sequence[Path]) -> str:
+        """The `note` for a sample that runs to the end of the data, with that end for each pinned copy."""
+        copies = (part.copy_note(Path(path)) for part, path in zip(self.files, paths, strict=True))
+        return " ".join(filter(None, dict.fromkeys([self.note, *copies])))
 
     def load(self, paths: Sequence[Path]) -> YieldPanel:
         """The panel, from one path for each of `files`."""

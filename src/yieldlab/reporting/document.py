@@ -13,12 +13,14 @@ from typing import Any, NamedTuple
 import jinja2
 from markupsafe import Markup, escape
 
+from yieldlab import yamlfile
 from yieldlab.errors import InputError, unknown
 from yieldlab.files import replacing, write_text
 from yieldlab.reporting.bibliography import bibliography
 from yieldlab.reporting.exhibits import build_table, data_needed, exhibits_of, figure_path
 from yieldlab.reporting.figures import FigureSpec
 from yieldlab.reporting.findings import findings_of, judge
+from yieldlab.reporting.last_dates import last_month
 from yieldlab.reporting.notes import QUICK_NOTE, listed, refusals, source_notes
 from yieldlab.reporting.pivot import Table
 from yieldlab.reporting.prose import Typeset, typeset
@@ -36,9 +38,21 @@ NO_TEX = "No PDF, since pdflatex was not found: install TeX Live or MiKTeX (Debi
 
 
 def prose_path(project: Project, study: str) -> Path | None:
-    """The project's own text for a study, else the bundled one."""
-    paths = (root / "paper" / "templates" / f"{study}.md" for root in (project.root, HOME))
-    return next((path for path in paths if path.is_file()), None)
+    """The project's own text for a study. A bundled text serves only the study that it was written for."""
+    own, bundled = (root / "paper" / "templates" / f"{study}.md" for root in (project.root, HOME))
+    if own.is_file() and own.resolve() != bundled.resolve():
+        return own
+    if not bundled.is_file() or _only_shares_the_name(project, study):
+        return None
+    return own if own.is_file() else bundled
+
+
+def _only_shares_the_name(project: Project, study: str) -> bool:
+    """Whether a bundled study of this name is another study. An edited copy is known by its title."""
+    described = HOME / "workflow" / "studies" / f"{study}.yaml"
+    if project.sources[study] == described or not described.is_file():
+        return False
+    return bool(yamlfile.load(described)["title"] != project.study(study).title)
 
 
 def _named(kind: str, ids: Sequence[str]) -> str:
@@ -71,12 +85,13 @@ class Chapter:
             "score_of": self._score_of,
             "results": self.results,
             "number": number,
+            "last_month": partial(last_month, self.results),
         }
         try:
             self.prose = typeset(path.read_text(encoding="utf-8-sig") if path else "", context)
         except UnicodeDecodeError:
             raise InputError(f"{path} is not UTF-8. Save it in that encoding.") from None
-        except (jinja2.TemplateError, InputError) as error:
+        except (jinja2.TemplateError, InputError, TypeError, ArithmeticError) as error:
             raise InputError(f"{path}: {str(error).rstrip('.')}. Correct the look-up there.") from None
         try:
             self.findings = [judge(finding, context) for finding in findings_of(project, name)]

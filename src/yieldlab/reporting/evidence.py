@@ -4,9 +4,9 @@ from functools import lru_cache
 from pathlib import Path
 
 import jinja2
-from jinja2.sandbox import SandboxedEnvironment
 
 from yieldlab.errors import InputError
+from yieldlab.reporting.sandbox import Sandbox
 from yieldlab.reporting.text import number
 from yieldlab.studies.cells import Cell, as_lists, matches, read_cells
 from yieldlab.studies.project import HOME, Project, slug
@@ -49,7 +49,7 @@ class Evidence:
     def filled(self, text: str) -> str:
         """A reason with its look-ups made, and a pointer to their table."""
         try:
-            template = SandboxedEnvironment(undefined=jinja2.StrictUndefined).from_string(text)
+            template = Sandbox().from_string(text)
             return f"{template.render(n=self.n, value=self.value, number=number)} See {self}."
         except (jinja2.TemplateError, TypeError, ArithmeticError) as error:
             raise InputError(f"A reason that cites {self}: {error}. Correct its look-up.") from None

@@ -12,6 +12,7 @@ from yieldlab.reporting import style
 from yieldlab.reporting.bibliography import cited
 from yieldlab.reporting.figures import AnyFigure, FigureSpec, Refused
 from yieldlab.reporting.findings import findings_of
+from yieldlab.reporting.last_dates import differing_dates
 from yieldlab.reporting.notes import fit_warnings, listed, refusals, source_notes
 from yieldlab.reporting.pivot import REFUSED, Table, TableSpec, pivot
 from yieldlab.reporting.rendering import latex_table
@@ -107,6 +108,7 @@ def build_table(results: Results, spec: TableSpec) -> Table:
     ]
     table.notes += refusals(results, dict.fromkeys(cell.source for cell in refused), refused)
     shown = [cell for cell in results.cells if spec.selects(cell.key) and cell.parameter != REFUSED]
+    table.notes += differing_dates(results, shown)
     table.warnings = fit_warnings(results, shown, spec.labels)
     needs = data_needed(results, spec)
     if not table.blocks:

@@ -4,9 +4,8 @@ import math
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
-import jinja2
-
 from yieldlab.reporting.prose import Typeset, typeset
+from yieldlab.reporting.sandbox import Sandbox
 from yieldlab.spec import Spec
 from yieldlab.studies.project import Project
 
@@ -39,8 +38,7 @@ def judge(finding: Finding, context: Mapping[str, Any]) -> Judged:
         read.append(look_up(**where))
         return read[-1]
 
-    environment = jinja2.Environment(undefined=jinja2.StrictUndefined)
-    holds = bool(environment.compile_expression(finding.holds_if, False)(**{**context, "value": value}))
+    holds = bool(Sandbox().compile_expression(finding.holds_if, False)(**{**context, "value": value}))
     verdict = "open" if any(map(math.isnan, read)) else "holds" if holds else "fails"
     evidence = "Our results here cannot tell." if verdict == "open" else finding.evidence
     return Judged(verdict, *(typeset(text, dict(context), inline=True) for text in (finding.claim, evidence)))

@@ -7,15 +7,15 @@ import re
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-import jinja2
 from markdown_it import MarkdownIt
 from markdown_it.token import Token
 from markupsafe import Markup, escape
 
+from yieldlab.reporting.dollars import replace_math
+from yieldlab.reporting.sandbox import Sandbox
 from yieldlab.reporting.text import latex
 
 _HELD = re.compile("\ue000(\\d+)\ue001")
-_MATH = re.compile(r"\$\$(.+?)\$\$|\$(.+?)\$", re.DOTALL)
 _LATEX = {
     "paragraph_close": "\n\n",
     "heading_open": "\\subsection*{",
@@ -59,8 +59,8 @@ def typeset(source: str, context: dict[str, Any], inline: bool = False) -> Types
         held.append(value if isinstance(value, Typeset) else Typeset(latex(value), str(escape(value))))
         return f"\ue000{len(held) - 1}\ue001"
 
-    environment = jinja2.Environment(undefined=jinja2.StrictUndefined, finalize=hold, optimized=False, trim_blocks=True)
-    text = environment.from_string(_MATH.sub(lambda match: hold(_math(match)), source)).render(**context)
+    environment = Sandbox(finalize=hold, optimized=False, trim_blocks=True)
+    text = environment.from_string(replace_math(source, lambda match: hold(_math(match)))).render(**context)
     parser = MarkdownIt("commonmark", {"html": False, "typographer": True}).enable("smartquotes")
 
     def release(text: str, form: int, plain: Callable[[str], str]) -> str:

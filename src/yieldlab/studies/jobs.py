@@ -31,7 +31,8 @@ def estimate_sample(project: Project, study: str, name: str) -> dict[str, Any]:
         return nothing
     if missing := project.undownloaded(study, name):
         return nothing | {"undownloaded": missing}
-    whole = recipe.load(project.locate(recipe, download=False))
+    paths = project.locate(recipe, download=False)
+    whole = recipe.load(paths)
     try:
         # A wrong maturity is a mistake in the description. A window that these data do not fill is this sample's own.
         whole.select(sample.maturities, None, None, sample.frequency, sample.weekday)
@@ -47,7 +48,7 @@ def estimate_sample(project: Project, study: str, name: str) -> dict[str, Any]:
         raise InputError(f"Sample {name} of {study}: {error}") from None
     results = {
         "panel": panel.to_dict(),
-        "note": recipe.note,
+        "note": recipe.note if sample.end else recipe.full_note(paths),
         "fits": {label: storage.to_dict(fit) for label, fit in bench.fits.items()},
         "kept": documents.plain(bench.kept),
         "cells": documents.plain([cell[:9] for cell in cells]),

@@ -81,6 +81,7 @@ class Project:
         self.model_files: dict[str, dict[str, Path]] = {}  # of the studies loaded, by the name that they give
         self._absent: dict[Recipe, list[str]] = {}
         self.failed_downloads: dict[str, str] = {}  # by file name, what went wrong
+        self.fallbacks: list[str] = []  # a warning for each file that this run took from a copy
 
     @cached_property
     def sources(self) -> dict[str, Path | None]:
@@ -185,7 +186,10 @@ class Project:
             for part in recipe.files if recipe and self.undownloaded(study, sample) else ():
                 if part.name not in self.failed_downloads:
                     try:
-                        self.locate(Recipe(files=(part,)))
+                        is_new = part.find(self._folders) is None
+                        (path,) = self.locate(Recipe(files=(part,)))
+                        if is_new and (warning := part.fallback_warning(path)):
+                            self.fallbacks.append(warning)
                     except Unreachable as error:
                         self.failed_downloads[part.name] = str(error)
                     self._absent.clear()

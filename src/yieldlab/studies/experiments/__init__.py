@@ -2,11 +2,12 @@
 
 from abc import abstractmethod
 from collections.abc import Iterable, Mapping
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, Any, ClassVar, Self
 
-from pydantic import PositiveFloat, PositiveInt, SerializeAsAny
+from pydantic import PositiveFloat, PositiveInt, SerializeAsAny, model_validator
 
 from yieldlab import limits
+from yieldlab.errors import InputError
 from yieldlab.estimators.result import Result
 from yieldlab.montecarlo.draws import Draws
 from yieldlab.montecarlo.replications import Replicate
@@ -45,6 +46,15 @@ class Experiment(Spec):
     # Keys that change no replication, so that editing them reruns none.
     presentation: ClassVar[frozenset[str]] = frozenset({"table", "panel", "replications", "seconds"})
 
+    @model_validator(mode="after")
+    def _without_surveys(self) -> Self:
+        if _asks_for_surveys(self.model_dump()):
+            raise InputError(
+                "An experiment's fits cannot take surveys, since simulated yields have no real dates for them. "
+                "Leave out that option here; a sample's fits can take it."
+            )
+        return self
+
     def design(self) -> dict[str, Any]:
         return self.model_dump(mode="json", exclude=set(self.presentation), exclude_defaults=True)
 
@@ -53,6 +63,16 @@ class Experiment(Spec):
 
     @abstractmethod
     def cells(self, draws: Draws, fits: Mapping[str, Result]) -> Iterable[Cell]: ...
+
+
+def _asks_for_surveys(part: Any) -> bool:
+    """Whether any `options` in this part of a description name surveys."""
+    if isinstance(part, dict):
+        options = part.get("options")
+        if isinstance(options, dict) and options.get("surveys") is not None:
+            return True
+        part = list(part.values())
+    return isinstance(part, list) and any(map(_asks_for_surveys, part))
 
 
 AnyExperiment = Annotated[SerializeAsAny[Experiment], by_kind(__name__, KINDS, default="yields")]
