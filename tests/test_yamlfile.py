@@ -5,7 +5,7 @@ import pytest
 import yaml
 
 from yieldlab import InputError, affine_model, yamlfile
-from yieldlab.pipeline.configfile import read_config
+from yieldlab.pipeline.settings import read_config
 
 MODEL = """\
 parameters: {kappa: 0.3, theta: 0.06, sigma: 0.02}  # after Vašíček

@@ -31,9 +31,8 @@ MODULES = {
 MODULES |= {
     f"yieldlab.audit.{name}": f"yieldlab.pipeline.{name}" for name in ("freshness", "plan", "recovery", "workers")
 }
-MODULES |= {
-    f"yieldlab.studies.{name}": f"yieldlab.pipeline.{name}" for name in ("configfile", "records", "running", "settings")
-}
+MODULES |= {f"yieldlab.studies.{name}": f"yieldlab.pipeline.{name}" for name in ("records", "running", "settings")}
+MODULES["yieldlab.studies.configfile"] = "yieldlab.pipeline.settings"
 # Names that left a module which is still there.
 NAMES = {
     "yieldlab.models.base.AffineModel": "yieldlab.models.affine.base",

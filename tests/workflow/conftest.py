@@ -87,7 +87,7 @@ def _snakemake(arguments, log):
     script.PythonScript.execute_script = execute
     which = shutil.which
     shutil.which = lambda name, *more, **keys: None if name == "pdflatex" else which(name, *more, **keys)
-    cli.main(["--cores", "1", "--scheduler", "greedy", *arguments])
+    cli.main(["--cores", "1", *arguments])
 
 
 class Run(str):

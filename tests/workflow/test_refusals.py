@@ -133,6 +133,12 @@ def publisher(shop, yields, monkeypatch, tmp_path):
         server.shutdown()
 
 
+def test_a_dry_run_downloads_nothing(shop, publisher):
+    publisher.files["/first"] = publisher.content
+    assert "would first download public.csv" in shop.run("--dry-run", "--config", "data=public")
+    assert not publisher.asked and not Path("data/downloads").exists()
+
+
 def test_an_unreachable_source_costs_only_its_own_tables(shop, publisher):
     end = shop.run("--config", "data=public").rpartition("Finished job")[2]
     assert "public.csv could not be downloaded" in end and "status 504" in end

@@ -35,9 +35,9 @@ def test_jobs_share_a_process_but_not_its_pipes_or_their_names(run, capfd):
 @pytest.mark.parametrize(("code", "status"), [("raise SystemExit(2)", 2), ("1 / 0", 1), ("os._exit(9)", 9)])
 def test_a_failed_job_gives_its_status_and_takes_its_process_along(run, code, status):
     first = run()
-    with pytest.raises(subprocess.CalledProcessError) as failure:
+    with pytest.raises(workers.JobFailed) as failure:
         run(code)
-    assert failure.value.returncode == status
+    assert failure.value.status == status
     assert run() != first
 
 
@@ -55,9 +55,9 @@ def test_snakemake_gives_workers_our_scripts_only(tmp_path):
         (tmp_path / folder).mkdir()
         (tmp_path / folder / "job.py").write_text("import os; open(snakemake.output[0], 'w').write(str(os.getpid()))")
     (tmp_path / "Snakefile").write_text(
-        "from yieldlab.pipeline import workers\n"
+        "from yieldlab.pipeline import snakemake_internals, workers\n"
         "workers.SCRIPTS = Path('ours')\n"
-        "workers.take_over()\n"
+        "snakemake_internals.run_scripts_in_workers()\n"
         "rule ours:\n    output: '{n}.ours'\n    script: 'ours/job.py'\n"
         "rule theirs:\n    output: '{n}.theirs'\n    script: 'theirs/job.py'\n"
     )
@@ -66,3 +66,30 @@ def test_snakemake_gives_workers_our_scripts_only(tmp_path):
     subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
     first, second, other = ((tmp_path / name).read_text() for name in targets)
     assert first == second != other
+
+
+def test_a_worker_does_not_outlive_a_killed_parent(tmp_path):
+    job = "import os, sys, time; print(os.getpid(), file=sys.stderr, flush=True); time.sleep(60); open('late', 'w')"
+    (tmp_path / "job.py").write_text(job)
+    code = "from yieldlab.pipeline.workers import Workers; Workers().run('job.py')"
+    with subprocess.Popen([sys.executable, "-c", code], cwd=tmp_path, stderr=subprocess.PIPE) as parent:
+        assert int(parent.stderr.readline()) != parent.pid
+        parent.kill()
+        assert parent.stderr.read() == b""  # which returns once the worker, too, has let go of the pipe
+    assert not (tmp_path / "late").exists()
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs signals")
+def test_a_worker_that_is_killed_gives_one_short_message(tmp_path):
+    (tmp_path / "job.py").write_text("import os; os.kill(os.getpid(), 9)")
+    (tmp_path / "Snakefile").write_text(
+        "from yieldlab.pipeline import snakemake_internals, workers\n"
+        "workers.SCRIPTS = Path()\n"
+        "snakemake_internals.run_scripts_in_workers()\n"
+        "rule ours:\n    output: 'out'\n    script: 'job.py'\n"
+    )
+    command = [sys.executable, "-m", "snakemake", "--cores", "1", "--scheduler", "greedy"]
+    run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert run.returncode == 1
+    assert run.stderr.count("ended by signal 9") == 1
+    assert "Traceback" not in run.stderr and "workers.py" not in run.stderr, run.stderr

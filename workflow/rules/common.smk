@@ -6,21 +6,21 @@ import shutil
 import sys
 from contextlib import suppress
 from functools import cache
-
-from snakemake.rules import Rule
+from types import SimpleNamespace
 
 from yieldlab.audit import manifest, readme
 from yieldlab.errors import InputError
 from yieldlab.files import write_text
-from yieldlab.pipeline import freshness, plan, workers
+from yieldlab.pipeline import freshness, plan, recovery
+from yieldlab.pipeline import snakemake_internals as internals
 from yieldlab.reporting import document, exhibits, scorecard
 from yieldlab.reporting.results import reasons_of
 from yieldlab.studies.jobs import refusals
 from yieldlab.studies.project import HOME, Project, shortened
 from yieldlab.pipeline.settings import settings_of
 
-if workflow.is_main_process:
-    workers.take_over()
+IS_MAIN_PROCESS = internals.is_main_process(workflow)
+IS_MODULE = internals.is_module(workflow)
 
 
 def say(message):
@@ -33,26 +33,30 @@ def refuse(error):
 
 
 try:
-    # Those of --configfile come last, as they win.
-    _files = sorted(workflow.configfiles, key=lambda path: path in workflow.overwrite_configfiles)
-    SETTINGS = settings_of(config, list(dict.fromkeys(map(shortened, _files))))
+    SETTINGS = settings_of(config, list(dict.fromkeys(map(shortened, internals.config_files(workflow)))))
+    if IS_MODULE:
+        SETTINGS["rules"] = internals.rule_name(workflow, "*")
     project = Project(config)
     project.validate()
     STUDIES, ALL_STUDIES = project.default_studies, list(project.sources)
     EXHIBITS = {name: exhibits.exhibits_of(project, name) for name in ALL_STUDIES}
     for name in ALL_STUDIES:
         reasons_of(project, name)
-        if workflow.is_rule(name):
+        if internals.has_rule(workflow, internals.rule_name(workflow, name)):
             raise InputError(f"config: the study name {name!r} is taken by a rule of the Snakefile. Choose another.")
+    if any(internals.moves_outputs(workflow, f"{folder}/") for folder in ("results", "paper")):
+        raise InputError("yieldlab's rules write to results/ and paper/. Leave out the module's `prefix`.")
 except InputError as error:
     refuse(error)
 
 RESULTS, PAPER = project.results.as_posix(), project.paper.as_posix()
 LOGS = f"{RESULTS}/logs"
-ENVIRONMENT = str(HOME / "environment.yml")
 HAS_TEX = shutil.which("pdflatex") is not None
 # The jobs that are out of date, and the studies whose cells this run's targets need.
-_STALE, _REACHED = [], {}
+_STALE = []
+_REACHED = {}
+# A dry run, --dag and the like only look. They download nothing and change no file.
+_RUN = SimpleNamespace(is_real=False)
 
 
 wildcard_constraints:
@@ -71,7 +75,12 @@ def say_once(message):
 
 @cache
 def fetch(study):
-    project.fetch(study)
+    if _RUN.is_real:
+        project.fetch(study)
+    else:
+        for sample in project.study(study).samples:
+            for name in project.undownloaded(study, sample):
+                say_once(f"A real run would first download {name}, and then run the jobs that use it.")
     for failure in (*project.failed_downloads.values(), *project.fallbacks):
         say_once(f"Warning: {failure}")
 
@@ -89,27 +98,35 @@ def inputs_of(name):
     def inputs(wildcards):
         try:
             study = wildcards.get("study") or name.partition("_")[2]
-            if study and workflow.is_main_process:
+            if study and IS_MAIN_PROCESS:
                 fetch(study)
             step = planned(name, wildcards)
-            if workflow.is_main_process:
+            internals.ignore_dates(workflow, step.outputs)
+            if IS_MAIN_PROCESS:
                 force_if_stale(step)
             given = step.given_files()
         except InputError as error:
             refuse(error)
         if name == "cells":
             _REACHED[study] = True
-        # Snakemake would go by a data file's date, and read braces in its name. It need only know those a rule makes.
-        return step.made + [path for path in given if any(one.is_producer(path) for one in workflow.rules)]
+        if name in ("estimate", "simulate"):
+            given += map(shortened, project.description_files(study))
+        return step.made + as_inputs(given)
 
     return inputs
+
+
+def as_inputs(paths):
+    """The files that none of our rules makes. Snakemake would take braces in a name for a wildcard."""
+    named = [path for path in paths if "{" not in path]
+    return [path if internals.is_made_by_a_rule(workflow, path) else ancient(path) for path in named]
 
 
 def force_if_stale(step):
     """A job that has no outputs yet needs no forcing: those that read them are stale, and Snakemake does the rest."""
     if any(map(os.path.exists, step.outputs)) and (reason := freshness.reason_to_run(project, step)):
         _STALE.append(step)
-        workflow.dag.forcefiles.update(step.outputs)
+        internals.force(workflow, step.outputs)
         if not any(reason.startswith(path) for path in step.made):  # the job before has given the cause
             say_once(f"Some results are out of date: {reason}.")
 
@@ -125,8 +142,12 @@ def longest_first(wildcards):
     return seconds / (seconds + project.config.chunk_seconds)
 
 
-# An older Snakemake takes only a number.
-LONGEST_FIRST = longest_first if hasattr(Rule, "expand_priority") else 0
+LONGEST_FIRST = longest_first if internals.priorities_may_be_functions() else 0
+
+
+def same_environment(wildcards):
+    """No conda environment, even under --sdm conda: jobs must run the yieldlab that read this file and planned them."""
+    return None
 
 
 def settings(wildcards, input):
@@ -143,18 +164,19 @@ def sweep():
         say(f"Removed {path}, which the config no longer has.")
 
 
-def lift_rate_limit():
-    """Snakemake's default limit is for clusters. Each finished job leaves it a timer that then fires every second."""
-    with suppress(AttributeError):
-        limiter = workflow.scheduler.job_rate_limiter
-        if workflow.local_exec and (limiter.max_jobs, limiter.timespan) == (100, 1):
-            workflow.scheduler.job_rate_limiter = None
+def prepare():
+    """Carry on after a run that was killed. It may have died after its last job, and then no handler will be called."""
+    _RUN.is_real = True
+    internals.run_scripts_in_workers()
+    if IS_MODULE:
+        internals.add_handlers(workflow, onstart=start, onsuccess=succeed, onerror=conclude)
+    if recovery.claim():
+        write_trail()
 
 
 def start():
-    if not workflow.is_main_process:
+    if not _RUN.is_real:
         return
-    lift_rate_limit()
     sweep()
     for step in _STALE:
         for copy in freshness.keep_edited(project, step):
@@ -163,7 +185,7 @@ def start():
 
 def finish():
     """After a run of some of the studies, the joint scorecard holds those that have results."""
-    if not workflow.is_main_process:
+    if not _RUN.is_real:
         return
     sweep()  # again, as a Snakefile's own `onstart` takes the place of ours
     parts = [path for study in STUDIES if (path := project.results / study / "scorecard.csv").exists()]
@@ -184,9 +206,23 @@ def say_what_is_missing():
 
 
 def write_trail():
-    if workflow.is_main_process:
+    if _RUN.is_real:
         try:
             if manifest.is_behind(project.results):
                 readme.write_trail(project.results)
         except InputError as error:
             say(f"The audit trail is incomplete: {error}")
+
+
+def conclude():
+    write_trail()
+    say_what_is_missing()
+
+
+def succeed():
+    finish()
+    conclude()
+
+
+if IS_MAIN_PROCESS:
+    internals.before_a_real_run(workflow, prepare)

@@ -13,7 +13,7 @@ rule estimate:
         settings=settings,
     priority: 1
     conda:
-        ENVIRONMENT
+        same_environment
     threads: 1
     resources:
         mem_mb=1000,

@@ -32,11 +32,8 @@ onstart:
 
 
 onsuccess:
-    finish()
-    write_trail()
-    say_what_is_missing()
+    succeed()
 
 
 onerror:
-    write_trail()
-    say_what_is_missing()
+    conclude()

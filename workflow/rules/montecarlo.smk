@@ -13,7 +13,7 @@ rule simulate:
         settings=settings,
     priority: LONGEST_FIRST
     conda:
-        ENVIRONMENT
+        same_environment
     threads: 1
     resources:
         mem_mb=1000,
@@ -36,7 +36,7 @@ rule cells:
         settings=settings,
     priority: 2
     conda:
-        ENVIRONMENT
+        same_environment
     threads: 1
     resources:
         mem_mb=1000,

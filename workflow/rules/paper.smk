@@ -17,7 +17,7 @@ for name in ALL_STUDIES:
             study=name,
             settings=settings,
         conda:
-            ENVIRONMENT
+            same_environment
         threads: 1
         resources:
             mem_mb=1000,
@@ -47,7 +47,7 @@ for name in ALL_STUDIES:
                 settings=settings,
             priority: 2
             conda:
-                ENVIRONMENT
+                same_environment
             threads: 1
             resources:
                 mem_mb=1000,
@@ -68,7 +68,7 @@ rule scorecard:
     params:
         settings=settings,
     conda:
-        ENVIRONMENT
+        same_environment
     threads: 1
     resources:
         mem_mb=500,
@@ -90,7 +90,7 @@ rule html:
         studies=param_of("html", "studies"),
         settings=settings,
     conda:
-        ENVIRONMENT
+        same_environment
     threads: 1
     resources:
         mem_mb=1000,
@@ -120,7 +120,7 @@ rule pdf:
     params:
         settings=settings,
     conda:
-        ENVIRONMENT
+        same_environment
     threads: 1
     resources:
         mem_mb=500,

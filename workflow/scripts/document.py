@@ -5,12 +5,12 @@ pin()  # before NumPy is imported
 from pathlib import Path
 
 from yieldlab.audit.trace import provenance
-from yieldlab.pipeline.plan import step_of
 from yieldlab.pipeline.running import job
 from yieldlab.reporting.document import write_paper, write_report
 
-with job(snakemake, step_of) as project:
-    path, studies = Path(snakemake.output[0]), snakemake.params.studies
+path = Path(snakemake.output[0])
+studies = snakemake.params.studies
+with job(snakemake, path.suffix.removeprefix(".")) as project:
     if path.suffix == ".html":
         write_report(project, studies, path, provenance(project.results, studies))
     else:

@@ -3,10 +3,9 @@ from yieldlab.pipeline.arithmetic import pin
 pin()  # before NumPy is imported
 
 from yieldlab.documents import write_document
-from yieldlab.pipeline.plan import step_of
 from yieldlab.pipeline.running import job
 from yieldlab.studies.jobs import estimate_sample
 
-with job(snakemake, step_of) as project:
+with job(snakemake, "estimate") as project:
     results = estimate_sample(project, snakemake.wildcards.study, snakemake.params.name)
     write_document(snakemake.output[0], "sample", results)

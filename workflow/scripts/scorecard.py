@@ -5,9 +5,8 @@ pin()  # before NumPy is imported
 from pathlib import Path
 
 from yieldlab.files import write_text
-from yieldlab.pipeline.plan import step_of
 from yieldlab.pipeline.running import job
 from yieldlab.reporting.scorecard import joined
 
-with job(snakemake, step_of):
+with job(snakemake, "scorecard"):
     write_text(snakemake.output[0], joined(map(Path, snakemake.input)))

@@ -3,11 +3,10 @@ from yieldlab.pipeline.arithmetic import pin
 pin()  # before NumPy is imported
 
 from yieldlab.montecarlo.replications import write_chunk
-from yieldlab.pipeline.plan import step_of
 from yieldlab.pipeline.running import job
 from yieldlab.studies.jobs import simulate
 
-with job(snakemake, step_of) as project:
+with job(snakemake, "simulate") as project:
     study, experiment = snakemake.wildcards.study, snakemake.params.name
     rows = simulate(project, study, experiment, range(int(snakemake.wildcards.start), int(snakemake.wildcards.stop)))
     write_chunk(snakemake.output[0], rows, project.experiment_design(study, experiment))

@@ -4,13 +4,12 @@ pin()  # before NumPy is imported
 
 from pathlib import Path
 
-from yieldlab.pipeline.plan import step_of
 from yieldlab.pipeline.running import job
 from yieldlab.reporting.exhibits import write_tables
 from yieldlab.reporting.results import Results
 from yieldlab.reporting.scorecard import write_scorecard
 
-with job(snakemake, step_of) as project:
+with job(snakemake, f"tables_{snakemake.params.study}") as project:
     results = Results(project, snakemake.params.study)
     write_scorecard(Path(snakemake.output.scorecard), results.name, results.scores)
     write_tables(results)

@@ -15,13 +15,13 @@ from yieldlab.errors import InputError
 from yieldlab.montecarlo.replications import read_chunk
 from yieldlab.pipeline.records import environment
 from yieldlab.progress import report
-from yieldlab.reporting.exhibits import typeset_tables
+from yieldlab.reporting.exhibits import table_path, typeset_tables
 from yieldlab.reporting.results import Results
 from yieldlab.reporting.scorecard import write_scorecard
 from yieldlab.studies.cells import Cell
 from yieldlab.studies.description import Study
 from yieldlab.studies.jobs import simulate
-from yieldlab.studies.project import Project, slug
+from yieldlab.studies.project import Project
 
 MOST_REPLICATIONS = 10  # of one experiment
 # On another platform, an optimiser now and then ends on another maximum. One replication in so many may.
@@ -59,7 +59,8 @@ def check_tables(findings: Findings, results: Results, scorecard: Path, tables: 
     """Typeset the tables and the scorecard again, and compare the bytes. Returns the number of tables."""
     texts = {}
     if tables:
-        texts = {tables / f"{slug(name)}.tex": text.encode() for name, text in typeset_tables(results).items()}
+        for name, table in typeset_tables(results).items():
+            texts[tables / table_path(results.project, results.name, name).name] = table.encode()
     with tempfile.TemporaryDirectory() as scratch:
         write_scorecard(Path(scratch, "scorecard.csv"), results.name, results.scores)
         texts[scorecard] = Path(scratch, "scorecard.csv").read_bytes()

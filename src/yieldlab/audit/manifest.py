@@ -1,7 +1,6 @@
 """The manifest: the records of all the jobs behind today's results, in one file."""
 
 import json
-import shlex
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field
@@ -10,13 +9,14 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any, Self
 
+from yieldlab import shell
 from yieldlab.documents import read_document, write_document
 from yieldlab.errors import InputError
 from yieldlab.files import checksum
-from yieldlab.pipeline.configfile import read_config
 from yieldlab.pipeline.freshness import config_files, present_project
 from yieldlab.pipeline.plan import step_of
 from yieldlab.pipeline.records import Record, read_record, record_files
+from yieldlab.pipeline.settings import read_config
 from yieldlab.studies.project import Config, Project, fingerprint
 
 NAME = "manifest.json"
@@ -52,20 +52,24 @@ class Manifest:
         """From the jobs' records. Checksums are never taken afresh, so running again cannot bless an edited file."""
         records = sorted(map(read_record, record_files(results)), key=lambda record: record.finished)
         kept = [job for job in records if (results / job.study).is_dir()]
-        stale = _stale(records, {path for job in records if not (results / job.study).is_dir() for path in job.outputs})
-        ends = [job for job in kept if job.rule not in _INTERMEDIATE and any(map(_exists, job.outputs))]
-        whole = cls(results, kept, {}, [], {})
-        jobs = whole.behind(path for job in ends for path in job.outputs if path not in stale)
-        old = {path: job.study for job in ends for path in job.outputs if path in stale and _exists(path)}
+        stale = _stale(records, _outputs(records) - _outputs(kept))
+        ends = _final_outputs(kept)
+        jobs = cls(results, kept, {}, [], {}).behind(ends.keys() - stale)
+        old = {path: study for path, study in ends.items() if path in stale and _exists(path)}
         manifest = cls(results, jobs, old, [], {})
         for study in manifest.studies:
-            about = results / study / "about.json"
-            sources = read_document(about, "study")["sources"] if about.exists() else {}
-            for job in manifest.of(study, "estimate"):
-                # A sample that nothing vouches for counts as restricted.
-                if sources.get(f"samples/{job.params['name']}", {"restricted": True}).get("restricted"):
-                    manifest.restricted += job.outputs
+            manifest.restricted += manifest._restricted_samples(study)
         return manifest
+
+    def _restricted_samples(self, study: str) -> list[str]:
+        """A sample that nothing vouches for counts as restricted."""
+        about = self.results / study / "about.json"
+        sources = read_document(about, "study")["sources"] if about.exists() else {}
+        paths: list[str] = []
+        for job in self.of(study, "estimate"):
+            if sources.get(f"samples/{job.params['name']}", {"restricted": True}).get("restricted"):
+                paths += job.outputs
+        return paths
 
     def write(self) -> None:
         described = (one.metadata for one in metadata.distributions())
@@ -176,6 +180,16 @@ def _exists(path: str) -> bool:
     return Path(path).exists()
 
 
+def _outputs(jobs: Iterable[Record]) -> set[str]:
+    return {path for job in jobs for path in job.outputs}
+
+
+def _final_outputs(jobs: Iterable[Record]) -> dict[str, str]:
+    """The outputs that count whether or not a later job uses them, with their studies."""
+    ends = [job for job in jobs if job.rule not in _INTERMEDIATE and any(map(_exists, job.outputs))]
+    return {path: job.study for job in ends for path in job.outputs}
+
+
 def _stale(records: list[Record], deleted: set[str]) -> set[str]:
     """The outputs of jobs that read a file which a later job made, or found, to be different."""
     latest = {path: (job.finished, sha256) for job in records for path, sha256 in job.inputs.items()}
@@ -203,13 +217,28 @@ def is_behind(results: Path) -> bool:
 
 def command(config: Mapping[str, Any], *arguments: str) -> str:
     """The Snakemake command for a job's config: whatever config.yaml does not say goes under --config."""
+    words = [shell.run_prefix()] if Path("run").is_file() else []
+    words += ["snakemake --cores all", *arguments]
+    if settings := _beyond_the_config_file(config):
+        words += ["--config", *map(shell.quote, settings)]
+    return " ".join(words)
+
+
+def _beyond_the_config_file(config: Mapping[str, Any]) -> list[str]:
+    """Return `key=value` for each setting that differs from config.yaml."""
     path = Path("config.yaml")
-    usual = Config.parse(read_config(path) if path.exists() else {}, "config.yaml").model_dump(mode="json")
+    try:
+        usual = Config.parse(read_config(path) if path.exists() else {}, "config.yaml").model_dump(mode="json")
+    except InputError:  # it belongs to a workflow that uses ours as a module, and gives that its config
+        return []
     wanted = Config.parse(config, "config").model_dump(mode="json")
-    settings = [
-        shlex.quote(f"{key}={json.dumps(value) if isinstance(value, list | dict) else value}")
+    return [
+        f"{key}={json.dumps(value) if isinstance(value, list | dict) else value}"
         for key, value in config.items()
         if wanted[key] != usual[key] and value is not None
     ]
-    start = "./run snakemake" if Path("run").is_file() else "snakemake"
-    return " ".join([start, "--cores all", *arguments, *["--config"] * bool(settings), *settings])
+
+
+def target_of(job: Record) -> str:
+    """The rule that builds a job's study. A workflow that uses ours as a module may have renamed it."""
+    return str(job.settings.get("rules", "*")).replace("*", job.study)

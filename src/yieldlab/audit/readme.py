@@ -7,7 +7,7 @@ from typing import Any
 
 import jinja2
 
-from yieldlab.audit.manifest import Manifest, command, inside, packed_path
+from yieldlab.audit.manifest import Manifest, command, inside, packed_path, target_of
 from yieldlab.audit.trace import data_notes, describe_code, exhibits, role_of
 from yieldlab.files import write_text
 from yieldlab.studies.project import HOME
@@ -70,7 +70,7 @@ def readme(manifest: Manifest) -> str:
                 "file": (file := project.sources[name]) and file.name,
                 "models": [path.name for path in project.description_files(name) if path != file],
                 "seed": project.config.seed,
-                "command": command(config, name, "--forceall"),
+                "command": command(config, target_of(jobs[-1]), "--forceall"),
                 "exhibits": exhibits(project, name),
                 "jobs": len(jobs),
                 "replications": sum(len(range(*job.seed["replications"])) for job in manifest.of(name, "simulate")),

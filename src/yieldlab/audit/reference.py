@@ -31,7 +31,7 @@ from yieldlab.pipeline.settings import config_of
 from yieldlab.progress import report
 from yieldlab.reporting.results import Results
 from yieldlab.studies.jobs import read_collected, stored_rows
-from yieldlab.studies.project import Project, slug
+from yieldlab.studies.project import Project
 
 REFERENCE = Path("results", "reference")
 _INDEX = "accepted.json"
@@ -132,7 +132,9 @@ def _write(manifest: Manifest, study: str, folder: Path) -> None:
             copy(project.sample_path(study, sample), "samples")
         rows = _steadiest(stored_rows(project, study, one.experiment))
         start = int(rows[0]["replication"])
-        file = Path("replications", slug(one.experiment), f"{start}-{start + len(rows)}.csv")
+        file = Path(
+            "replications", project.file_name(study, "experiments", one.experiment), f"{start}-{start + len(rows)}.csv"
+        )
         numbered = [row | {"replication": int(row["replication"])} for row in rows]
         write_chunk(folder / file, numbered, project.experiment_design(study, one.experiment))
         span = [start, start + len(rows)]

@@ -1,11 +1,11 @@
 """From a table, a figure or one cell back to the raw data."""
 
 import re
-import shlex
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from yieldlab import shell
 from yieldlab.audit.manifest import Manifest, command
 from yieldlab.errors import InputError, unknown
 from yieldlab.pipeline.records import Record
@@ -95,77 +95,103 @@ def role_of(path: str) -> str:
     return "the printed numbers, for comparison only"
 
 
+class _Chain:
+    """The lines of a trace, from an exhibit down to its data, and the jobs that they name."""
+
+    def __init__(self, manifest: Manifest, study: str) -> None:
+        self.manifest = manifest
+        self.study = study
+        self.lines: list[str] = []
+        self.jobs: list[Record] = []
+
+    def say(self, text: str, depth: int) -> None:
+        self.lines.append("  " * depth + text)
+
+    def add_file(self, path: str, sha256: str, depth: int) -> None:
+        fault = self.manifest.fault(path, sha256)
+        self.say(f"{path}  sha256 {sha256[:16]}{f'  FAILED: {fault}' if fault else ''}", depth)
+
+    def add_step(self, jobs: Sequence[Record], paths: Sequence[str], depth: int, detail: str = "") -> None:
+        """Add some outputs of one rule's jobs, and what those cost."""
+        for path in paths:
+            self.add_file(path, self.manifest.makers[path].outputs[path], depth)
+        self.jobs += jobs
+        memory = max(job.peak_memory_mb or 0 for job in jobs)
+        cost = f"{sum(job.cpu_seconds for job in jobs):.1f} CPU s{f', {memory} MB' if memory else ''}"
+        when = max(job.finished for job in jobs)[:16].replace("T", " ")
+        self.say(f"by rule {jobs[0].rule}{detail}; {when} UTC, {cost}", depth + 1)
+
+    def add_exhibit(self, path: str) -> None:
+        job = self.manifest.makers[path]
+        self.add_step([job], [path], 0)
+        for given, sha256 in job.inputs.items():
+            if given not in self.manifest.makers:
+                self.add_file(given, sha256, 2)
+                self.say(role_of(given), 3)
+
+    def add_source(self, source: str, depth: int) -> list[str]:
+        """Add "samples/NAME" or "experiments/NAME". Returns the files to force, as a shell would take them."""
+        kind, _, name = source.partition("/")
+        jobs = self.manifest.of(self.study, "estimate" if kind == "samples" else "simulate")
+        if not (jobs := [job for job in jobs if job.params["name"] == name]):
+            return []
+        return self._add_sample(jobs[0], depth) if kind == "samples" else self._add_experiment(jobs, depth)
+
+    def _add_sample(self, job: Record, depth: int) -> list[str]:
+        (path,) = job.outputs
+        self.add_step([job], [path], depth, f", sample {job.params['name']}")
+        for data, sha256 in job.inputs.items():
+            self.add_file(data, sha256, depth + 2)
+        for note in data_notes(self.manifest, job):
+            self.say(note, depth + 3)
+        return [shell.quote(path)]
+
+    def _add_experiment(self, jobs: list[Record], depth: int) -> list[str]:
+        jobs = sorted(jobs, key=lambda job: job.seed["replications"])
+        name = jobs[0].params["name"]
+        paths = [path for job in jobs for path in job.outputs]
+        seed = jobs[-1].seed
+        seeded = f"replication i of {seed['replications'][1]} is seeded from ({seed['root']}, {seed['stream']}, i)"
+        self.add_step(jobs, paths, depth, f", experiment {name}: {seeded}")
+        forced = shell.all_in_folder(paths)
+        if sample := self.manifest.studies[self.study].study(self.study).experiments[name].sample:
+            forced += self.add_source(f"samples/{sample}", depth + 2)
+        return forced
+
+
 def trace(manifest: Manifest, exhibit: Exhibit) -> str:
     """The chain of files and jobs, with each file's checksum as recorded and a mark where it no longer holds."""
     if exhibit.path not in manifest.makers:
         return f"{exhibit.path} has no record, or is out of date. Run the workflow again."
-    project, last = manifest.studies[exhibit.study], manifest.makers[exhibit.path]
-    (collected,) = manifest.of(exhibit.study, "cells")
-    lines = [f"{exhibit.name}: {exhibit.caption}", ""]
-    used: list[Record] = []
-
-    def file(path: str, sha256: str, depth: int) -> None:
-        fault = manifest.fault(path, sha256)
-        lines.append(f"{'  ' * depth}{path}  sha256 {sha256[:16]}{f'  FAILED: {fault}' if fault else ''}")
-
-    def step(jobs: Sequence[Record], paths: Sequence[str], depth: int, detail: str = "") -> None:
-        for path in paths:
-            file(path, manifest.makers[path].outputs[path], depth)
-        used.extend(jobs)
-        memory = max(job.peak_memory_mb or 0 for job in jobs)
-        cost = f"{sum(job.cpu_seconds for job in jobs):.1f} CPU s{f', {memory} MB' if memory else ''}"
-        when = max(job.finished for job in jobs)[:16].replace("T", " ")
-        lines.append(f"{'  ' * depth}  by rule {jobs[0].rule}{detail}; {when} UTC, {cost}")
-
-    def source(name: str, depth: int) -> list[str]:
-        """Returns the files to force, as a shell would take them."""
-        kind, _, own = name.partition("/")
-        jobs = manifest.of(exhibit.study, "estimate" if kind == "samples" else "simulate")
-        if not (jobs := [job for job in jobs if job.params["name"] == own]):
-            return []
-        if kind == "samples":
-            (path,) = jobs[0].outputs
-            step(jobs, [path], depth, f", sample {own}")
-            for data in jobs[0].inputs.items():
-                file(*data, depth + 2)
-            lines.extend(f"{'  ' * (depth + 3)}{note}" for note in data_notes(manifest, jobs[0]))
-            return [shlex.quote(path)]
-        jobs.sort(key=lambda job: job.seed["replications"])
-        paths, seed = [path for job in jobs for path in job.outputs], jobs[-1].seed
-        seeded = f"replication i of {seed['replications'][1]} is seeded from ({seed['root']}, {seed['stream']}, i)"
-        step(jobs, paths, depth, f", experiment {own}: {seeded}")
-        sample = project.study(exhibit.study).experiments[own].sample
-        chunks = shlex.quote(paths[0]) if len(paths) == 1 else f"{shlex.quote(Path(paths[0]).parent.as_posix())}/*.csv"
-        return [chunks, *(source(f"samples/{sample}", depth + 2) if sample else [])]
-
+    chain = _Chain(manifest, exhibit.study)
     depth = 0
     if exhibit.kind != "cell":
-        step([last], [exhibit.path], 0)
-        for path, sha256 in last.inputs.items():
-            if path not in manifest.makers:
-                file(path, sha256, 2)
-                lines.append(f"      {role_of(path)}")
+        chain.add_exhibit(exhibit.path)
         depth = 2
-    step([collected], list(collected.outputs)[:1], depth)
-    forced = dict.fromkeys(path for name in exhibit.sources for path in source(name, depth + 2))
+    (collected,) = manifest.of(exhibit.study, "cells")
+    chain.add_step([collected], list(collected.outputs)[:1], depth)
+    forced = dict.fromkeys(path for source in exhibit.sources for path in chain.add_source(source, depth + 2))
 
-    lines.append("")
-    described = dict.fromkeys(path for job in used for path in job.descriptions)
-    if described:
-        lines.append(f"Described in: {', '.join(described)}")
-    for job in used:
-        hardware, packages = job.environment["hardware"], job.environment["packages"]
-        about = [
-            f"Code: {describe_code(job.environment)}",
-            f"Packages: {', '.join(f'{name} {version}' for name, version in packages.items())}",
-            f"Machine: {hardware['cpu']}, {hardware['cores']} cores, {hardware['system']}",
-        ]
-        lines += [line for line in about if line not in lines]
-    config, target = project.config.model_dump(mode="json", exclude_unset=True), shlex.quote(exhibit.path)
+    config = manifest.studies[exhibit.study].config.model_dump(mode="json", exclude_unset=True)
+    target = shell.quote(exhibit.path)
+    lines = [f"{exhibit.name}: {exhibit.caption}", "", *chain.lines, "", *_circumstances(chain.jobs)]
     lines += ["", "To rebuild it from the stored results:", f"  {command(config, target, '--force')}"]
     if forced:
         lines += ["From the data and the seeds:", f"  {command(config, target, '--forcerun', *forced)}"]
     return "\n".join(lines)
+
+
+def _circumstances(jobs: Sequence[Record]) -> list[str]:
+    """A line for these jobs' descriptions, and one for each code, set of packages and machine among them."""
+    described = dict.fromkeys(path for job in jobs for path in job.descriptions)
+    lines = [f"Described in: {', '.join(described)}"] if described else []
+    for job in jobs:
+        hardware = job.environment["hardware"]
+        packages = (f"{name} {version}" for name, version in job.environment["packages"].items())
+        lines.append(f"Code: {describe_code(job.environment)}")
+        lines.append(f"Packages: {', '.join(packages)}")
+        lines.append(f"Machine: {hardware['cpu']}, {hardware['cores']} cores, {hardware['system']}")
+    return list(dict.fromkeys(lines))
 
 
 def data_notes(manifest: Manifest, job: Record) -> list[str]:

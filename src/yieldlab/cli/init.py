@@ -1,11 +1,11 @@
 """yieldlab init"""
 
-import shlex
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument
 
+from yieldlab import shell
 from yieldlab.cli.source import Reading, Source, text
 from yieldlab.cli.terminal import note, show
 from yieldlab.errors import InputError
@@ -35,4 +35,5 @@ def init(
         show(f"Forecasts and premia are by {uses['name']}, on {', '.join(uses['maturities'])}.")
         show(" ".join(uses["reasons"]))
     show("Next:")
-    show(f"  cd {shlex.quote(str(folder))} && snakemake --cores all")
+    for line in shell.in_folder(str(folder), "snakemake --cores all"):
+        show(f"  {line}")

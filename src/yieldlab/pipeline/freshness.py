@@ -1,11 +1,8 @@
 """Whether a job must run again. Its record and the files' contents decide; dates and Snakemake's metadata do not."""
 
-import os
 import shutil
-import time
 from collections.abc import Iterable
 from contextlib import suppress
-from functools import cache
 from pathlib import Path
 
 from yieldlab.errors import InputError
@@ -14,9 +11,6 @@ from yieldlab.pipeline.plan import step_of
 from yieldlab.pipeline.records import Record, Step, discard, read_record, record_files, record_of
 from yieldlab.pipeline.settings import config_of
 from yieldlab.studies.project import Config, Project
-from yieldlab.studies.source import SCRIPTS
-
-_SECOND = 10**9
 
 
 def changed_files(paths: Iterable[str], record: Record) -> list[str]:
@@ -72,27 +66,6 @@ def _readable_records(results: Path) -> dict[Path, Record]:
         with suppress(InputError):
             records[path] = read_record(path)
     return records
-
-
-def align_dates(results: Path) -> None:
-    """Snakemake also reruns a job whose output is older than an input or a script, and stops at a date in the future.
-
-    No setting turns that off, so outputs whose dates are out of order get dates that are not.
-    """
-    makers = {path: job for job in _readable_records(results).values() for path in job.outputs if Path(path).is_file()}
-    now, scripts = time.time_ns(), max(path.stat().st_mtime_ns for path in SCRIPTS.glob("*.py"))
-
-    @cache
-    def aligned(path: str) -> int:
-        own = os.stat(path).st_mtime_ns
-        date = min(now, max(own, scripts + _SECOND, *(aligned(one) for one in makers[path].inputs if one in makers)))
-        if date != own:
-            with suppress(OSError):  # another user's file: the job runs once more than it need
-                os.utime(path, ns=(date, date))
-        return date
-
-    for path in makers:
-        aligned(path)
 
 
 def overrides_of(record: Record) -> dict[str, object]:

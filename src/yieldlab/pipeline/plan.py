@@ -5,11 +5,13 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from yieldlab.pipeline.citations import cited_in_text
 from yieldlab.pipeline.records import Step
 from yieldlab.reporting.document import prose_path
 from yieldlab.reporting.exhibits import exhibits_of, figure_path, table_path
 from yieldlab.reporting.results import cited_paths, published_path
-from yieldlab.studies.project import Project, fingerprint, slug
+from yieldlab.studies.names import file_name, fingerprint
+from yieldlab.studies.project import Project
 from yieldlab.studies.source import code_version
 
 Wildcards = Mapping[str, Any]
@@ -53,11 +55,12 @@ def _exhibit_files(project: Project, studies: list[str], kind: str) -> list[str]
 
 
 def _estimate(project: Project, study: str, wildcards: Wildcards) -> Step | None:
-    name = {slug(name): name for name in project.study(study).samples}.get(wildcards["sample"])
+    samples = project.study(study).samples
+    name = {file_name(name, samples): name for name in samples}.get(wildcards["sample"])
     if name is None:
         return None
     return Step(
-        log=f"{study}/estimate/{slug(name)}",
+        log=f"{study}/estimate/{wildcards['sample']}",
         params={"name": name, "design": project.sample_design(study, name), "code": code_version("estimate")},
         outputs=_names([project.sample_path(study, name)]),
         given=partial(project.sample_files, study, name),
@@ -66,10 +69,11 @@ def _estimate(project: Project, study: str, wildcards: Wildcards) -> Step | None
 
 def _simulate(project: Project, study: str, wildcards: Wildcards) -> Step | None:
     experiments = project.study(study).experiments
-    name = {slug(name): name for name in experiments}.get(wildcards["experiment"])
+    name = {file_name(name, experiments): name for name in experiments}.get(wildcards["experiment"])
     if name is None:
         return None
-    chunk, sample = f"{slug(name)}/{wildcards['start']}-{wildcards['stop']}", experiments[name].sample
+    chunk = f"{wildcards['experiment']}/{wildcards['start']}-{wildcards['stop']}"
+    sample = experiments[name].sample
     return Step(
         log=f"{study}/simulate/{chunk}",
         params={"name": name, "design": project.experiment_design(study, name), "code": code_version("simulate")},
@@ -129,7 +133,8 @@ def _document(project: Project, name: str, kind: str) -> Step | None:
     for study in studies:
         made += _collected(project, study)
         made += _names(project.sample_path(study, sample) for sample in project.study(study).samples)
-        given += _printed(project, study) + ([prose] if (prose := prose_path(project, study)) else [])
+        given += [*_printed(project, study), *filter(None, [prose_path(project, study)])]
+        given += cited_in_text(project, study)
     if kind == "html":
         made += _exhibit_files(project, studies, "png")
     params = _reporting({study: _described(project, study) for study in studies}, project.config.seed)

@@ -4,15 +4,13 @@ Snakemake would ask for --unlock and --rerun-incomplete, since it cannot tell a 
 holds a lock that the operating system releases when the process dies, however it dies.
 """
 
-import base64
-import shutil
 import socket
 import sys
-from contextlib import suppress
 from pathlib import Path
 from typing import IO
 
-_STATE = Path(".snakemake")
+from yieldlab.pipeline.snakemake_internals import STATE, is_locked, unfinished_outputs, unlock
+
 _held: list[IO[str]] = []  # until the process ends
 
 
@@ -21,8 +19,8 @@ def claim() -> bool:
     try:
         import fcntl
 
-        _STATE.mkdir(exist_ok=True)
-        _held.append(file := open(_STATE / "yieldlab.lock", "a+", encoding="utf-8"))  # noqa: SIM115
+        STATE.mkdir(exist_ok=True)
+        _held.append(file := open(STATE / "yieldlab.lock", "a+", encoding="utf-8"))  # noqa: SIM115
         try:
             fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:
@@ -37,8 +35,9 @@ def claim() -> bool:
 
 def _take_over(file: IO[str]) -> bool:
     file.seek(0)
-    owner, host = file.read(), socket.gethostname()
-    locked = any((_STATE / "locks").glob("*.lock"))
+    owner = file.read()
+    host = socket.gethostname()
+    locked = is_locked()
     # Some shared file systems keep locks within each machine, so a run on another may be alive.
     if locked and owner != host:
         return False
@@ -52,18 +51,13 @@ def _take_over(file: IO[str]) -> bool:
         for folder in ("results", "paper"):
             for partial in Path(folder).rglob(".*.partial"):
                 partial.unlink()
-        shutil.rmtree(_STATE / "locks")
+        unlock()
     return True
 
 
 def _drop_unfinished() -> None:
     """Delete the outputs of the jobs that were under way, as Snakemake does when a job fails."""
-    folder = _STATE / "incomplete"
-    for marker in [path for path in folder.rglob("*") if path.is_file()]:
-        # A marker's name is the output's path in base 64. A long one is cut into folders that start with @.
-        with suppress(ValueError):
-            name = "".join(part.removeprefix("@") for part in marker.relative_to(folder).parts)
-            output = Path(base64.urlsafe_b64decode(name).decode())
-            if output.parts[:1] in (("results",), ("paper",)) and ".." not in output.parts:
-                output.unlink(missing_ok=True)
-                marker.unlink()
+    for output, marker in unfinished_outputs():
+        if output.parts[:1] in (("results",), ("paper",)) and ".." not in output.parts:
+            output.unlink(missing_ok=True)
+            marker.unlink()

@@ -3,13 +3,14 @@
 import sys
 import time
 import traceback
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext, suppress
 from typing import Any
 
 from yieldlab import parallel
 from yieldlab.errors import InputError
-from yieldlab.pipeline.records import Step, recording
+from yieldlab.pipeline.plan import step_of
+from yieldlab.pipeline.records import recording
 from yieldlab.progress import listening
 from yieldlab.studies.project import Project
 
@@ -17,8 +18,11 @@ _SECONDS_BETWEEN_REPORTS = 10.0
 
 
 @contextmanager
-def job(snakemake: Any, plan: Callable[[Project, str, Mapping[str, Any]], Step | None]) -> Iterator[Project]:
-    """Show progress now and then, keep a log and a record, and end a user's mistake with one message."""
+def job(snakemake: Any, rule: str) -> Iterator[Project]:
+    """Show progress now and then, keep a log and a record, and end a user's mistake with one message.
+
+    `rule` is our own name for the job's rule, which a workflow that uses ours as a module may have changed.
+    """
     last = time.monotonic()
 
     def say(message: str) -> None:
@@ -37,10 +41,10 @@ def job(snakemake: Any, plan: Callable[[Project, str, Mapping[str, Any]], Step |
         project = Project(snakemake.config)
         params = dict(snakemake.wildcards.items()) | dict(snakemake.params.items())
         # Planned afresh, so that the record tells what the job saw even if a description was edited during the run.
-        step = plan(project, snakemake.rule, params)
+        step = step_of(project, rule, params)
         if set(step.outputs if step else ()) != set(snakemake.output):
             raise InputError("A description was edited during the run. Run the workflow again.")
-        recorded = recording(project, snakemake.rule, step, params) if step else nullcontext()
+        recorded = recording(project, rule, step, params) if step else nullcontext()
         with listening(now_and_then), parallel.using(snakemake.threads, only=True), recorded:
             yield project
     except (InputError, OSError) as error:

@@ -4,7 +4,27 @@ import json
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from yieldlab.pipeline.configfile import read_config
+from yieldlab import yamlfile
+from yieldlab.errors import InputError
+from yieldlab.files import PathLike
+
+
+def read_config(path: PathLike) -> dict[str, Any]:
+    text = yamlfile.read_text(path)
+    try:
+        # Snakemake takes JSON too, where 1e-3 is a number and not YAML's text.
+        config = json.loads(text, object_pairs_hook=_unique)
+    except (ValueError, RecursionError):
+        config = yamlfile.parse(text, str(path))
+    if not isinstance(config, dict):
+        raise InputError(f"{path} must hold settings as `key: value`, such as `studies` or `study`.")
+    return config
+
+
+def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    if len(mapping := dict(pairs)) < len(pairs):
+        raise ValueError("a repeated key, whose line the YAML loader finds")
+    return mapping
 
 
 def _as_json(config: Mapping[str, Any]) -> dict[str, Any]:

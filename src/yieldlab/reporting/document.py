@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from functools import cached_property, partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import jinja2
 from markupsafe import Markup, escape
@@ -192,8 +192,8 @@ class Chapter:
     def image(self, exhibit: str) -> str:
         return base64.b64encode(figure_path(self.project, self.name, exhibit, "png").read_bytes()).decode()
 
-    def file(self, exhibit: str) -> Markup:
-        return Markup(f"{self.name}/{slug(exhibit)}")
+    def file(self, kind: Literal["tables", "figures"], exhibit: str) -> Markup:
+        return Markup(f"{self.name}/{self.project.file_name(self.name, kind, exhibit)}")
 
     summary = staticmethod(summary)
 

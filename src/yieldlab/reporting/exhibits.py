@@ -57,11 +57,11 @@ def exhibits_of(project: Project, name: str) -> Exhibits:
 
 
 def table_path(project: Project, study: str, exhibit: str) -> Path:
-    return project.paper / "tables" / study / f"{slug(exhibit)}.tex"
+    return project.paper / "tables" / study / f"{project.file_name(study, 'tables', exhibit)}.tex"
 
 
 def figure_path(project: Project, study: str, exhibit: str, kind: str) -> Path:
-    return project.paper / "figures" / study / f"{slug(exhibit)}.{kind}"
+    return project.paper / "figures" / study / f"{project.file_name(study, 'figures', exhibit)}.{kind}"
 
 
 def data_needed(results: Results, spec: TableSpec | FigureSpec) -> dict[str, list[str]]:

@@ -1,10 +1,6 @@
 """A folder with a config: its studies, the jobs that they need, and where their results go."""
 
-import hashlib
-import json
-import re
 import sys
-import unicodedata
 from collections.abc import Mapping, Sequence
 from functools import cached_property, partial
 from pathlib import Path
@@ -21,13 +17,16 @@ from yieldlab.montecarlo.replications import chunks
 from yieldlab.spec import Spec
 from yieldlab.studies.description import Study, parse_study
 from yieldlab.studies.fitting import finding_models
+from yieldlab.studies.names import file_name, is_refused_by_windows
+from yieldlab.studies.names import fingerprint as fingerprint
+from yieldlab.studies.names import slug as slug
 from yieldlab.studies.source import HOME as HOME
 from yieldlab.studies.source import PACKAGE as PACKAGE
 
 # A study's Snakefile imports this module before its `configfile:` line, which is the only chance to check that file.
 # That makes it an entry point of the pipeline, which lies above it and is therefore named and not imported.
 if "snakemake.workflow" in sys.modules:
-    lazy.load("yieldlab.pipeline", "configfile.take_over")()
+    lazy.load("yieldlab.pipeline", "snakemake_internals.read_config_strictly")()
 
 read_yaml = yamlfile.load
 QUICK_REPLICATIONS = 10
@@ -51,22 +50,30 @@ class Config(Spec):
     chunk_seconds: PositiveFloat = 20.0
 
 
-def slug(name: str) -> str:
-    """A safe file name. Where that changes the name, a hash keeps it apart from others."""
-    if re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_.-]{0,59}", name) and ".." not in name:
-        return name
-    letters = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
-    return f"{'_'.join(re.findall('[A-Za-z0-9]+', letters))[:40] or 'x'}_{fingerprint(name)[:6]}"
-
-
-def fingerprint(value: Any) -> str:
-    return hashlib.sha256(json.dumps(value, default=str).encode()).hexdigest()[:16]
-
-
 def shortened(path: Path | str) -> str:
     """Relative where it can be, so that a project can be moved."""
     whole, here = Path(path).absolute(), Path.cwd()
     return (whole.relative_to(here) if whole.is_relative_to(here) else whole).as_posix()
+
+
+def _check_study_names(names: list[str]) -> None:
+    """Refuse a name that could not be a target and a folder of its own on this system."""
+    if not names:
+        raise InputError("config: there is nothing to run. List `studies`, or describe a `study`.")
+    as_a_file = str.lower if sys.platform in ("win32", "darwin") else str
+    rules = {*_RULES, *(f"{kind}_{name}" for name in names for kind in ("tables", "figures"))}
+    files = set(map(as_a_file, (*_FOLDERS, *_FILES)))
+    folders = list(map(as_a_file, names))
+    for name in names:
+        if folders.count(as_a_file(name)) > 1:
+            owner = "another study"
+        elif name in rules or as_a_file(name) in files:
+            owner = "a rule, folder or file of the workflow"
+        elif sys.platform == "win32" and is_refused_by_windows(name):
+            owner = "Windows"
+        else:
+            continue
+        raise InputError(f"config: the study name {name!r} is taken by {owner}. Choose another.")
 
 
 class Project:
@@ -97,14 +104,7 @@ class Project:
                 raise unknown("study", entry, bundled)
         if self.config.study is not None:
             found.append((slug(str(self.config.study.get("name", "study"))), None))
-        names = [name for name, _ in found]
-        if not names:
-            raise InputError("config: there is nothing to run. List `studies`, or describe a `study`.")
-        own_rules = [f"{kind}_{name}" for name in names for kind in ("tables", "figures")]
-        for name in names:
-            if name in (*_RULES, *_FOLDERS, *_FILES, *own_rules) or names.count(name) > 1:
-                by = "another study" if names.count(name) > 1 else "a rule, folder or file of the workflow"
-                raise InputError(f"config: the study name {name!r} is taken by {by}. Choose another.")
+        _check_study_names([name for name, _ in found])
         return dict(found)
 
     @cached_property
@@ -242,9 +242,14 @@ class Project:
         usual = min(one.replications, QUICK_REPLICATIONS) if self.quick else one.replications
         # A single draw stays one, however many replications are asked for.
         count = usual if one.replications == 1 else self.config.replications or usual
-        folder = self.results / study / "replications" / slug(experiment)
+        folder = self.results / study / "replications" / self.file_name(study, "experiments", experiment)
         ranges = chunks(count, one.seconds, self.config.chunk_seconds, usual)
         return {folder / f"{numbers.start}-{numbers.stop}.csv": numbers for numbers in ranges}
 
     def sample_path(self, study: str, sample: str) -> Path:
-        return self.results / study / "samples" / f"{slug(sample)}.json"
+        return self.results / study / "samples" / f"{self.file_name(study, 'samples', sample)}.json"
+
+    def file_name(self, study: str, kind: Literal["samples", "experiments", "tables", "figures"], name: str) -> str:
+        """What one of a study's parts is called on disk, without an extension."""
+        parts = getattr(self.study(study), kind)
+        return file_name(name, parts if isinstance(parts, dict) else [str(part.get("id")) for part in parts])

@@ -1,0 +1,32 @@
+"""The accepted cells that a study's text and findings look up with `results.cited("study/table")`."""
+
+import re
+from contextlib import suppress
+from pathlib import Path
+
+from yieldlab.errors import InputError
+from yieldlab.reporting.document import prose_path
+from yieldlab.reporting.evidence import accepted_path
+from yieldlab.studies.project import HOME, Project
+
+# The group is the study, where the call spells it out.
+_CITATION = re.compile(r"""(?:\.\s*cited\b|["']cited["'])(?:\s*\(\s*["']([^"'/]+)/)?""")
+
+
+def cited_in_text(project: Project, study: str) -> list[Path]:
+    """Return those cells' files. A text that computes the name of a study may cite any that has been accepted."""
+    texts = [str(value) for finding in project.study(study).findings for value in finding.values()]
+    if prose := prose_path(project, study):
+        texts.append(prose.read_text(encoding="utf-8", errors="replace"))
+    names = {name for text in texts for name in _CITATION.findall(text)}
+    if "" in names:
+        names = _accepted_studies(project)
+    paths = []
+    for name in sorted(names):
+        with suppress(InputError):  # the job reports it, if the text comes to that look-up
+            paths.append(accepted_path(project, name))
+    return paths
+
+
+def _accepted_studies(project: Project) -> set[str]:
+    return {path.parent.name for root in (project.root, HOME) for path in root.glob("results/reference/*/cells.csv")}
