@@ -45,6 +45,16 @@ class Filter(ABC):
         move = model.transition(model.vector(values), panel.step)
         return smooth(move, model.floor, panel.gaps, found.mean, found.cov, found.ahead, found.ahead_cov)
 
+    def held(
+        self, model: CurveModel, measurement: Measurement, panel: YieldPanel, values: Mapping[str, float]
+    ) -> "Filter":
+        """This filter on this panel, with any choices that it makes at `values` held for parameters nearby.
+
+        A filter that iterates or refines a grid can jump when a parameter moves a little. The held one cannot, so
+        its differences are derivatives.
+        """
+        return self
+
     def elsewhere(self) -> "Filter":
         """For a panel that starts on another date than the one that was fitted."""
         return self

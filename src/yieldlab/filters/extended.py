@@ -1,5 +1,6 @@
 """The extended Kalman filter, for a shadow rate: yields are linearised at the forecast, and again at each update."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -11,7 +12,7 @@ from yieldlab.filters.recursive import Recursion, RecursiveFilter
 from yieldlab.measurement.registry import Measurement
 from yieldlab.models.curve import CurveModel
 from yieldlab.models.shadow_rate import ShadowRate
-from yieldlab.numerics.lagged_filter import Floor
+from yieldlab.numerics.lagged_filter import Floor, LaggedPass
 
 
 class _Extended(Recursion):
@@ -39,5 +40,27 @@ class ExtendedFilter(RecursiveFilter):
             )
         return _Extended(model, measurement, panel, self.iterations or 0)
 
+    def held(
+        self, model: CurveModel, measurement: Measurement, panel: YieldPanel, values: Mapping[str, float]
+    ) -> RecursiveFilter:
+        if self.iterations == 1:
+            return self
+        recursion, system = self._at(model, measurement, panel, values)
+        found = recursion(system, record=True)
+        assert isinstance(found, LaggedPass)
+        return _AtPoints(found.points)
+
     def rough(self, model: CurveModel) -> RecursiveFilter:
         return KalmanFilter() if model.affine else ExtendedFilter(1)
+
+
+@dataclass(frozen=True)
+class _AtPoints(RecursiveFilter):
+    """Linearises each date at a given point, which makes it a linear filter and smooth in the parameters."""
+
+    points: Array  # (T, K)
+
+    def prepare(self, model: CurveModel, measurement: Measurement, panel: YieldPanel) -> Recursion:
+        recursion = ExtendedFilter(1).prepare(model, measurement, panel)
+        recursion.soft = recursion.soft._replace(points=self.points)
+        return recursion

@@ -47,6 +47,16 @@ class QuadratureFilter(Filter):
         return run_grid(dynamics, space.intercept, space.loadings, noise, seen.data, step, self.nodes, choices)
 
     def run(self, model: Model, measurement: Measurement, panel: YieldPanel, values: Mapping[str, float]) -> Filtered:
+        found = self._checked_sweep(model, measurement, panel, values)
+        ahead, now = found.moments
+        return Filtered(float(found.terms.sum()), now[..., 0], now[..., 1:], ahead[..., 0], ahead[..., 1:])
+
+    def held(self, model: Model, measurement: Measurement, panel: YieldPanel, values: Mapping[str, float]) -> Filter:
+        return _OnGrids(self.nodes, self._checked_sweep(model, measurement, panel, values).choices)
+
+    def _checked_sweep(
+        self, model: Model, measurement: Measurement, panel: YieldPanel, values: Mapping[str, float]
+    ) -> GridPass:
         cir = supported(model, measurement.process)
         if missing := [name for name in measurement.names if name not in values]:
             raise InputError(f"Filtering with {model.name} also needs a value for {', '.join(missing)}.")
@@ -62,5 +72,16 @@ class QuadratureFilter(Filter):
                 "these parameters the yields are all but impossible, or a factor has next to no shocks. Check the "
                 "yields' units, or use kalman."
             )
-        ahead, now = found.moments
-        return Filtered(float(found.terms.sum()), now[..., 0], now[..., 1:], ahead[..., 0], ahead[..., 1:])
+        return found
+
+
+@dataclass(frozen=True)
+class _OnGrids(QuadratureFilter):
+    """Repeats the rules and counts that an earlier pass chose for each date."""
+
+    chosen: Array | None = None
+
+    def sweep(
+        self, model: CIR, params: Array, noise: Array, seen: Observed, step: float, choices: Array | None = None
+    ) -> GridPass:
+        return super().sweep(model, params, noise, seen, step, self.chosen)

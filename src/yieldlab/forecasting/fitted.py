@@ -1,6 +1,7 @@
 """A fit at given parameter values, and the uncertainty that the estimates pass on."""
 
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -67,8 +68,11 @@ def has_errors(fit: Result) -> bool:
 def deviations(fit: Result, function: Callable[[Fitted], Array], value: Array) -> Iterator[Array]:
     """How far `function` moves from its `value` along each principal axis of the estimates' covariance.
 
-    The filter is run again at each nudge of the parameters, so the factors move with them.
+    The filter is run again at each nudge of the parameters, so the factors move with them. It is held to the choices
+    that it made at the estimates, so that it cannot jump.
     """
+    model, measurement, own = fit.parts()
+    fit = replace(fit, filter=own.held(model, measurement, fit.panel, fit.estimates.values))
     e, free = fit.estimates, _free(fit)
     names, centre, cov = list(e.values), np.array(list(e.values.values())), e.cov[free][:, free]
     sd = np.sqrt(cov.diagonal())

@@ -50,7 +50,7 @@ def shadow_rate(fit: Result, level: float, sensitivity: float, smoothed: bool = 
 
     def moments(at: Fitted) -> tuple[Array, Array]:
         if smoothed:
-            return fit.parts()[2].smooth(model, at.measurement, panel, at.values)
+            return at.fit.parts()[2].smooth(model, at.measurement, panel, at.values)
         return at.filtered.mean, at.filtered.cov
 
     def path(at: Fitted) -> Array:

@@ -34,6 +34,7 @@ class Floor(NamedTuple):
     spans: Array = np.zeros((0, 2), np.int64)
     shifts: Array = np.zeros(0)  # (T,): of the floor
     iterations: int = 1  # 0 to iterate until the state settles
+    points: Array = np.zeros((0, 0))  # (T, K): if given, where each date is linearised in place of its forecast
 
 
 class LaggedPass(NamedTuple):
@@ -48,6 +49,7 @@ class LaggedPass(NamedTuple):
     information: Array
     unsettled: int  # dates whose iteration gave way to one linearisation at the forecast
     whole: Array  # (T, W + 1, W): the whole filtered state's variance, and its mean in the last row
+    points: Array  # (T, K): where each date was linearised in the end
 
 
 def run_lagged(
@@ -217,6 +219,7 @@ def _run(
     spans: Array,
     shifts: Array,
     iterations: int,
+    held: Array,
     record: int,
 ) -> tuple[Any, ...]:
     K, (T, N), W, size, J = len(ks), y.shape, len(bs), len(s), 0
@@ -243,6 +246,7 @@ def _run(
     kept = T if record else 0
     filtered, predicted = np.zeros((kept, K + K * K)), np.zeros((kept, K + K * K))
     scores, surprises = np.zeros((kept, parameters)), np.zeros((kept, N))
+    points = np.zeros((kept, K))
     whole = np.zeros((T if record == WHOLE_STATE else 0, W + 1, W))
     most, spreads, count = N if record == INFORMATION else 0, np.zeros(N), 0
     seen, factor, informative = np.zeros(most, np.int64), np.zeros((most, most)), zeros(most * (most + 3) // 2 * blocks)
@@ -298,7 +302,9 @@ def _run(
         phase, stage, pace, term = _FINAL, 0, 1.0, 0.0
         if weights is not None:
             _move_to(S, dS, blocks, point, dpoint)
-            if iterations != 1:
+            if len(held):
+                _copy(held[t], point)
+            elif iterations != 1:
                 phase = _CHAIN if iterations else _SETTLE
                 _copy(state, forecast)
                 _copy(dstate, dforecast)
@@ -390,6 +396,7 @@ def _run(
         if record:
             _record(K, S, P, filtered[t])
             _copy(score[:parameters], scores[t])
+            _copy(point, points[t])
         for i in range(W if record == WHOLE_STATE else 0):
             whole[t, W, i] = S[i]
             _copy(P[i], whole[t, i])
@@ -418,4 +425,5 @@ def _run(
         squares[1],
         unsettled,
         whole,
+        points,
     )
