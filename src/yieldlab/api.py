@@ -327,7 +327,7 @@ class Fit(Result):
             return _shown(term_premia(self, maturities, level, bias_corrected, real_time, start, refit))
 
     def shadow_rate(self, *, level: float = 0.9, sensitivity: float = 0.0025, smoothed: bool = False) -> "Outcome":
-        """The shadow rate of shadow2 or shadow3. Read its direction: its level depends on the bound.
+        """The shadow rate of shadow2 or shadow3. Under the bound, its level and its changes depend on the model.
 
         Args:
             level: Of the band.
@@ -556,6 +556,7 @@ def fit(
             - noise_process: 'white'; or 'ar1', whose standard errors hold when the residuals persist.
             - surveys: None; or forecasts from `read_surveys`, which anchor term premia.
             - errors: 'robust'; 'adjusted', which is better for slow factors; 'information' or 'outer_product'.
+            - degenerate: 'set_aside' passes over a maximum that only fits noise; 'keep' takes the highest.
 
     Returns:
         The estimates, with methods for tests, forecasts and term premia. Print it for a summary.

@@ -32,6 +32,9 @@ class Estimation:
     surveys: Annotated[list[Path] | None, text("FILE", "Survey forecasts of a short yield. May be repeated.")] = None
     survey_series: Annotated[str | None, text("LIST", "Which of their questions, such as TBILL6,BILL10.")] = None
     errors: Annotated[str | None, text("KIND", "robust (default), adjusted, information or outer_product.")] = None
+    degenerate: Annotated[
+        str | None, text("CHOICE", "set_aside (the default) passes over a maximum that only fits noise; keep takes it.")
+    ] = None
     option: Annotated[list[str] | None, text("NAME=VALUE", "Any other option of the estimator.")] = None
     jobs: Annotated[
         int | None, text("N", "Cores for searches, bootstraps and refits; -1 for all. No result changes.")
@@ -51,7 +54,7 @@ class Estimation:
                 raise InputError(f"{self.start_from} is damaged: it has no `params` by name. Save the fit again.")
             start = saved | start
         options = {name: _literal(value) for name, value in _pairs(self.option or [], "--option").items()}
-        named = {"noise": self.noise, "noise_process": self.noise_process, "errors": self.errors}
+        named = {name: getattr(self, name) for name in ("noise", "noise_process", "errors", "degenerate")}
         options |= {name: value for name, value in named.items() if value}
         if surveys := self.forecasts():
             options["surveys"] = surveys

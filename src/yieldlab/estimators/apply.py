@@ -9,10 +9,12 @@ from yieldlab.data.panel import YieldPanel
 from yieldlab.data.surveys import Surveys
 from yieldlab.errors import Doubt, InputError, code_of
 from yieldlab.estimators.curve.bound_choice import beneath, with_newer_bound
+from yieldlab.estimators.registry import estimate
 from yieldlab.estimators.result import Result
+from yieldlab.measurement.surveys import after_the_sample
 from yieldlab.models.curve import CurveModel
 
-_OF_NEW_DATA = ("applied", "maturities_missing", "poor_fit_to_new_data", "yields_under_bound")
+_OF_NEW_DATA = ("applied", "maturities_missing", "poor_fit_to_new_data", "yields_under_bound", "later_surveys")
 # The new data's residuals may be this many times those of the estimate's own, and this much more, before a warning.
 _WORSE, _SLACK = 3.0, 5e-4
 
@@ -37,11 +39,16 @@ def apply(fit: Result, panel: YieldPanel, surveys: Surveys | None = None, bound:
     if absent:
         text = f"The new data lack {listed(absent)}, so the factors rest on the other yields."
         warnings.append(Doubt("maturities_missing", text))
+    counted: list[str] = []
+    if measurement.surveys is not None:
+        fewest = 0 if surveys is not None else max(fit.curve.factors, len(panel.labels) / 2)
+        later, counted = after_the_sample(measurement.surveys, panel, sample.dates[-1], fewest)
+        measurement = replace(measurement, surveys=later)
     span = f"{sample.frequency} data from {sample.dates[0]} to {sample.dates[-1]}"
     notes = [text for text in fit.notes if code_of(text) not in _OF_NEW_DATA]
     carried = replace(
         fit,
-        model=fit.curve.following(panel),
+        model=fit.curve.carried(panel),
         panel=panel,
         origin=sample,
         measurement=measurement,
@@ -49,14 +56,30 @@ def apply(fit: Result, panel: YieldPanel, surveys: Surveys | None = None, bound:
         nobs=int(np.isfinite(panel.yields).any(axis=1).sum()),
         options=options,
         warnings=[*warnings, *panel.warnings],
-        notes=[Doubt("applied", f"The estimates are from {span}, and only the factors from these."), *notes],
+        notes=[Doubt("applied", f"The estimates are from {span}, and only the factors from these."), *counted, *notes],
         _states=None,
         _tests={},
     )
     found = carried.refilter()
     carried._states, carried.loglik = found.mean, None if fit.loglik is None else found.loglik
+    if measurement.exact:
+        _invert_again(carried)
     carried.warnings += _poor_fit(carried) + beneath(carried)
     return carried
+
+
+def _invert_again(carried: Result) -> None:
+    """Give a fit by inversion its own estimator's likelihood and factors, which the Kalman filter only approximates."""
+    options = carried.options | {"fixed": carried.estimates.values, "exact": list(carried.parts()[1].exact)}
+    try:
+        again = estimate(carried.panel, carried.model, carried.estimator, carried.estimates.values, **options)
+    except InputError:  # the new data lack the exact yields, or are too few
+        carried.loglik = None
+        return
+    carried.loglik = again.loglik
+    carried.nobs = again.nobs
+    inverted = again.factor_values()[2]
+    carried._states = np.where(np.isnan(inverted), carried.factor_values()[2], inverted)
 
 
 def _apply_to_one_rate(fit: Result, panel: YieldPanel, surveys: Surveys | None, bound: object) -> Result:

@@ -39,10 +39,11 @@ def check_panel(model: CurveModel, panel: YieldPanel, free: int) -> list[str]:
     if (np.nanmax(panel.yields, axis=0) == np.nanmin(panel.yields, axis=0)).all():
         raise InputError("The yields never change, so there is nothing to estimate. Check the file and the window.")
     warnings: list[str] = []
-    if len(panel.maturities) <= model.factors:
+    # With one yield and one factor, the price of risk is held fixed.
+    if model.factors > 1 and len(panel.maturities) <= model.factors:
         text = (
             f"{model.name} has as many factors as there are maturities, or more, so its prices of risk and noise are "
-            "barely identified. Add maturities or fix them."
+            "barely identified. Add maturities, or fit fewer factors."
         )
         warnings.append(Doubt("few_maturities", text))
     if (below := panel.yields < model.lowest_rate).any():

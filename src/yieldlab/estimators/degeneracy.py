@@ -7,9 +7,10 @@ import numpy as np
 from yieldlab.arrays import Array
 from yieldlab.data.maturities import label
 from yieldlab.data.panel import YieldPanel
-from yieldlab.errors import Doubt, InputError
+from yieldlab.errors import Doubt, InputError, unknown
 from yieldlab.models.curve import CurveModel
 
+POLICIES = ("set_aside", "keep")  # the values of an estimator's option `degenerate`
 _RUNAWAY = 1e12  # no parameter is near this, not even a mean whose speed is at its bound
 _BEYOND = 5.0  # years past the longest yield, or its own maturity if that is less
 _STEEPER = 1.5  # how many times its slope among the fitted yields the curve may have out there
@@ -48,9 +49,32 @@ def defect(model: CurveModel, params: Array, panel: YieldPanel, states: Callable
     return ""
 
 
-def degenerate(model: CurveModel, values: Mapping[str, float], panel: YieldPanel, states: Array | None) -> Doubt:
-    """The warning for estimates that were found to be degenerate."""
+def keeps_degenerate(policy: str) -> bool:
+    """Check an estimator's option `degenerate`, and say whether it asks for the highest maximum of any kind."""
+    if policy not in POLICIES:
+        raise unknown("choice for degenerate", policy, POLICIES)
+    return policy == "keep"
+
+
+def degeneracy_warning(
+    model: CurveModel, values: Mapping[str, float], panel: YieldPanel, states: Array | None, kept: bool = False
+) -> Doubt:
+    """The warning for estimates that were found to be degenerate. They are `kept` if the user asked for that."""
     factors = np.full((1, model.factors), 0.0) if states is None else states
     with np.errstate(all="ignore"):
         cause = defect(model, model.vector(values), panel, lambda: factors) or "a factor only soaks up noise"
-    return Doubt("degenerate", f"These estimates are degenerate: {cause}. No better were found; fit fewer factors.")
+    if kept:
+        text = f"This maximum was kept as you asked, although it is degenerate: {cause}. Do not extrapolate its curve."
+        return Doubt("degenerate_kept", text)
+    remedy = "Fit fewer factors" if model.factors > 1 else "Fit more frequent data or a longer window"
+    text = f"These estimates are degenerate: {cause}. No better were found. {remedy}."
+    return Doubt("degenerate", text)
+
+
+def set_aside(gain: float) -> Doubt:
+    """The note for a degenerate maximum whose log-likelihood exceeds the estimate's by `gain`."""
+    text = (
+        f"A degenerate maximum, {gain:.1f} log points higher, was set aside. It is among the modes, and "
+        "degenerate='keep' (--degenerate keep) makes it the estimate."
+    )
+    return Doubt("degenerate_set_aside", text)

@@ -5,6 +5,7 @@ import numpy as np
 from yieldlab.arrays import Array
 from yieldlab.data.maturities import listed
 from yieldlab.errors import Doubt
+from yieldlab.estimators.remedies import for_a_poor_fit, larger_model
 from yieldlab.estimators.result import Result
 from yieldlab.numerics.compile import filling
 
@@ -52,7 +53,7 @@ def doubts(fit: Result) -> list[str]:
         text = (
             f"The residuals of {listed(list(contradicted))} contradict the estimated noise: {1e4 * size:.0f} basis "
             f"points at {name}, against {1e4 * spread:.0f}. The model cannot follow these yields, so do not rely on "
-            "its estimates or their errors. Try a0_3, or shadow3 near a lower bound."
+            f"its estimates or their errors. {for_a_poor_fit(fit)}"
         )
         found.append(Doubt("noise_contradicted", text))
     if fit.measurement.process != "white":
@@ -67,7 +68,8 @@ def _lasting(fit: Result, largest: float) -> list[str]:
         return []
     text = (
         f"The noise, of up to {1e4 * largest:.0f} basis points, keeps over half its size for {years / 2:.3g} years. It "
-        "stands in for a missing factor, so the model fits the yields' changes and not their levels. Add a factor."
+        "stands in for a missing factor, so the model fits the yields' changes and not their levels. "
+        f"{for_a_poor_fit(fit)}"
     )
     return [Doubt("noise_as_factor", text)]
 
@@ -75,10 +77,12 @@ def _lasting(fit: Result, largest: float) -> list[str]:
 def _autocorrelated(fit: Result, persistent: dict[str, float]) -> Doubt:
     name = max(persistent, key=persistent.__getitem__)
     estimator = "" if fit.estimator.endswith("kalman") else " with the Kalman filter"
+    larger = larger_model(fit)
+    alternative = f", or fit {larger}" if larger else ""
     text = (
         f"The residuals are autocorrelated (up to {min(persistent[name], 1.0):.2f}, at {name}), but the noise is taken "
         "as white: the standard errors are too small, tests reject too often, and the estimates may be far off. "
-        f"Use noise_process='ar1' (--noise-process ar1){estimator}, or another factor."
+        f"Use noise_process='ar1' (--noise-process ar1){estimator}{alternative}."
     )
     return Doubt("autocorrelated_residuals", text)
 

@@ -11,6 +11,7 @@ from yieldlab.errors import Doubt, InputError, unknown
 from yieldlab.estimators.doubts import doubts
 from yieldlab.estimators.result import Result
 from yieldlab.files import PathLike
+from yieldlab.measurement.registry import unused_noise
 from yieldlab.measurement.surveys import account
 from yieldlab.models.base import Model
 from yieldlab.models.registry import get_model
@@ -81,6 +82,10 @@ def estimate(
         resolved = resolved.configured(**settings)
     start, fixed = None if start is None else dict(start), {} if fixed is None else dict(fixed)
     run = partial(_load(name)[0], resolved, panel, **{key: options[key] for key in options if key not in settings})
+    if options.get("surveys") is not None:
+        unused = unused_noise(options["surveys"], panel)
+        start = start and {name: value for name, value in start.items() if name not in unused}
+        run = partial(_without, unused, run)
     result = run(start, fixed)
     astray = result.warned("degenerate") or (not result.converged and bool(result.estimates.at_bound))
     if start is not None and astray and len(result.estimates.fixed) < len(result.estimates.values):
@@ -94,6 +99,12 @@ def estimate(
         notes, warnings = account(options["surveys"], result.parts()[1].surveys, panel, result.estimates.values)
         result.notes, result.warnings = [*result.notes, *notes], [*result.warnings, *warnings]
     return result
+
+
+def _without(
+    unused: set[str], run: Callable[..., Result], start: Mapping[str, float] | None, fixed: Mapping[str, float]
+) -> Result:
+    return run(start, {name: value for name, value in fixed.items() if name not in unused})
 
 
 def _searched(climbed: Result, search: Callable[[], Result]) -> Result:

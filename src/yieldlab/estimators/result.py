@@ -26,6 +26,8 @@ if TYPE_CHECKING:
 
 # A model's notes that count as warnings.
 _GRAVE = ("explosive", "nearly_integrated", "short_sample")
+# The notes that a table of estimates repeats, since its reader could not otherwise tell how the estimates were chosen.
+_FOR_TABLES = ("degenerate_set_aside", "noise_limited", "bound_not_met", "unpriced")
 
 
 class Mode(NamedTuple):
@@ -92,6 +94,10 @@ class Result:
             True
         """
         return any(code_of(warning) == code for warning in self.warnings)
+
+    def table_notes(self) -> list[str]:
+        """The notes that belong under a table of these estimates."""
+        return [note for note in self.notes if code_of(note) in _FOR_TABLES]
 
     @cached_property
     def _std_errors(self) -> dict[str, float]:

@@ -86,7 +86,7 @@ def shadow_rate(fit: Result, level: float, sensitivity: float, smoothed: bool = 
         moved_by = f"With the bound {1e4 * sensitivity:g} basis points lower or higher, and the rest estimated again,"
         text = f"{moved_by} the lowest shadow rate is {ends.iloc[0]:.2f}% or {ends.iloc[1]:.2f}%."
         if 100 * 2 * z * sd[rate.argmin()] < np.ptp(ends) and (rate < bound).any():
-            text += " That is more than its band: read the shadow rate's direction, not its level."
+            text += " That is more than its band, so rely on neither its level nor its changes under the bound."
             warnings.append(Doubt("bound_sensitivity", text))
         else:
             notes.append(text)

@@ -93,6 +93,16 @@ def _pinned(terms: Terms, dates: Array, room: Array) -> list[str]:
     return [Doubt("pinned_at_bound", text)]
 
 
+def _check_priced(fit: Result) -> None:
+    """Refuse a fit to one yield, unless its prices of risk are the user's own."""
+    stated = fit.options.get("fixed", {})
+    assumed = not stated.keys().isdisjoint(fit.model.names) and set(fit.curve.pricing_only()) <= set(stated)
+    if len(fit.panel.maturities) == 1 and not assumed:
+        raise InputError(
+            "One yield says nothing of term premia, which lie in the gaps between yields. Fit several maturities."
+        )
+
+
 def term_premia(
     fit: Result,
     maturities: Maturities | None,
@@ -104,6 +114,7 @@ def term_premia(
 ) -> Outcome:
     panel, model = fit.panel, fit.curve
     terms, z = terms_of(maturities, panel), critical(level)
+    _check_priced(fit)
     if start is not None and not real_time:
         raise InputError("A start belongs to real-time premia. Ask for those, or leave it out.")
     parts, sd, notes = (

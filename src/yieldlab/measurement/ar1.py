@@ -42,6 +42,9 @@ class AR1Noise(WhiteNoise):
         steps, rho = np.round(np.asarray(years) / self.step, 9), values["rho"]
         return np.asarray(rho**steps if rho > 0 else np.where(steps % 1 == 0, rho ** np.round(steps), 0.0))
 
+    def keeping(self, share: float, years: float) -> dict[str, float]:
+        return {"rho": share ** (self.step / years)}
+
     def guess(self, variances: Array) -> Array:
         return np.append(super().guess(variances), _TYPICAL ** (12 * self.step))
 

@@ -9,7 +9,7 @@ from yieldlab.data.panel import YieldPanel
 from yieldlab.data.surveys import Surveys
 from yieldlab.errors import InputError, unknown
 from yieldlab.measurement.ar1 import AR1Noise
-from yieldlab.measurement.surveys import place
+from yieldlab.measurement.surveys import noise_name, place
 from yieldlab.measurement.white import WhiteNoise
 from yieldlab.models.base import Model
 
@@ -38,6 +38,12 @@ def _usable(surveys: Surveys, panel: YieldPanel) -> Surveys | None:
     counts = (place(surveys, panel).entries >= 0).sum(axis=0)
     names = [name for name, count in zip(surveys.names, counts, strict=True) if count >= _FEWEST_FORECASTS]
     return surveys.take(np.isin(surveys.series, names)) if names else None
+
+
+def unused_noise(surveys: Surveys, panel: YieldPanel) -> set[str]:
+    """The noise parameters of the questions that this panel's dates have too few forecasts of."""
+    usable = _usable(surveys, panel)
+    return {noise_name(name) for name in surveys.names if usable is None or name not in usable.names}
 
 
 def from_dict(data: Mapping[str, Any], labels: tuple[str, ...]) -> Measurement:

@@ -53,6 +53,29 @@ def place(surveys: Surveys, panel: YieldPanel) -> Readings:
     return Readings(tuple(outlooks), entries, np.maximum(kinds, 0))
 
 
+def after_the_sample(surveys: Surveys, panel: YieldPanel, end: Array, fewest: float) -> tuple[Surveys, list[str]]:
+    """The surveys for a fit that is carried past its sample's `end`, and a note that counts the later forecasts.
+
+    A later forecast enters only on a date with at least `fewest` yields. On a date with fewer it would stand in for
+    the missing curve, and such rows are often a what-if, which the forecasters never saw.
+    """
+    entries = place(surveys, panel).entries
+    later = (entries >= 0) & (panel.dates > end)[:, None]
+    if not later.any():
+        return surveys, []
+    sparse = np.isfinite(panel.yields).sum(axis=1) < fewest
+    rows = np.minimum(np.searchsorted(panel.dates.astype("M8[D]"), surveys.known), len(sparse) - 1)
+    dropped = sparse[rows] & (surveys.known > end)
+    left_out = int(later[sparse].sum())
+    text = f"The factors also use {later.sum() - left_out:,} survey forecasts from after {end}."
+    if left_out:
+        text += (
+            f" {left_out:,} others fall on dates that lack most of the yields, and are left out. To use them, give the "
+            "surveys again."
+        )
+    return surveys.take(~dropped), [Doubt("later_surveys", text)]
+
+
 def account(
     offered: Surveys, used: Surveys | None, panel: YieldPanel, values: Mapping[str, float]
 ) -> tuple[list[str], list[str]]:

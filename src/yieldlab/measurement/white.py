@@ -75,6 +75,10 @@ class WhiteNoise:
         """The share of a yield's noise that is expected to remain after so long."""
         return np.zeros(np.shape(years))
 
+    def keeping(self, share: float, years: float) -> dict[str, float]:
+        """The parameters at which `persistence` is this share after so long. White noise has none."""
+        return {}
+
     def guess(self, variances: Array) -> Array:
         """A start for a search, as `NoiseAxes.vector` gives it, from rough variances of the yields' noise."""
         return np.append(variances, np.full(len(self.columns) - len(variances), 0.005**2))

@@ -41,13 +41,20 @@ class Steps(NamedTuple):
         return dict(zip(self.days[kept].astype(str).tolist(), self.levels[kept].tolist(), strict=True))
 
 
-def lowest_so_far(panel: YieldPanel, known: Steps | None = None) -> Steps:
-    """Zero, or the lowest yield up to each date if that is less. Dates after the `known` steps continue them."""
-    days, lows = panel.dates.astype("M8[D]"), np.fmin.reduce(panel.yields, axis=1, initial=0.0)
-    if known is not None:
-        later = days > known.days[-1]
-        days, lows = np.append(known.days, days[later]), np.append(known.levels, lows[later])
-    return Steps(days, np.minimum.accumulate(lows))
+def lowest_so_far(panel: YieldPanel, known: Steps | None = None, between: bool = False) -> Steps:
+    """Zero, or the lowest yield up to each date if that is less.
+
+    Dates after the `known` steps continue them. With `between`, the panel's earlier dates count as well.
+    """
+    days = panel.dates.astype("M8[D]")
+    lows = np.fmin.reduce(panel.yields, axis=1, initial=0.0)
+    if known is None:
+        return Steps(days, np.minimum.accumulate(lows))
+    counted = between | (days > known.days[-1])
+    days, places = np.unique(np.append(known.days, days[counted]), return_inverse=True)
+    levels = np.zeros(len(days))
+    np.minimum.at(levels, places, np.append(known.levels, lows[counted]))
+    return Steps(days, np.minimum.accumulate(levels))
 
 
 def parse_bound(bound: Any) -> Bound:

@@ -55,9 +55,17 @@ class CurveModel(Model):
         """The model carried on to this panel's later dates, if a part of it is read from the yields."""
         return self
 
+    def carried(self, panel: YieldPanel) -> Self:
+        """The model for a fit that is applied to this panel, whose dates may also lie between the fitted ones."""
+        return self.following(panel)
+
     def lower_bound(self, params: Array) -> float:
         """Of the short rate, where that is a part of the model."""
         return -np.inf
+
+    def pricing_only(self) -> list[str]:
+        """The prices of risk, which one yield cannot identify. With these at zero, investors are risk-neutral."""
+        return [name for name in self.names if name.startswith("lambda")]
 
     def cautions(self, params: Array, maturities: Array, states: Array) -> list[str]:
         """Warnings about the model's yields at these maturities, given a fit's factors on each date."""

@@ -6,7 +6,7 @@ from functools import cache
 from typing import Any
 
 from yieldlab import lazy
-from yieldlab.errors import unknown
+from yieldlab.errors import InputError, unknown
 from yieldlab.files import PathLike
 from yieldlab.models.base import Model
 
@@ -23,6 +23,7 @@ MODELS: dict[str, lazy.Entry] = {
     "semiaffine2": ("independent.semiaffine.SemiAffine", {"factors": 2}),
     "a0_2": ("affine.canonical.GaussianCanonical", {"factors": 2}),
     "a0_3": ("affine.canonical.GaussianCanonical", {"factors": 3}),
+    "a0_4": ("affine.canonical.GaussianCanonical", {"factors": 4}),
     "a1_3": "affine.canonical.OneVolatility",
     "afns": "affine.nelson_siegel.Independent",
     "afns_correlated": "affine.nelson_siegel.Correlated",
@@ -59,6 +60,8 @@ def _by_name(name: str) -> Model:
     family = re.fullmatch(r"([a-z_]*[a-z])([1-9])", name)
     if name in MODELS:
         model: Model = lazy.load(__package__, MODELS[name])()
+    elif family and family[1] == "shadow" and int(family[2]) > 3:
+        raise InputError(f"There is no {name}: a shadow-rate model has at most three factors. Fit shadow3, or a0_4.")
     elif family and f"{family[1]}2" in MODELS:
         model = lazy.load(__package__, MODELS[f"{family[1]}2"])(factors=int(family[2]))
     elif re.fullmatch(r"snp(_[0-9]{1,2}){5}", name):

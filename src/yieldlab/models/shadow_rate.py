@@ -72,6 +72,11 @@ class ShadowRate(CurveModel):
             return self
         return self.configured(bound=self.stated, lowest=lowest_so_far(panel, self.steps).to_dict())
 
+    def carried(self, panel: YieldPanel) -> Self:
+        if "lowest" not in self.settings:
+            return self
+        return self.configured(bound=self.stated, lowest=lowest_so_far(panel, self.steps, between=True).to_dict())
+
     def shifts(self, dates: Array) -> Array:
         """What is added to `bound` on each date."""
         return np.zeros(len(dates)) if self.steps is None else self.steps.at(dates)

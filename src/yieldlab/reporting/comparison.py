@@ -62,6 +62,7 @@ class Comparison:
         for name, fit in self._fits.items():
             whose = f" ({name})" if len(self._fits) > 1 else ""
             table.notes += [f"Warning{whose}: {warning}" for warning in fit.warnings]
+            table.notes += [f"Note{whose}: {note}" for note in fit.table_notes()]
         return table
 
     def _together(self, *names: str) -> bool:

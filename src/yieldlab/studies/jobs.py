@@ -158,7 +158,7 @@ def _about_sample(description: Study, name: str, stored: SampleResults) -> dict[
     about["fit_warnings"] = {
         label: [[code_of(one), "" if panel.restricted else str(one)] for one in own]
         for label, fit in stored.fits.items()
-        if (own := [one for one in fit.warnings if one not in panel.warnings])
+        if (own := [one for one in (*fit.warnings, *fit.table_notes()) if one not in panel.warnings])
     }
     if panel.restricted:
         about["restricted"] = True

@@ -16,12 +16,16 @@ from yieldlab.models.shadow_rate import ShadowRate
 _YEARS, _NEAR, _NEGATIVE = 1.0, 0.005, -0.002
 # A yield this far under the bound is more than noise, if it is there this often.
 _BENEATH, _OFTEN = 0.003, 3
+# No central bank has stopped at a bound this high, so yields that stay above it have not met one.
+_CLEAR = 0.015
+_VAGUE = 0.005  # an estimated bound with a larger standard error is not shown by the data
 
 
 class Choice(NamedTuple):
     model: ShadowRate
     held: float | None  # the parameter `bound`, unless it is estimated
     text: str
+    code: str = "bound"  # of the note that has the text
 
 
 def choose_bound(model: ShadowRate, panel: YieldPanel, fixed: float | None) -> Choice:
@@ -39,6 +43,8 @@ def choose_bound(model: ShadowRate, panel: YieldPanel, fixed: float | None) -> C
         rule, why = _from_the_data(panel)
     if rule == "zero":
         return Choice(model, 0.0, f"The bound is fixed at zero{why}.")
+    if rule == "estimated" and not panel.interval and np.nanmin(panel.yields) > _CLEAR:
+        return unmet(model, panel)
     if rule == "estimated":
         return Choice(model, None, f"The bound is estimated as one constant{why}.")
     what = "is the series given"
@@ -53,6 +59,31 @@ def choose_bound(model: ShadowRate, panel: YieldPanel, fixed: float | None) -> C
     if model.steps is not None and model.steps.days[0] > panel.dates[0]:
         text += f" Its first value, of {model.steps.days[0]}, also serves the dates before."
     return Choice(model, fixed or 0.0, text)
+
+
+def shows_its_bound(fit: Result) -> bool:
+    """Whether the shadow rate reaches the estimated bound on some date, and the data place that bound closely.
+
+    A simulated panel always passes, so that a Monte Carlo study measures the plain estimator.
+    """
+    if fit.panel.interval:
+        return True
+    model, params, states = fit.factor_values()
+    assert isinstance(model, ShadowRate)
+    row = model.shadow(params)
+    bound, std_error = fit.quantities()["bound"]
+    return bool((row[0] + states @ row[1:] < bound + _NEAR).any() and std_error < _VAGUE)
+
+
+def unmet(model: ShadowRate, panel: YieldPanel) -> Choice:
+    """The choice for a bound that was to be estimated, but that the sample never meets."""
+    lowest = float(np.nanmin(panel.yields))
+    level = min(lowest, 0.0)
+    text = (
+        f"The data do not show where the bound is, so it is fixed at {level:.2%} and not estimated. The lowest yield "
+        f"is {lowest:.2%}."
+    )
+    return Choice(model, level, text, "bound_not_met")
 
 
 def at_a_bound(panel: YieldPanel) -> bool:

@@ -10,9 +10,10 @@ from yieldlab.data.panel import YieldPanel
 from yieldlab.errors import Doubt, InputError, unknown
 from yieldlab.estimators.checks import check_panel, observed, whole_number
 from yieldlab.estimators.curve.grid_likelihood import GridLikelihood
+from yieldlab.estimators.curve.one_yield import unpriced
 from yieldlab.estimators.curve.quasi_likelihood import QuasiLikelihood
-from yieldlab.estimators.curve.search import Maximum, climb, distinct, maxima_from
-from yieldlab.estimators.degeneracy import degenerate
+from yieldlab.estimators.curve.search import Maximum, climb, distinct, highest_first, maxima_from, notes_on
+from yieldlab.estimators.degeneracy import degeneracy_warning, keeps_degenerate
 from yieldlab.estimators.result import Mode, Result
 from yieldlab.filters.quadrature import supported
 from yieldlab.inference.covariance import KINDS
@@ -47,6 +48,7 @@ def estimate(
     noise_process: str = "white",
     errors: str = "robust",
     nodes: int | None = None,
+    degenerate: str = "set_aside",
 ) -> Result:
     """`nodes` holds the grid at one size. By default it is refined until the log-likelihood settles."""
     cir = supported(model, noise_process)
@@ -55,7 +57,10 @@ def estimate(
     grids = _GRIDS if nodes is None else (whole_number("nodes", nodes, _ROUGH),)
     if grids[0] > _MOST_NODES:
         raise InputError(f"nodes can be at most {_MOST_NODES}, which is far more than a likelihood needs.")
-    quasi = QuasiLikelihood(cir, panel, measurement_for(panel, noise, noise_process, None), fixed=fixed)
+    keep = keeps_degenerate(degenerate)
+    held, notes = unpriced(cir, panel, fixed or {})
+    measurement = measurement_for(panel, noise, noise_process, None)
+    quasi = QuasiLikelihood(cir, panel, measurement, fixed={**(fixed or {}), **held})
     parameters = quasi.parameters
     warnings = check_panel(cir, panel, len(parameters.free_names))
     if [parameters.fixed.get(name or "") for name in quasi.measurement.columns].count(0.0) > cir.factors:
@@ -63,7 +68,9 @@ def estimate(
 
     rough = GridLikelihood(cir, panel, parameters, _ROUGH)
     with np.errstate(all="ignore"):
-        maxima = _climbs(rough, _starts(quasi, rough, start))
+        maxima = _climbs(rough, _starts(quasi, rough, start, keep))
+        if keep:
+            maxima = highest_first(maxima)
         best, climbed, finer, change = _settle(rough, maxima[0], grids)
         scores = climbed(best.point).scores
         information = None if errors == "outer_product" else climbed.information(best.point, scores)
@@ -76,9 +83,9 @@ def estimate(
         )
         warnings.append(Doubt("coarse_grid", text))
     if best.degenerate:
-        warnings.append(degenerate(cir, estimates.values, panel, found.mean))
+        warnings.append(degeneracy_warning(cir, estimates.values, panel, found.mean, keep))
     warnings += _spike(quasi.measurement.spreads(estimates.values), found.mean, panel)
-    others = distinct([best._replace(loglik=maxima[0].loglik), *maxima])[1:]
+    others = maxima[1:]
     return Result(
         cir,
         "exact_filter",
@@ -93,6 +100,7 @@ def estimate(
             for m in (best._replace(loglik=found.loglik), *others)
         ],
         warnings=warnings,
+        notes=notes + notes_on(maxima),
         diagnostics={"nodes": climbed.filter.nodes, "grid_change": change},
         measurement=quasi.measurement,
         filter=finer.filter,
@@ -100,13 +108,16 @@ def estimate(
     )
 
 
-def _starts(quasi: QuasiLikelihood, rough: GridLikelihood, start: Mapping[str, float] | None) -> Iterator[Array]:
+def _starts(
+    quasi: QuasiLikelihood, rough: GridLikelihood, start: Mapping[str, float] | None, keep_degenerate: bool
+) -> Iterator[Array]:
     if start is not None or not quasi.parameters.free_names:
         yield _livelier(rough, _noisier(rough, quasi.parameters.point(start or {})))
         return
     maxima = maxima_from(quasi, None)
-    for one in maxima:
-        if one.degenerate == maxima[0].degenerate and one.loglik > maxima[0].loglik - _RIVAL:
+    for one in highest_first(maxima) if keep_degenerate else maxima:
+        eligible = keep_degenerate or one.degenerate == maxima[0].degenerate
+        if eligible and one.loglik > maxima[0].loglik - _RIVAL:
             yield _livelier(rough, _noisier(rough, one.point))
 
 

@@ -10,6 +10,7 @@ from yieldlab.data.panel import Maturities, YieldPanel
 from yieldlab.errors import InputError, unknown
 from yieldlab.estimators.curve.inversion import estimate_by_inversion, exact_columns, maximise
 from yieldlab.estimators.curve.joint_inversion import JointLikelihood
+from yieldlab.estimators.curve.one_yield import unpriced
 from yieldlab.estimators.result import Result
 from yieldlab.models.affine.base import affine
 from yieldlab.models.base import Model
@@ -29,6 +30,7 @@ def estimate(
     noise: str = "maturity",
     errors: str = "robust",
     initial: str = "stationary",
+    degenerate: str = "set_aside",
 ) -> Result:
     """`exact` names one maturity for each factor. `initial='conditional'` leaves out the first date's density."""
     base = affine(model, "exact_ml")
@@ -38,13 +40,13 @@ def estimate(
         if not base.normal:
             raise InputError(f"exact_ml needs Gaussian or independent factors, which {model.name} lacks. Use kalman.")
         columns = exact_columns(panel, base.factors, exact)
-        return maximise(
-            base, JointLikelihood(base, panel, columns, noise, fixed, initial == "stationary"), start, errors, []
-        )
+        held, notes = unpriced(base, panel, fixed or {})
+        likelihood = JointLikelihood(base, panel, columns, noise, {**(fixed or {}), **held}, initial == "stationary")
+        return maximise(base, likelihood, start, errors, notes, degenerate)
     if not base.linear:
         raise InputError(f"The transition density of {model.name} is unknown. Use simulated_ml.")
     density = partial(_density, base.square_root, initial == "stationary")
-    return estimate_by_inversion(base, panel, start, fixed, density, exact, noise, errors, stationary=True)
+    return estimate_by_inversion(base, panel, start, fixed, density, exact, noise, errors, True, degenerate)
 
 
 def _density(

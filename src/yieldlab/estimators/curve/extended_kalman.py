@@ -8,7 +8,7 @@ from yieldlab.data.panel import YieldPanel
 from yieldlab.data.surveys import Surveys
 from yieldlab.errors import Doubt, InputError
 from yieldlab.estimators.checks import whole_number
-from yieldlab.estimators.curve.bound_choice import beneath, choose_bound
+from yieldlab.estimators.curve.bound_choice import Choice, beneath, choose_bound, shows_its_bound, unmet
 from yieldlab.estimators.curve.kalman import estimate_by_filter
 from yieldlab.estimators.curve.quasi_likelihood import QuasiLikelihood
 from yieldlab.estimators.result import Result
@@ -32,30 +32,36 @@ def estimate(
     surveys: Surveys | None = None,
     errors: str = "robust",
     iterations: int | None = None,
+    degenerate: str = "set_aside",
 ) -> Result:
     """`iterations=1` is the plain extended filter. By default each date is iterated until its state settles."""
     if not isinstance(model, ShadowRate):
         raise InputError(f"extended_kalman is for shadow2 and shadow3. For {model.name} use {model.default_estimator}.")
     extended = ExtendedFilter(None if iterations is None else whole_number("iterations", iterations, 1))
-    measurement, fixed = measurement_for(panel, noise, noise_process, surveys), dict(fixed or {})
-    choice = choose_bound(model, panel, fixed.get("bound"))
-    if choice.held is not None:
-        fixed["bound"] = choice.held
-    elif start is not None:
-        start = {"bound": 0.0, **start}
-    likelihood = QuasiLikelihood(choice.model, panel, measurement, extended, fixed)
-    fit = estimate_by_filter(likelihood, start and within_reach(likelihood, start), errors)
+    measurement = measurement_for(panel, noise, noise_process, surveys)
+
+    def estimate_with(choice: Choice) -> tuple[Result, QuasiLikelihood]:
+        held = {} if choice.held is None else {"bound": choice.held}
+        likelihood = QuasiLikelihood(choice.model, panel, measurement, extended, {**(fixed or {}), **held})
+        first = None if start is None else within_reach(likelihood, {"bound": 0.0, **start})
+        return estimate_by_filter(likelihood, first, errors, degenerate), likelihood
+
+    choice = choose_bound(model, panel, (fixed or {}).get("bound"))
+    fit, likelihood = estimate_with(choice)
+    if choice.held is None and not shows_its_bound(fit):
+        choice = unmet(choice.model, panel)
+        fit, likelihood = estimate_with(choice)
 
     dated, params, states = fit.factor_values()
     found = likelihood.record(likelihood.parameters.point(fit.estimates.values))
     if isinstance(found, LaggedPass) and found.unsettled:
         text = (
             f"On {found.unsettled} of {len(panel.dates)} dates the iterated filter did not settle, and took one step "
-            "from its forecast. Compare with iterations=1, and check the bound."
+            "from its forecast. Use iterations=1, which takes that step on every date, and check the bound."
         )
         fit.warnings.append(Doubt("unsettled", text))
     fit.warnings += beneath(fit) + dated.cautions(params, panel.maturities, states)
-    fit.notes[:0] = [Doubt("bound", choice.text), *_remarks(choice.model.dated(panel.dates), fit)]
+    fit.notes[:0] = [Doubt(choice.code, choice.text), *_remarks(choice.model.dated(panel.dates), fit)]
     return fit
 
 

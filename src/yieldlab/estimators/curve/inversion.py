@@ -13,11 +13,12 @@ import numpy as np
 from yieldlab.arrays import Array
 from yieldlab.data.maturities import label, listed, to_years_list
 from yieldlab.data.panel import Maturities, YieldPanel
-from yieldlab.errors import Doubt, InputError, code_of, unknown
+from yieldlab.errors import Doubt, InputError, unknown
 from yieldlab.estimators.checks import check_panel
+from yieldlab.estimators.curve.one_yield import unpriced
 from yieldlab.estimators.curve.quasi_likelihood import QuasiLikelihood
-from yieldlab.estimators.curve.search import Maximum, climb, distinct, search
-from yieldlab.estimators.degeneracy import degenerate
+from yieldlab.estimators.curve.search import Maximum, climb, distinct, highest_first, notes_on, search
+from yieldlab.estimators.degeneracy import degeneracy_warning, keeps_degenerate
 from yieldlab.estimators.parameters import Parameters
 from yieldlab.estimators.result import Mode, Result
 from yieldlab.filters.kalman import KalmanFilter
@@ -172,26 +173,28 @@ def estimate_by_inversion(
     noise: str,
     errors: str,
     stationary: bool,
+    degenerate: str = "set_aside",
 ) -> Result:
-    notes, fixed, alone = [], dict(fixed or {}), len(panel.maturities) == 1
-    if alone and (unpriced := [name for name in model.pricing_only() if name not in fixed]):
-        fixed |= dict.fromkeys(unpriced, 0.0)
-        notes.append(f"One rate alone cannot identify {', '.join(unpriced)}: fixed at zero.")
+    held, notes = unpriced(model, panel, fixed or {})
     columns = exact_columns(panel, model.factors, exact)
     base = model if stationary else model.unrestricted()
-    return maximise(
-        model, InvertedLikelihood(base, panel, density, columns, noise, fixed, stationary), start, errors, notes
-    )
+    likelihood = InvertedLikelihood(base, panel, density, columns, noise, {**(fixed or {}), **held}, stationary)
+    return maximise(model, likelihood, start, errors, notes, degenerate)
 
 
 def maximise(
-    model: AffineModel, likelihood: Inversion, start: Mapping[str, float] | None, errors: str, notes: list[str]
+    model: AffineModel,
+    likelihood: Inversion,
+    start: Mapping[str, float] | None,
+    errors: str,
+    notes: list[str],
+    degenerate: str = "set_aside",
 ) -> Result:
     if errors not in KINDS:
         raise unknown("kind of standard errors", errors, KINDS)
-    panel, parameters, alone = likelihood.panel, likelihood.parameters, len(likelihood.panel.maturities) == 1
+    keep = keeps_degenerate(degenerate)
+    panel, parameters = likelihood.panel, likelihood.parameters
     warnings = check_panel(model, panel, len(parameters.free_names))
-    warnings = [warning for warning in warnings if not (alone and code_of(warning) == "few_maturities")]
     if (used := int(likelihood.used.sum())) < max(10, len(parameters.free_names) + 2):
         raise InputError(f"Only {used} dates have {listed(likelihood.exact)}. Choose other yields with exact.")
     if used < len(panel.dates):
@@ -204,6 +207,8 @@ def maximise(
                 f"The likelihood of {model.name} is undefined at {'every' if start is None else 'this'} start. The "
                 "factors must be stationary and distinct, and the noise positive: check the starting and fixed values."
             )
+        if keep:
+            maxima = highest_first(maxima)
         best = maxima[0]
         final = likelihood(best.point)
         information = None if errors == "outer_product" else likelihood.information(best.point)
@@ -216,10 +221,10 @@ def maximise(
             "and the standard errors ignore it. Choose other exact yields, or use a Kalman filter."
         )
         warnings.append(Doubt("factor_at_zero", text))
-    if best.degenerate and floored > _MOST_FLOORED * used:
+    if best.degenerate and not keep and floored > _MOST_FLOORED * used:
         warnings.append(Doubt("degenerate", "These estimates are degenerate: a factor stays at zero. Fit fewer."))
     elif best.degenerate:
-        warnings.append(degenerate(model, estimates.values, panel, states))
+        warnings.append(degeneracy_warning(model, estimates.values, panel, states, keep))
     is_stationary = not isinstance(model, IndependentFactors) or model.stationary(model.vector(estimates.values))
     if not is_stationary:
         text = "These estimates are not stationary: a factor's physical mean reversion is negative."
@@ -235,7 +240,7 @@ def maximise(
         errors=errors,
         modes=[Mode(m.loglik, parameters.named(m.point), m.degenerate) for m in maxima],
         warnings=warnings,
-        notes=[f"Priced exactly: {listed(likelihood.exact)}.", *notes],
+        notes=[f"Priced exactly: {listed(likelihood.exact)}.", *notes, *notes_on(maxima)],
         diagnostics={"exact": likelihood.exact, "nonstationary": not is_stationary},
         measurement=likelihood.measurement,
         filter=KalmanFilter(),

@@ -9,9 +9,11 @@ from yieldlab.data.surveys import Surveys
 from yieldlab.errors import Doubt, InputError, unknown
 from yieldlab.estimators.checks import check_panel, observed
 from yieldlab.estimators.curve.initial_state import first_date_note, infer, release_initial_state
+from yieldlab.estimators.curve.one_yield import unpriced
 from yieldlab.estimators.curve.quasi_likelihood import QuasiLikelihood
-from yieldlab.estimators.curve.search import maxima_from
-from yieldlab.estimators.degeneracy import degenerate
+from yieldlab.estimators.curve.search import highest_first, maxima_from, notes_on
+from yieldlab.estimators.curve.wandering import without_wandering_noise
+from yieldlab.estimators.degeneracy import degeneracy_warning, keeps_degenerate
 from yieldlab.estimators.result import Mode, Result
 from yieldlab.filters.kalman import KalmanFilter
 from yieldlab.filters.recursive import RecursiveFilter
@@ -35,23 +37,38 @@ def estimate(
     surveys: Surveys | None = None,
     errors: str = "robust",
     initial: str = "stationary",
+    degenerate: str = "set_aside",
 ) -> Result:
     """`initial='parameter'` estimates the first state instead of drawing it from the stationary law."""
     base = affine(model, "kalman")
     if not base.linear:
         raise InputError(f"{model.name} has no exact moments for the Kalman filter. Use linearized_kalman.")
     measurement = measurement_for(panel, noise, noise_process, surveys)
-    return estimate_by_filter(
-        QuasiLikelihood(base, panel, measurement, KalmanFilter(initial=initial), fixed), start, errors
-    )
+    likelihood = QuasiLikelihood(base, panel, measurement, KalmanFilter(initial=initial), fixed)
+    return estimate_by_filter(likelihood, start, errors, degenerate)
 
 
-def estimate_by_filter(likelihood: QuasiLikelihood, start: Mapping[str, float] | None, errors: str) -> Result:
+def estimate_by_filter(
+    likelihood: QuasiLikelihood, start: Mapping[str, float] | None, errors: str, degenerate: str = "set_aside"
+) -> Result:
     """Check the panel, and maximise the likelihood of whichever model, measurement and filter."""
     if errors not in _KINDS:
         raise unknown("kind of standard errors", errors, _KINDS)
+    keep = keeps_degenerate(degenerate)
+    held, notes = unpriced(likelihood.base, likelihood.panel, likelihood.parameters.fixed)
+    if held:
+        likelihood = likelihood.but(fixed=likelihood.parameters.fixed | held)
     warnings = check_panel(likelihood.base, likelihood.panel, len(likelihood.parameters.free_names))
-    return _maximise(likelihood, start, errors, warnings)
+
+    def maximise(start: Mapping[str, float] | None, also_fixed: Mapping[str, float]) -> Result:
+        own = likelihood.but(fixed={**likelihood.parameters.fixed, **also_fixed}) if also_fixed else likelihood
+        return _maximise(own, start, errors, list(warnings), keep)
+
+    fit = maximise(start, {})
+    if not keep:
+        fit = without_wandering_noise(fit, start, maximise)
+    fit.notes[:0] = notes
+    return fit
 
 
 def climb_again(fit: Result, likelihood: QuasiLikelihood) -> Result:
@@ -70,22 +87,28 @@ def likelihood_of(fit: Result, purpose: str) -> QuasiLikelihood:
 
 
 def _maximise(
-    likelihood: QuasiLikelihood, start: Mapping[str, float] | None, errors: str, warnings: list[str]
+    likelihood: QuasiLikelihood,
+    start: Mapping[str, float] | None,
+    errors: str,
+    warnings: list[str],
+    keep_degenerate: bool = False,
 ) -> Result:
-    parameters, notes = likelihood.parameters, []
+    parameters = likelihood.parameters
     added = likelihood.model.names[len(likelihood.base.names) :]
     if added and (start is None or added[-1] not in start):
         maxima = release_initial_state(likelihood, start)
     else:
         maxima = maxima_from(likelihood, start)
+    if keep_degenerate:
+        maxima = highest_first(maxima)
 
     best = maxima[0]
+    notes = notes_on(maxima)
     estimates, recorded = infer(likelihood, best.point, errors), likelihood.record(best.point)
     if best.degenerate:
-        warnings.append(degenerate(likelihood.base, estimates.values, likelihood.panel, likelihood.states(best.point)))
-    elif higher := [m.loglik - best.loglik for m in maxima if m.degenerate and m.loglik > best.loglik]:
-        text = f"A degenerate maximum, {higher[0]:.1f} log points higher, was set aside: see the modes."
-        notes.append(Doubt("degenerate_set_aside", text))
+        states = likelihood.states(best.point)
+        cause = degeneracy_warning(likelihood.base, estimates.values, likelihood.panel, states, keep_degenerate)
+        warnings.append(cause)
     # White noise is the papers' setting, and where it fails its own warning matters far more.
     if errors == "robust" and likelihood.measurement.process != "white":
         notes += first_date_note(likelihood, best.point, estimates)
@@ -105,7 +128,7 @@ def _maximise(
         errors=errors,
         modes=[Mode(best.loglik, dict(estimates.values), best.degenerate), *lesser],
         warnings=warnings,
-        notes=list(notes),
+        notes=notes,
         measurement=likelihood.measurement,
         filter=likelihood.filter,
         _states=likelihood.states(best.point),

@@ -29,10 +29,11 @@ def estimate(
     surveys: Surveys | None = None,
     errors: str = "robust",
     initial: str = "stationary",
+    degenerate: str = "set_aside",
 ) -> Result:
     base = affine(model, "linearized_kalman")
     measurement, euler = measurement_for(panel, noise, noise_process, surveys), KalmanFilter(True, initial)
-    fit = estimate_by_filter(QuasiLikelihood(base, panel, measurement, euler, fixed), start, errors)
+    fit = estimate_by_filter(QuasiLikelihood(base, panel, measurement, euler, fixed), start, errors, degenerate)
     if (speed := base.speeds(base.vector(fit.estimates.values)).max() * panel.step) > 0.1:
         text = (
             f"A factor reverts by {speed:.0%} in one sampling interval, so an Euler step is a rough stand-in for its "

@@ -18,7 +18,7 @@ from yieldlab.data.panel import YieldPanel
 from yieldlab.errors import InputError
 from yieldlab.estimators.curve.quasi_likelihood import QuasiLikelihood
 from yieldlab.estimators.curve.starts import Restarts, Starts
-from yieldlab.estimators.degeneracy import defect
+from yieldlab.estimators.degeneracy import defect, set_aside
 from yieldlab.estimators.parameters import Parameters
 from yieldlab.filters.kalman import KalmanFilter
 from yieldlab.measurement.registry import Measurement
@@ -85,6 +85,17 @@ def distinct(maxima: list[Maximum]) -> list[Maximum]:
         if not kept or kept[-1].degenerate != one.degenerate or kept[-1].loglik - one.loglik > _SAME:
             kept.append(one)
     return kept
+
+
+def highest_first(maxima: list[Maximum]) -> list[Maximum]:
+    """From the highest down, whether degenerate or not."""
+    return sorted(maxima, key=lambda one: -one.loglik)
+
+
+def notes_on(maxima: list[Maximum]) -> list[str]:
+    """A note if the first of these maxima is preferred to a higher one, which can only be degenerate."""
+    gain = max(one.loglik for one in maxima) - maxima[0].loglik
+    return [set_aside(gain)] if gain > 0 else []
 
 
 def scale_of(panel: YieldPanel) -> Scale:

@@ -32,13 +32,14 @@ def estimate(
     paths: int | None = None,
     substeps: int = 5,
     seed: int = 0,
+    degenerate: str = "set_aside",
 ) -> Result:
     """`exact` names one maturity for each factor. `stationary=False` admits explosive factors."""
     base = independent(model, "simulated_ml")
     if not isinstance(stationary, bool):
         raise InputError(f"stationary must be true or false, not {stationary!r}.")
     density = simulated_density(base, len(panel.dates), sampler, paths, substeps, seed)
-    return estimate_by_inversion(base, panel, start, fixed, density, exact, noise, errors, stationary)
+    return estimate_by_inversion(base, panel, start, fixed, density, exact, noise, errors, stationary, degenerate)
 
 
 def simulated_density(

@@ -22,21 +22,34 @@ from yieldlab.models.base import Axis, Scale, log_axis
 
 _BENCHMARKS = np.array([0.25, 2.0, 10.0])
 _PORTFOLIOS = np.array([[0.0, 0.0, 1.0], [-1.0, 0.0, 1.0], [-1.0, 2.0, -1.0]])
-_LABELS = ("level", "slope", "curvature")
+# A fourth factor is the bend between the two shortest benchmarks, which needs one more between them.
+_FOUR_PORTFOLIOS = np.block([[_PORTFOLIOS, np.zeros((3, 1))], [-1.0, -1.0, 0.0, 2.0]])
+_LABELS = ("level", "slope", "curvature", "short-end curvature")
 # The last pivot of a Cholesky factor moves as a variance, so that it can reach its bound.
 _PIVOT = Axis(1e-16, 1.0)
 # Fixes the scale of a square-root factor, at about the size of a rate.
 _BETA11 = 0.1
 
 
+def _portfolio_rows(count: int, rate: Array, level: Array, speed: Array, benchmarks: Array) -> Array:
+    """The first `count` portfolios of the expected average short rates, as rows (B, count, K + 1) on (1, x)."""
+    B, K = level.shape
+    weights = _PORTFOLIOS
+    if count > 3:
+        weights = _FOUR_PORTFOLIOS
+        benchmarks = np.append(benchmarks, np.sqrt(benchmarks[0] * benchmarks[1]))
+    no_variance = np.zeros((B, K + 1, K, K), complex)
+    return np.asarray(weights[:count] @ loadings(rate, level, speed, no_variance, benchmarks))
+
+
 def _risk_neutral(level: Array, speed: Array, volatile: int, benchmarks: Array) -> tuple[Array, Array, Array]:
     """`level_q`, `speed_q` and `rate` of the portfolios, from the drift of (`volatile` factors, r, m′, …)."""
     B, K = level.shape
-    rate, zero = np.zeros((B, K + 1), complex), np.zeros((B, K + 1, K, K), complex)
+    rate = np.zeros((B, K + 1), complex)
     rate[:, volatile + 1] = 1.0
     turn = np.zeros((B, K, K + 1), complex)
     turn[:, :volatile, 1] = 1.0
-    turn[:, volatile:] = _PORTFOLIOS[: K - volatile] @ loadings(rate, level, speed, zero, benchmarks)
+    turn[:, volatile:] = _portfolio_rows(K - volatile, rate, level, speed, benchmarks)
     try:
         back = np.linalg.inv(turn[..., 1:])
     except np.linalg.LinAlgError:
@@ -100,9 +113,11 @@ class _Canonical(DuffieKan):
         other.benchmarks = benchmarks
         return other
 
-    def _portfolios(self, params: Array) -> Array:
-        """Level, slope and curvature, as rows that multiply (1, x)."""
+    def _portfolios(self, params: Array, count: int = 3) -> Array:
+        """Level, slope and curvature, or four portfolios, as rows that multiply (1, x)."""
         d = self.dynamics(params.astype(complex)[None])
+        if count > 3:
+            return _portfolio_rows(count, d.rate, d.level_q, d.speed_q, self.benchmarks)[0].real
         return np.asarray(_PORTFOLIOS @ loadings(d.rate, d.level_q, d.speed_q, 0 * d.variance, self.benchmarks)[0].real)
 
     def suited(self, maturities: Array) -> Self:
@@ -169,22 +184,23 @@ class GaussianCanonical(_Canonical):
 
     def draw(self, scale: Scale, rng: np.random.Generator) -> Array:
         K = self.factors
-        theta = np.array([scale.level + 0.005, 0.01, 0.0])[:K]
-        kappa = np.diag(np.array([0.1, 0.5, 1.0])[:K] * np.exp(rng.normal(0.0, 0.5, K)))
+        theta = np.array([scale.level + 0.005, 0.01, 0.0, 0.0])[:K]
+        kappa = np.diag(np.array([0.1, 0.5, 1.0, 2.0])[:K] * np.exp(rng.normal(0.0, 0.5, K)))
         sigma = np.diag(scale.volatility * np.exp(rng.normal(0.0, 0.2, K)))
         return np.concatenate([self._draw_q(_draw_roots(K, rng), scale), theta, kappa.ravel(), sigma[self._lower]])
 
     def nested(self) -> "GaussianCanonical | None":
-        return GaussianCanonical(2)._at_benchmarks(self.benchmarks) if self.factors == 3 else None
+        return GaussianCanonical(self.factors - 1)._at_benchmarks(self.benchmarks) if self.factors > 2 else None
 
     def extend(self, smaller: Array, scale: Scale, rng: np.random.Generator | None) -> Array:
-        """Curvature follows level and slope as the smaller model has it, plus a shock of its own."""
-        nested = GaussianCanonical(2)._at_benchmarks(self.benchmarks)
+        """The new portfolio follows the others as the smaller model has it, plus a shock of its own."""
+        K = self.factors
+        nested = GaussianCanonical(K - 1)._at_benchmarks(self.benchmarks)
         (q, theta, kappa, _), d = nested.split(smaller), nested.at(smaller)
         root, size = (1.0, 1e-7) if rng is None else (_draw_roots(2, rng)[1], scale.volatility * rng.uniform(0.3, 1))
-        curvature = nested._portfolios(smaller)[2]
-        turn, speed, variance = np.eye(3), np.eye(3), np.eye(3) * size**2
-        turn[2, :2], speed[:2, :2], variance[:2, :2] = curvature[1:], kappa, d.variance[0]
+        curvature = nested._portfolios(smaller, K)[-1]
+        turn, speed, variance = np.eye(K), np.eye(K), np.eye(K) * size**2
+        turn[-1, :-1], speed[:-1, :-1], variance[:-1, :-1] = curvature[1:], kappa, d.variance[0]
         q = np.append(q[0] * root, np.convolve([1.0, *q[1:]], [1.0, root])[1:])
         speed, sigma = turn @ speed @ np.linalg.inv(turn), _cholesky(turn @ variance @ turn.T)
         return np.concatenate([q, theta, [curvature @ [1.0, *theta]], speed.ravel(), sigma[self._lower]])

@@ -66,10 +66,6 @@ class IndependentFactors(AffineModel):
         """The same model with explosive factors inside its axes, if its parameters can describe them."""
         return self
 
-    def pricing_only(self) -> list[str]:
-        """The parameters that a series of the short rate cannot identify."""
-        return [name for name in self.names if name.startswith("lambda")]
-
     def ordered(self, params: Array) -> Array:
         c = self.coefficients(params)
         order = np.argsort(-self.speeds(params), kind="stable")
