@@ -40,12 +40,20 @@ def _root(
     """Estimate, test and stress-test term-structure models of interest rates."""
 
 
+def _set_up_output() -> None:
+    """Let no character end a command. On Windows, write to a file or a pipe as other systems do, in UTF-8 with LF."""
+    if not isinstance(sys.stdout, io.TextIOWrapper):
+        return
+    if sys.platform == "win32" and not sys.stdout.isatty() and "PYTHONIOENCODING" not in os.environ:
+        sys.stdout.reconfigure(encoding="utf-8", newline="\n")
+    sys.stdout.reconfigure(errors="backslashreplace")
+
+
 def main(arguments: Sequence[str] | None = None) -> None:
     """Always ends in SystemExit, with status 2 for a user's mistake."""
     # The matrices are tiny: idle BLAS threads only burn time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
+    _set_up_output()
     # Without markup, brackets in a user's text stay as they are.
     app = typer.Typer(
         callback=_root,

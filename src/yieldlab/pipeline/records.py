@@ -72,7 +72,7 @@ class Record:
 
 def _field(path: str, name: str) -> str:
     with suppress(OSError):
-        if match := re.search(rf"^{name}\s*:\s*(.+)", Path(path).read_text(), re.MULTILINE):
+        if match := re.search(rf"^{name}\s*:\s*(.+)", Path(path).read_text(encoding="utf-8"), re.MULTILINE):
             return match[1]
     return ""
 
@@ -81,7 +81,8 @@ def _git(*arguments: str) -> str | None:
     if (HOME / ".git").exists():
         with suppress(OSError, subprocess.SubprocessError):
             command = ["git", "--no-optional-locks", *arguments]
-            return subprocess.run(command, cwd=HOME, capture_output=True, text=True, check=True).stdout.strip()
+            answer = subprocess.run(command, cwd=HOME, capture_output=True, check=True).stdout
+            return answer.decode("utf-8", errors="replace").strip()
     return None
 
 

@@ -27,7 +27,7 @@ def job(snakemake: Any, rule: str) -> Iterator[Project]:
 
     def say(message: str) -> None:
         print(message, file=sys.stderr, flush=True)
-        with suppress(OSError), open(snakemake.log[0], "a", encoding="utf-8") as log:
+        with suppress(OSError), open(snakemake.log[0], "a", encoding="utf-8", newline="\n") as log:
             print(message, file=log)
 
     def now_and_then(message: str) -> None:
