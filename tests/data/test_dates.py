@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -25,7 +27,11 @@ def same(panel, dates):
     ],
 )
 def test_spellings_of_days(read, spelling):
-    assert same(read(table(day.strftime(spelling) for day in DAYS)), DAYS)
+    def spelt(day):
+        # Code by code, because on Windows strftime takes only the characters of the system's code page.
+        return re.sub(r"%\w", lambda code: day.strftime(code[0]), spelling)
+
+    assert same(read(table(map(spelt, DAYS))), DAYS)
 
 
 @pytest.mark.parametrize("spelling", ["%Y-%m", "%Y%m", "%Ym%m", "%Y:%m", "%m/%Y", "%b-%y", "%B %Y", "%Y.%m", "%y%m%d"])
