@@ -27,7 +27,7 @@ def snakemake_fixture():
 def built(tmp_path_factory, root, bundled):
     """One real run, archive included, of the tiny study and a sample of restricted data from outside its folder."""
     folder, vendor = tmp_path_factory.mktemp("study"), tmp_path_factory.mktemp("vendor") / "licensed.csv"
-    subprocess.run(["bash", root / ".ci" / "tiny-study", folder], check=True)
+    subprocess.run([sys.executable, root / ".ci" / "tiny-study", folder], check=True)
     panel = bundled.select(["3m", "1y", "5y"], start="1985-01")
     rows = [
         [str(day), *(f"{100 * y:.2f}7319" for y in row)] for day, row in zip(panel.dates, panel.yields, strict=True)
