@@ -43,6 +43,7 @@ def test_an_untouched_run_verifies(study, yieldlab):
     status, output = yieldlab("verify")
     assert status == 0, output
     assert "2 of 2 samples refitted" in output and "20 of 20 replications" in output and "not checked" not in output
+    assert "The results are identical" in output.splitlines()[-1]
 
 
 def test_what_the_budget_leaves_out_is_said(study, yieldlab):

@@ -1,11 +1,11 @@
 """A run against today's config, descriptions and data, and the commands that bring it up to date."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 from pathlib import Path
 
 from yieldlab import shell
-from yieldlab.audit.checks import Findings
+from yieldlab.audit.findings import Findings
 from yieldlab.audit.manifest import Manifest, command, target_of
 from yieldlab.errors import InputError
 from yieldlab.files import checksum
@@ -67,9 +67,8 @@ def _may_lag(manifest: Manifest, job: Record, reason: str, then: Project) -> boo
     return not job.study and job not in last
 
 
-def check_present(findings: Findings, manifest: Manifest, studies: Collection[str] | None = None) -> None:
-    """Whether each job would still be given the same config and files. With `studies`, only theirs."""
-    jobs = [job for job in manifest.jobs if studies is None or job.study in studies]
+def check_present(findings: Findings, manifest: Manifest, jobs: list[Record]) -> None:
+    """Check that each of these jobs would still be given the same config and files."""
     for (place, reason), outputs in _out_of_date(findings, manifest, jobs).items():
         if outputs == [place]:
             findings.faults.append(f"{place} is out of date: {reason}")

@@ -1,77 +1,71 @@
 """Accepted results, kept under version control so that a change to any number is noticed."""
 
 import os
-import random
 import shutil
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from yieldlab.audit.checks import (
-    MOST_REPLICATIONS,
-    Findings,
-    Stored,
-    check_replications,
-    check_tables,
-    made_here,
-    portable,
-)
+from yieldlab.audit.findings import Findings
 from yieldlab.audit.manifest import Manifest
 from yieldlab.audit.present import check_present
-from yieldlab.audit.tolerance import differing_cells
-from yieldlab.audit.verify import check_files, sizes, stored_experiments
+from yieldlab.audit.reruns import MOST_REPLICATIONS
+from yieldlab.audit.verify import check_files, stored_experiments
 from yieldlab.documents import read_document, write_document
 from yieldlab.errors import InputError, unknown
 from yieldlab.files import checksum
 from yieldlab.montecarlo.replications import Row, write_chunk
 from yieldlab.pipeline.freshness import config_files
-from yieldlab.pipeline.plan import step_of
-from yieldlab.pipeline.records import record_of
 from yieldlab.pipeline.settings import config_of
-from yieldlab.progress import report
-from yieldlab.reporting.results import Results
-from yieldlab.studies.jobs import read_collected, stored_rows
+from yieldlab.studies.jobs import stored_rows
 from yieldlab.studies.project import Project
 
 REFERENCE = Path("results", "reference")
-_INDEX = "accepted.json"
-_PUBLIC = "public"  # within a study's folder: its results under --config data=public
+INDEX = "accepted.json"
+PUBLIC = "public"  # within a study's folder: its results under --config data=public
 
 
 def accept(manifest: Manifest, studies: Sequence[str]) -> list[Path]:
     """Replace the reference results of these studies, or of all that have been built. Returns their folders."""
+    studies = studies or list(manifest.studies)
+    _refuse_unsound(manifest, studies)
+    return [_replace(manifest, study) for study in studies]
+
+
+def _refuse_unsound(manifest: Manifest, studies: Sequence[str]) -> None:
     for study in studies:
         if study not in manifest.studies:
             raise unknown("study with full-size results", study, manifest.studies)
-    for study in studies or manifest.studies:
         if not (REFERENCE.parent / study / "scorecard.csv").is_file():
             raise InputError(f"Nothing was accepted: {study} is unfinished. Run snakemake --cores all {study} first.")
-    check_files(findings := Findings(), manifest)
-    check_present(findings, manifest, studies or manifest.studies)
+    findings = Findings()
+    check_files(findings, manifest)
+    check_present(findings, manifest, [job for job in manifest.jobs if job.study in studies])
     if findings.faults:
         raise InputError("\n".join(["Nothing was accepted. Rebuild these first:", *findings.faults]))
-    folders = []
-    for study in studies or manifest.studies:
-        public = _is_public_variant(manifest, study)
-        folders.append(folder := REFERENCE / study / _PUBLIC if public else REFERENCE / study)
-        # Written beside the old one, so that a failure half-way loses nothing.
-        draft = REFERENCE / f".{study}.draft"
+
+
+def _replace(manifest: Manifest, study: str) -> Path:
+    """Write a study's new folder beside the old one, so that a failure half-way loses nothing, and then swap them."""
+    is_public = _is_public_variant(manifest, study)
+    folder = REFERENCE / study / PUBLIC if is_public else REFERENCE / study
+    draft = REFERENCE / f".{study}.draft"
+    shutil.rmtree(draft, ignore_errors=True)
+    try:
+        (_write_public if is_public else _write)(manifest, study, draft)
+        if (folder / PUBLIC).is_dir():
+            shutil.copytree(folder / PUBLIC, draft / PUBLIC)
+        shutil.rmtree(folder, ignore_errors=True)
+        folder.parent.mkdir(exist_ok=True)
+        draft.rename(folder)
+    except OSError as error:
+        raise InputError(f"Could not write {folder}: {error.strerror or error}.") from None
+    finally:
         shutil.rmtree(draft, ignore_errors=True)
-        try:
-            (_write_public if public else _write)(manifest, study, draft)
-            if (folder / _PUBLIC).is_dir():
-                shutil.copytree(folder / _PUBLIC, draft / _PUBLIC)
-            shutil.rmtree(folder, ignore_errors=True)
-            folder.parent.mkdir(exist_ok=True)
-            draft.rename(folder)
-        except OSError as error:
-            raise InputError(f"Could not write {folder}: {error.strerror or error}.") from None
-        finally:
-            shutil.rmtree(draft, ignore_errors=True)
-    return folders
+    return folder
 
 
-def _uses_public_data(project: Project, study: str) -> bool:
+def uses_public_data(project: Project, study: str) -> bool:
     described = project.study(study)
     public = {name: described.data[sample.data].public for name, sample in described.samples.items()}
     return any(recipe and project.recipe(study, name) is recipe for name, recipe in public.items())
@@ -81,7 +75,7 @@ def _is_public_variant(manifest: Manifest, study: str) -> bool:
     """A project whose own config says `data: public` has no other results to keep these beside."""
     (job,) = manifest.of(study, "cells")
     usual = config_of(filter(os.path.isfile, config_files(job)), {})
-    return _uses_public_data(manifest.studies[study], study) and usual.get("data") != "public"
+    return uses_public_data(manifest.studies[study], study) and usual.get("data") != "public"
 
 
 def _write_index(manifest: Manifest, study: str, folder: Path, experiments: dict[str, Any]) -> None:
@@ -94,7 +88,7 @@ def _write_index(manifest: Manifest, study: str, folder: Path, experiments: dict
         "experiments": experiments,
         "files": {path.relative_to(folder).as_posix(): checksum(path) for path in files},
     }
-    write_document(folder / _INDEX, "reference", index)
+    write_document(folder / INDEX, "reference", index)
 
 
 def _write_public(manifest: Manifest, study: str, folder: Path) -> None:
@@ -155,72 +149,3 @@ def _steadiest(rows: list[Row]) -> list[Row]:
     size = min(len(rows), MOST_REPLICATIONS)
     start = min(range(len(rows) - size + 1), key=lambda first: sum(shaky[first : first + size]))
     return rows[start : start + size]
-
-
-def check(seconds: float, seed: int) -> Findings:
-    folders = sorted(path for path in REFERENCE.glob("[!.]*") if path.is_dir())
-    if not folders:
-        raise InputError(f"There are no results in {REFERENCE}. Run the workflow at full size, then `yieldlab accept`.")
-    findings, experiments = Findings(), []
-    for folder in folders:
-        report(f"Checking {folder}")
-        # A study may have been accepted on public data alone.
-        variants = [folder, folder / _PUBLIC] if (folder / _PUBLIC).is_dir() else [folder]
-        for variant in variants if len(variants) == 1 or (folder / _INDEX).exists() else variants[1:]:
-            with findings.about(variant):
-                experiments += _check_study(findings, folder.name, variant)
-    check_replications(findings, experiments, seconds, random.Random(seed))
-    return findings
-
-
-def _compare(findings: Findings, results: Results, name: str, folder: Path, environment: dict[str, Any]) -> None:
-    """The built cells with the accepted ones, if both are of the same data."""
-    study, built = results.name, REFERENCE.parent / results.name / "cells.csv"
-    if not built.exists():
-        findings.not_done.append(f"{name}: there is no {built} to compare with the reference cells")
-        return
-    step = step_of(results.project, "cells", {"study": study})
-    job = record_of(REFERENCE.parent, step) if step else None
-    public = _uses_public_data(results.project, study)
-    if public != (job is not None and _uses_public_data(Project(job.config), study)):
-        how = "bundled" if public else "public"
-        findings.not_done.append(f"{name}: the reference cells, since {built} was made with data={how}")
-        return
-    (ours, about), accepted = read_collected(built.parent), results.cells
-    lacking = {
-        source for side in (about["sources"], results.sources) for source in side if "undownloaded" in side[source]
-    }
-    if lacking:
-        findings.not_done.append(f"{name}: {', '.join(sorted(lacking))}, whose data could not be downloaded")
-        lacking |= {
-            f"experiments/{key}" for key, one in results.study.experiments.items() if f"samples/{one.sample}" in lacking
-        }
-        ours, accepted = ([cell for cell in side if cell.source not in lacking] for side in (ours, accepted))
-    if not made_here([environment]):
-        ours, accepted = portable(findings, results.study, study, ours, accepted)
-    gaps = differing_cells(ours, accepted, sizes(results.sources))
-    findings.differences(built, f"differs from {folder / 'cells.csv'}", gaps)
-    findings.done.append(f"{name}: the {len(accepted)} reference cells compared with {built}")
-
-
-def _check_study(findings: Findings, study: str, folder: Path) -> list[Stored]:
-    index, variant = read_document(folder / _INDEX, "reference"), folder != REFERENCE / study
-    for name, sha256 in index["files"].items():
-        if not (folder / name).is_file() or checksum(folder / name) != sha256:
-            findings.faults.append(f"{folder / name} is not the file that was accepted")
-    project = Project(index["config"])
-    project.results = REFERENCE
-    results, title = Results(project, study, folder), f"{study} on public data" if variant else study
-    tables = check_tables(findings, results, folder / "scorecard.csv", None if variant else folder / "tables")
-    what = "the scorecard" if variant else f"{tables} tables and the scorecard"
-    findings.done.append(f"{title}: {what} regenerated from the reference cells")
-    _compare(findings, results, title, folder, index["environment"])
-    described, stored = project.study(study).experiments, []
-    for name, one in index["experiments"].items():
-        if name not in described:
-            raise InputError(
-                f"the description has no experiment {name} any more. Run it again, then `yieldlab accept`."
-            )
-        chunks = {folder / one["file"]: range(*one["replications"])}
-        stored.append(Stored(project, study, name, chunks, one["seconds"], [index["environment"]]))
-    return stored

@@ -8,7 +8,7 @@ import math
 from collections.abc import Iterable, Iterator, Mapping
 
 from yieldlab.montecarlo.replications import Row
-from yieldlab.studies.cells import Cell, Key
+from yieldlab.studies.cells import Cell, Key, number_text
 
 OF_MONTE_CARLO_ERROR = 0.5
 OF_STANDARD_ERROR = 0.02
@@ -28,7 +28,7 @@ def _largest(*errors: float | None) -> float:
     return max((error for error in errors if error is not None and math.isfinite(error)), default=0.0)
 
 
-def _estimates_agree(old: float, new: float, old_error: float, new_error: float) -> bool:
+def estimates_agree(old: float, new: float, old_error: float, new_error: float) -> bool:
     if error := _largest(old_error, new_error):
         return _within(old, new, OF_STANDARD_ERROR * error)
     return _within(old, new, _ZERO, _RELATIVE)
@@ -57,7 +57,7 @@ def _cells_agree(old: Cell, new: Cell, olds: Mapping[Key, Cell], news: Mapping[K
         return _errors_agree(old.value, new.value, *beside("estimate"))
     if old.statistic == "pvalue":
         return _within(old.value, new.value, _RELATIVE)
-    return _estimates_agree(old.value, new.value, *(beside("se") if old.statistic == "estimate" else (0.0, 0.0)))
+    return estimates_agree(old.value, new.value, *(beside("se") if old.statistic == "estimate" else (0.0, 0.0)))
 
 
 def _shown(cell: Cell) -> str:
@@ -98,7 +98,28 @@ def differing_columns(stored: Row, fresh: Row) -> dict[str, str]:
         elif name.endswith("pvalue"):
             agree = _within(old, new, _RELATIVE)
         else:
-            agree = _estimates_agree(old, new, *both(f"{name}:se"))
+            agree = estimates_agree(old, new, *both(f"{name}:se"))
         if not agree:
             found[name] = f"{name} is {old:.8g}, against {new:.8g}"
     return found
+
+
+def count_unequal(stored: Iterable[Cell], fresh: Iterable[Cell]) -> int:
+    """Count the cells that cells.csv would show with other digits, or that only one side has."""
+
+    def digits(cells: Iterable[Cell]) -> dict[Key, tuple[str, str]]:
+        return {cell.key: (number_text(cell.value), number_text(cell.mc_se)) for cell in cells}
+
+    olds = digits(stored)
+    news = digits(fresh)
+    return sum(olds.get(key) != news.get(key) for key in olds | news)
+
+
+def rows_are_identical(stored: Row, fresh: Row) -> bool:
+    """Whether two runs of a replication have the same bits. A file has NaN in the columns that a row lacks."""
+
+    def numbers(row: Row) -> dict[str, float]:
+        values = {name: float(value) for name, value in row.items() if name != "error"}
+        return {name: value for name, value in values.items() if not math.isnan(value)}
+
+    return bool(stored["error"]) == bool(fresh["error"]) and numbers(stored) == numbers(fresh)

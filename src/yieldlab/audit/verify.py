@@ -6,10 +6,12 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from yieldlab.audit.checks import Findings, Stored, check_replications, check_tables, made_here, over_budget, portable
+from yieldlab.audit.checks import check_tables, made_here, over_budget, portable, without_neighbours
+from yieldlab.audit.findings import Findings
 from yieldlab.audit.manifest import NAME, Manifest
 from yieldlab.audit.present import advise, check_present, same_code
-from yieldlab.audit.tolerance import differing_cells
+from yieldlab.audit.reruns import Stored, check_replications
+from yieldlab.audit.tolerance import count_unequal, differing_cells
 from yieldlab.documents import write_document
 from yieldlab.pipeline.records import Record
 from yieldlab.progress import report
@@ -18,18 +20,20 @@ from yieldlab.reporting.scorecard import joined
 from yieldlab.studies.cells import Cell, read_rows
 from yieldlab.studies.jobs import SampleResults, collect, copied, estimate_sample, read_collected
 
+# For each rule whose jobs are done again: what that is called, and what it comes to.
+_REDOING = {
+    "cells": ("summaries", "studies' cells summarised again from their samples and replications"),
+    "estimate": ("refits", "samples refitted from the data"),
+}
+
 
 def check_files(findings: Findings, manifest: Manifest) -> None:
+    """Compare every recorded file with its checksum, and look for outputs that lag behind their inputs."""
     joint = manifest.results / "scorecard.csv"
     findings.faults += filter(None, (manifest.fault(*file) for file in manifest.files if Path(file[0]) != joint))
     if joint.exists():
-        # A run of one study updates it outside any job, so it is checked against its parts.
         with findings.about(joint):
-            studies = dict.fromkeys(row["study"] for row in read_rows(joint, ["study"], []))
-            if joint.read_text("utf-8") != joined(manifest.results / name / joint.name for name in studies):
-                findings.faults.append(f"{joint} is not the studies' scorecards joined")
-                # Any job that runs has it joined again.
-                findings.forced += [path for path in manifest.makers if path.endswith("/scorecard.csv")][:1]
+            _check_joint_scorecard(findings, manifest, joint)
     absent = [path for path, sha256 in manifest.withheld.items() if not manifest.locate(path, sha256)]
     findings.done.append(
         f"the checksums of {len(dict(manifest.files)) - len(absent)} files in {manifest.results / NAME}"
@@ -42,6 +46,15 @@ def check_files(findings: Findings, manifest: Manifest) -> None:
             findings.faults.append(f"{path} is out of date: its inputs were rebuilt")
         elif Path(path) != joint:
             findings.not_done.append(f"{path}, which is older than the results in it")
+
+
+def _check_joint_scorecard(findings: Findings, manifest: Manifest, joint: Path) -> None:
+    """Check it against its parts, since a run of one study updates it outside any job."""
+    studies = dict.fromkeys(row["study"] for row in read_rows(joint, ["study"], []))
+    if joint.read_text("utf-8") != joined(manifest.results / name / joint.name for name in studies):
+        findings.faults.append(f"{joint} is not the studies' scorecards joined")
+        # Any job that runs has it joined again.
+        findings.forced += [path for path in manifest.makers if path.endswith("/scorecard.csv")][:1]
 
 
 def sizes(sources: Mapping[str, Any]) -> dict[str, int]:
@@ -70,7 +83,7 @@ def verify(manifest: Manifest, seconds: float, seed: int) -> Findings:
     """Each stage runs only if those before it found nothing, since it rests on what they checked."""
     findings = Findings()
     check_files(findings, manifest)
-    check_present(findings, manifest)
+    check_present(findings, manifest, manifest.jobs)
     if not all(map(same_code, manifest.jobs)):
         findings.not_done.append("the source code, which has changed since the run; today's code did the reruns")
     experiments = [] if findings.faults else _regenerate(findings, manifest)
@@ -113,35 +126,54 @@ def _recompute(
     findings: Findings, manifest: Manifest, experiments: list[Stored], seconds: float, rng: random.Random
 ) -> None:
     """Summaries may take a third of `seconds`, refits half of the rest, and replications what is left."""
-    for rule, redo, share, what in (
-        ("cells", _summarise, 1 / 3, "studies' cells summarised again from their samples and replications"),
-        ("estimate", _refit, 1 / 2, "samples refitted from the data"),
-    ):
-        # A sample that lacks its data has no inputs, and no estimates.
-        jobs = [job for job in manifest.jobs if job.rule == rule and (job.inputs or rule == "cells")]
-        limit, left, done = seconds * (1 - share), {}, 0
-        for job in rng.sample(jobs, len(jobs)):
-            name = "/".join(filter(None, [job.study, job.params.get("name")]))
-            if not _at_hand(manifest, job):
-                findings.not_done.append(f"{next(iter(job.outputs))} cannot be made again without the restricted data")
-            elif seconds - job.cpu_seconds < limit:
-                left[name] = job.cpu_seconds
-            else:
-                report(f"Redoing {name}")
-                seconds, done = seconds - job.cpu_seconds, done + 1
-                before, output = len(findings.faults), next(iter(job.outputs))
-                with findings.about(output):
-                    redo(findings, manifest, job)
-                if len(findings.faults) > before:
-                    findings.forced.append(output)
-        findings.done += [f"{done} of {len(jobs)} {what}"] * bool(jobs)
-        findings.not_done += [over_budget("summaries" if rule == "cells" else "refits", left)] * bool(left)
+    for rule, share in (("cells", 1 / 3), ("estimate", 1 / 2)):
+        jobs = [job for job in manifest.jobs if job.rule == rule and can_be_redone(job)]
+        if jobs:
+            seconds -= _redo_some(findings, manifest, rng.sample(jobs, len(jobs)), seconds * share)
     for job in manifest.jobs:
         if job.rule == "simulate" and not job.seed["replications"][0] and not _at_hand(manifest, job):
-            findings.not_done.append(
-                f"replications of {job.study}/{job.params['name']}, which need the restricted sample"
-            )
+            findings.not_done.append(f"replications of {_name(job)}, which need the restricted sample")
     check_replications(findings, experiments, seconds, rng)
+
+
+def can_be_redone(job: Record) -> bool:
+    """Whether a job summarises cells or fits a sample. A sample that lacks its data has no inputs, and no estimates."""
+    return job.rule == "cells" or (job.rule == "estimate" and bool(job.inputs))
+
+
+def _name(job: Record) -> str:
+    return "/".join(filter(None, [job.study, job.params.get("name")]))
+
+
+def _redo_some(findings: Findings, manifest: Manifest, jobs: list[Record], seconds: float) -> float:
+    """Redo those of one rule's jobs that fit into `seconds`, and return the time that they recorded."""
+    costs: list[float] = []
+    left_out = {}
+    for job in jobs:
+        if sum(costs) + job.cpu_seconds > seconds and _at_hand(manifest, job):
+            left_out[_name(job)] = job.cpu_seconds
+        elif redo(findings, manifest, job):
+            costs.append(job.cpu_seconds)
+    noun, outcome = _REDOING[jobs[0].rule]
+    findings.done.append(f"{len(costs)} of {len(jobs)} {outcome}")
+    if left_out:
+        findings.not_done.append(over_budget(noun, left_out))
+    return sum(costs)
+
+
+def redo(findings: Findings, manifest: Manifest, job: Record) -> bool:
+    """Do a job again with today's code, and compare its cells. Return whether its inputs were here."""
+    output = next(iter(job.outputs))
+    if not _at_hand(manifest, job):
+        findings.not_done.append(f"{output} cannot be made again without the restricted data")
+        return False
+    report(f"Redoing {_name(job)}")
+    faults_before = len(findings.faults)
+    with findings.about(output):
+        (_summarise if job.rule == "cells" else _refit)(findings, manifest, job)
+    if len(findings.faults) > faults_before:
+        findings.forced.append(output)
+    return True
 
 
 def _known(findings: Findings, job: Record, stored: list[Cell], fresh: list[Cell]) -> list[Cell]:
@@ -156,21 +188,29 @@ def _known(findings: Findings, job: Record, stored: list[Cell], fresh: list[Cell
 def _summarise(findings: Findings, manifest: Manifest, job: Record) -> None:
     folder = manifest.results / job.study
     fresh, sources = collect(manifest.studies[job.study], job.study)
-    stored, exactly = read_collected(folder)[0], same_code(job) and made_here([job.environment])
-    gaps = differing_cells(stored, _known(findings, job, stored, fresh), sizes(sources), exactly)
+    stored = read_collected(folder)[0]
+    fresh = _known(findings, job, stored, fresh)
+    findings.cells.add(len(stored), count_unequal(stored, fresh))
+    gaps = differing_cells(stored, fresh, sizes(sources), exactly=same_code(job) and made_here([job.environment]))
     findings.differences(folder / "cells.csv", "differs from what its samples and replications give", gaps)
 
 
 def _refit(findings: Findings, manifest: Manifest, job: Record) -> None:
     """Against cells.csv, which is there even where the stored sample is withheld."""
-    project, name, folder = manifest.present(job), job.params["name"], manifest.results / job.study
+    project = manifest.present(job)
+    study = project.study(job.study)
+    folder = manifest.results / job.study
+    source = f"samples/{job.params['name']}"
     with tempfile.TemporaryDirectory() as scratch:
-        write_document(Path(scratch, "sample.json"), "sample", estimate_sample(project, job.study, name))
-        made = SampleResults(Path(scratch, "sample.json")).cells
-    fresh = copied(made, project.study(job.study).copies, job.study)
+        write_document(Path(scratch, "sample.json"), "sample", estimate_sample(project, job.study, job.params["name"]))
+        sample = SampleResults(Path(scratch, "sample.json"))
+    fresh = copied([cell._replace(source=source) for cell in sample.cells], study.copies, job.study)
     keys = {cell.key for cell in fresh}
-    stored = [cell for cell in read_collected(folder)[0] if cell.source == f"samples/{name}" or cell.key in keys]
-    if not made_here([job.environment]):
-        stored, fresh = portable(findings, project.study(job.study), f"{job.study}/{name}", stored, fresh)
+    stored = [cell for cell in read_collected(folder)[0] if cell.source == source or cell.key in keys]
+    unequal = count_unequal(stored, _known(Findings(), job, stored, fresh))
+    findings.cells.add(len(stored), unequal)
+    if unequal and not made_here([job.environment]):
+        stored, fresh = portable(findings, study, _name(job), stored, fresh)
+        stored, fresh = without_neighbours(findings, job.study, stored, fresh, lambda source: sample.fits)
     gaps = differing_cells(stored, _known(findings, job, stored, fresh), {})
     findings.differences(folder / "cells.csv", f"differs from a refit of {next(iter(job.outputs))}", gaps)

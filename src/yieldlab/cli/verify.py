@@ -26,7 +26,7 @@ def verify(
 
     pin()  # as in the jobs, and before NumPy is imported
 
-    from yieldlab.audit import reference as accepted
+    from yieldlab.audit import against_reference
     from yieldlab.audit import verify as run
     from yieldlab.audit.manifest import Manifest
 
@@ -34,7 +34,7 @@ def verify(
         raise InputError("Reference results are at full size. Leave out --scale.")
     if reference:
         # A test must not pass one day and fail the next.
-        findings = accepted.check(seconds, seed or 0)
+        findings = against_reference.check(seconds, seed or 0)
     else:
         findings = run.verify(Manifest.read(scale), seconds, secrets.randbelow(10**6) if seed is None else seed)
     show(findings)

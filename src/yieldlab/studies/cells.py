@@ -71,13 +71,18 @@ def matches(key: Key, where: Mapping[str, Sequence[str]]) -> bool:
     return True
 
 
+def number_text(value: float | None) -> str:
+    """Return a number as the CSV files have it: to ten digits, and empty where it is undefined."""
+    return f"{value:z.10g}" if value is not None and math.isfinite(value) else ""
+
+
 def write_rows(path: PathLike, header: Sequence[str], rows: Iterable[Sequence[str | float | None]]) -> None:
     """CSV with numbers to ten digits and empty where undefined. Text that looks like a formula gets an apostrophe."""
 
     def field(value: str | float | None) -> str:
         if isinstance(value, str):
             return f"'{value}" if value.startswith(_FORMULA) else value
-        return f"{value:z.10g}" if value is not None and math.isfinite(value) else ""
+        return number_text(value)
 
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows([header, *([field(value) for value in row] for row in rows)])
