@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from yieldlab.audit.checks import Findings
+from yieldlab.audit.findings import Findings
 from yieldlab.audit.manifest import NAME, Manifest, inside, packed_path
 from yieldlab.audit.present import check_present
 from yieldlab.audit.readme import BUNDLED_DATA, in_checkout, shareable, write_trail
@@ -118,7 +118,7 @@ def _members(manifest: Manifest) -> dict[Path, Path | str]:
 def write_archive(results: Path, target: Path) -> None:
     manifest = write_trail(results)
     check_files(findings := Findings(), manifest)
-    check_present(findings, manifest)
+    check_present(findings, manifest, manifest.jobs)
     if findings.faults:
         raise InputError("\n".join(["The archive would not verify. Rebuild these first:", *findings.faults]))
     with replacing(target) as partial, tarfile.open(partial, "w:gz", compresslevel=6) as archive:
