@@ -123,4 +123,5 @@ def test_a_text_is_rebuilt_when_a_cell_that_it_cites_changes(shop, table):
 
 def test_our_jobs_need_no_conda_environment(shop, monkeypatch):
     monkeypatch.setattr("snakemake.deployment.conda.Env", None)
-    assert shop.run("--sdm", "conda", "--force", "results/own/samples/late.json").computed == {"late"}
+    conda = ("--sdm", "conda", "--conda-base-path", ".")  # without a path, Snakemake would ask conda for one
+    assert shop.run(*conda, "--force", "results/own/samples/late.json").computed == {"late"}
