@@ -49,36 +49,40 @@ def _data(manifest: Manifest) -> list[dict[str, Any]]:
 
 
 def _duration(seconds: float) -> str:
-    return (
-        f"{seconds:.0f} s"
-        if seconds < 120
-        else f"{seconds / 60:.0f} min"
-        if seconds < 7200
-        else f"{seconds / 3600:.1f} h"
-    )
+    if seconds < 120:
+        return f"{seconds:.0f} s"
+    if seconds < 7200:
+        return f"{seconds / 60:.0f} min"
+    return f"{seconds / 3600:.1f} h"
 
 
-def readme(manifest: Manifest) -> str:
-    studies = []
-    for name, project in manifest.studies.items():
-        jobs = [job for job in manifest.jobs if job.study == name]
-        config = project.config.model_dump(mode="json", exclude_unset=True)
-        studies.append(
-            {
-                "name": name,
-                "description": project.study(name),
-                "file": (file := project.sources[name]) and file.name,
-                "models": [path.name for path in project.description_files(name) if path != file],
-                "seed": project.config.seed,
-                "command": command(config, target_of(jobs[-1]), "--forceall"),
-                "exhibits": exhibits(project, name),
-                "jobs": len(jobs),
-                "replications": sum(len(range(*job.seed["replications"])) for job in manifest.of(name, "simulate")),
-                "cpu_seconds": sum(job.cpu_seconds for job in jobs),
-                "memory": max(job.peak_memory_mb or 0 for job in jobs),
-            }
-        )
-    environments = sorted((job.environment for job in manifest.jobs), key=str)
+def _study(manifest: Manifest, name: str) -> dict[str, Any]:
+    """Return what the README says of one study: its files, its command, its exhibits and its cost."""
+    project = manifest.studies[name]
+    jobs = [job for job in manifest.jobs if job.study == name]
+    config = project.config.model_dump(mode="json", exclude_unset=True)
+    file = project.sources[name]
+    return {
+        "name": name,
+        "description": project.study(name),
+        "file": file and file.name,
+        "models": [path.name for path in project.description_files(name) if path != file],
+        "seed": project.config.seed,
+        "command": command(config, target_of(jobs[-1]), "--forceall"),
+        "exhibits": exhibits(project, name),
+        "jobs": len(jobs),
+        "replications": sum(len(range(*job.seed["replications"])) for job in manifest.of(name, "simulate")),
+        "cpu_seconds": sum(job.cpu_seconds for job in jobs),
+        "memory": max(job.peak_memory_mb or 0 for job in jobs),
+    }
+
+
+def _machines(manifest: Manifest) -> list[dict[str, Any]]:
+    hardware = sorted((job.environment["hardware"] for job in manifest.jobs), key=str)
+    return [machine for machine, _ in groupby(hardware)]
+
+
+def _template() -> jinja2.Template:
     templates = jinja2.Environment(
         loader=jinja2.PackageLoader("yieldlab.audit"),
         undefined=jinja2.StrictUndefined,
@@ -87,14 +91,19 @@ def readme(manifest: Manifest) -> str:
         keep_trailing_newline=True,
     )
     templates.filters |= {"text": _text, "code": _code, "duration": _duration, "role": role_of}
-    return templates.get_template("README.md.j2").render(
+    return templates.get_template("README.md.j2")
+
+
+def readme(manifest: Manifest) -> str:
+    """Return the README's text."""
+    return _template().render(
         manifest=manifest,
         results=manifest.results.as_posix(),
-        studies=studies,
+        studies=[_study(manifest, name) for name in manifest.studies],
         data=_data(manifest),
         printed=[file for file in dict(manifest.files) if file not in manifest.makers and _scored(manifest, file)],
-        code=sorted({describe_code(one) for one in environments}),
-        machines=[one for one, _ in groupby(sorted((one["hardware"] for one in environments), key=str))],
+        code=sorted({describe_code(job.environment) for job in manifest.jobs}),
+        machines=_machines(manifest),
         packages=manifest.jobs[-1].environment["packages"],
         quick=any(project.quick for project in manifest.studies.values()),
         checkout=in_checkout(),
