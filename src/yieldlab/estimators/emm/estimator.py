@@ -18,7 +18,7 @@ from yieldlab.documents import plain
 from yieldlab.errors import Doubt, InputError, unknown
 from yieldlab.estimators.checks import whole_number
 from yieldlab.estimators.curve.search import Maximum, distinct
-from yieldlab.estimators.degeneracy import degenerate
+from yieldlab.estimators.degeneracy import degeneracy_warning
 from yieldlab.estimators.emm.parts import ScoreGenerator, Settings, Simulated, Simulator
 from yieldlab.estimators.result import Result
 from yieldlab.inference.covariance import inverse
@@ -150,7 +150,7 @@ def estimate(
     estimates = parameters.estimates(best.point, cov)
     states = simulator.states(estimates.values)
     if best.degenerate and isinstance(model, CurveModel):
-        warnings.append(degenerate(model, estimates.values, panel, states))
+        warnings.append(degeneracy_warning(model, estimates.values, panel, states))
     # A parameter that is held at a bound absorbs no score.
     df = len(auxiliary.names) - int(inside.sum())
     whose = ", weighted by their variance under the model" if weights == "model" else ""
