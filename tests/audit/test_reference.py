@@ -37,7 +37,7 @@ def test_an_edited_result_fails_however_small_the_edit(check, change_cell):
     assert status == 1 and "results/tiny/cells.csv differs from the recorded checksum" in output
 
 
-@pytest.mark.parametrize(("path", "old", "new"), [("config.yaml", "1986-01", "1987-01"), ("data/yields.csv", "5", "6")])
+@pytest.mark.parametrize(("path", "old", "new"), [("config.yaml", "1983-01", "1984-01"), ("data/yields.csv", "5", "6")])
 def test_stale_results_fail(check, path, old, new):
     Path(path).write_text(Path(path).read_text().replace(old, new))
     status, output = check()
