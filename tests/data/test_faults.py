@@ -23,15 +23,24 @@ def table(*names, values=CURVE, dates=DATES):
     return pd.DataFrame(values[:, : len(names)], index=dates, columns=names).to_csv()
 
 
+OPTIONS = {
+    "year_month_matrix.mat": {"maturities": "3m,6m,1y,2y,5y,10y"},
+    "long_unknown_heading.parquet": {"maturity_unit": "business_days"},
+    "curve_word.csv": {"curve": "XYMPOL"},
+}
+
+
+@pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("sample", EXPECTED, ids=lambda sample: sample["file"])
 def test_as_expected(sample):
-    panel = read_yields(FAULTS / sample["file"])
+    panel = read_yields(FAULTS / sample["file"], **OPTIONS.get(sample["file"], {}))
     days = [str(day)[: len(sample["check_date"])] for day in panel.dates]
     terms = [f"{years:.4f}" for years in panel.maturities]
     assert (len(days), days[0], days[-1]) == (int(sample["rows"]), sample["first_date"], sample["last_date"])
     assert (terms, panel.quote, panel.unit) == (sample["maturities_years"].split(), sample["quote"], sample["unit"])
     value = panel.quoted[days.index(sample["check_date"]), terms.index(sample["check_maturity_years"])]
-    assert (value, np.isnan(panel.yields).sum()) == (float(sample["check_value_as_printed"]), 0)
+    assert value == float(sample["check_value_as_printed"])
+    assert np.isnan(panel.yields).sum() == int(sample["missing_cells"])
 
 
 @pytest.mark.parametrize(

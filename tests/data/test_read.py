@@ -179,7 +179,7 @@ def test_the_note_says_what_was_assumed(read):
     ("content", "flag", "option"),
     [
         (headed("3", "12", "10"), "--maturity-unit", None),
-        ("Maturities\n" + headed("91", "365", "3650"), "--maturity-unit", None),
+        ("Maturities\n" + headed("30", "90", "180"), "--maturity-unit", None),
         (FRAME.to_csv(header=False), "--maturities", {"maturities": "3m,1y,10y"}),
         (workbook(US=FRAME, UK=FRAME + 1), "--sheet", {"sheet": "us"}),
         (workbook(UK=FRAME + 1, US=FRAME), "--sheet", {"sheet": 2}),

@@ -80,10 +80,10 @@ def test_decimals_are_doubted_and_the_doubt_is_stored(tmp_path):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (PLAIN + "a,02/03/2020,2021,2021,3m,2", "line 2.*Write a date"),
+        (PLAIN + "a,02/03/2020,2021,2021,3m,2", "line 2.*Write the dates"),
         (PLAIN + "a,2020-02-30,2021,2021,3m,2", "line 2.*Write a date"),
         (PLAIN + "a,2020-02-03,2021,2020,3m,2", "before the start"),
-        (PLAIN + "a,2020-02-03,2021,2921,3m,2", "50 years"),
+        (PLAIN + "a,2020-02-03,2021,2121,3m,2", "50 years"),
         (PLAIN + "a,2020-02-03,2021,2021,3,2", "with its unit"),
         (PLAIN + "a,2020-02-03,2021,2021,3m,250", "not a yield in per cent"),
         (PLAIN + "a,2020-02-03,2021,2021,3m,high", "not a number"),

@@ -115,6 +115,6 @@ def test_other_estimators_name_the_right_one(fit, estimator):
 def test_a_file_of_bounds(tmp_path):
     (file := tmp_path / "bound.csv").write_text("date,rate\n2014-06-11,-0.1%\n\n2004,0\n")
     assert read_bound(file) == parse_bound({2004: 0, "2014-06-11": -0.001}) == {"2004-01-01": 0, "2014-06-11": -0.001}
-    file.write_text("2014-06-11;-0.1%\n")
+    file.write_text("2014-06-11;-0.1%;0.4%\n")
     with pytest.raises(yl.InputError, match="a date and a rate"):
         read_bound(file)

@@ -9,31 +9,17 @@ from typing import Any
 import numpy as np
 
 from yieldlab.arrays import Array
+from yieldlab.bonds import thirty_seconds
 from yieldlab.bonds.cashflows import Bonds, coupon_bonds
+from yieldlab.bonds.quote_layout import NAMES, find_layout
 from yieldlab.data import sampling
 from yieldlab.data.maturities import listed
-from yieldlab.data.reader.dates import parse_dates, readings
+from yieldlab.data.reader.date_columns import parse_dates
+from yieldlab.data.reader.dates import readings
 from yieldlab.data.reader.grid import Grid, cell_at, shown
 from yieldlab.data.reader.numbers import number
 from yieldlab.errors import Doubt, InputError, YieldlabWarning
 
-# Headings, in lower case and without punctuation.
-_COLUMNS = {
-    "date": "date|(quote|price|trade|settle|settlement)date|settlement",
-    "maturity": "maturity(date)?",
-    "coupon": "(coupon(rate)?|rate)(pct|percent)?",
-    "price": "(clean|mid)?price|clean|mid",
-    "full_price": "(full|dirty)(price)?",
-    "bid": "bid(price)?|sell",
-    "ask": "ask(ed|price)?|buy",
-    "frequency": "(coupon|cpn|payment|pay|interest)?freq(uency)?|(coupons|payments)(per|a)year",
-    "name": "name|id|cusip|isin",
-    "type": "(security|sec|instrument|bond|issue|coupon)?type",
-    "call_date": "(first|next)?calldate",
-    "callable": "(is)?call(able)?(flag)?",
-    "discount": "(bank)?discount(rate)?(pct|percent)?",
-}
-_FEDINVEST = {"name": 0, "type": 1, "coupon": 2, "maturity": 3, "call_date": 4, "ask": 5, "bid": 6}
 _NOT_FIXED = re.compile(r"tips|frn|float|index|inflation|callable|flower", re.IGNORECASE)
 _FREQUENCIES = {
     "a|annual(ly)?|yearly|1y|12m": 1,
@@ -42,7 +28,7 @@ _FREQUENCIES = {
     "m|monthly|1m": 12,
 }
 _YES, _NO = r"y(es)?|t(rue)?|1|callable", r"no?|f(alse)?|0|(non|not).?callable|bullet|"
-_THIRTY_SECONDS = re.compile(r"(\d+)[-:']([0-2]\d|3[01])([0-7+]?)")
+_WRITE_ORDER = "Say which with date_order="
 UNITS = {"percent": 0.01, "decimal": 1.0}
 HIGHEST_PRICE, _HIGHEST_COUPON = 500.0, 0.5
 # No bill that repays 100 within a year costs less: a smaller quote is a rate.
@@ -72,34 +58,12 @@ def _in_century(reading: tuple[int, int, int], earliest: int) -> np.datetime64:
 class QuoteTable:
     def __init__(self, grid: Grid) -> None:
         self.grid = grid
-        self.columns, self.first, self.fedinvest = self._layout()
+        self.columns, self.first, self.fedinvest = find_layout(grid)
         self.cells = {row: grid.row(row) for row in range(self.first, grid.length)}
         # Titles and footnotes fill one cell, and pages that were pasted together repeat the headings.
         headings = grid.texts(self.first - 1) if self.first else None
         texts = ((row, grid.texts(row)) for row in self.cells)
         self.rows = [row for row, own in texts if sum(map(bool, own)) > 1 and own != headings and own[0][:2] != "# "]
-
-    def _layout(self) -> tuple[dict[str, int], int, bool]:
-        """Each column's place, the first row of quotes, and whether this is FedInvest's file without headings."""
-        for row in range(min(self.grid.length, 50)):
-            texts = self.grid.texts(row)
-            for at, text in enumerate(texts[1:-5]):
-                if re.fullmatch(r"market\sbased\s\w+|tips", text.lower()):
-                    columns = {name: at + place for name, place in _FEDINVEST.items()}
-                    dated = (r for r in range(row) if readings(cell_at(self.grid.row(r), columns["maturity"])))
-                    return columns, next(dated, row), True
-            keys = [re.sub(r"[^a-z]", "", text.lower()) for text in texts]
-            found = {name: [i for i, k in enumerate(keys) if re.fullmatch(form, k)] for name, form in _COLUMNS.items()}
-            if found["maturity"] and found["coupon"] and (found["price"] or found["full_price"] or found["bid"]):
-                for name, places in found.items():
-                    if len(places) > 1 and name != "name":
-                        both = " and ".join(repr(texts[place]) for place in places)
-                        raise self.grid.error(row, places[1], f"{both} could each be the {name}. Keep one.")
-                return {name: places[0] for name, places in found.items() if places}, row + 1, False
-        raise InputError(
-            f"{self.grid.name} has no table of bond quotes. Head its columns date, maturity, coupon and price "
-            "(or full_price, or bid and ask)."
-        )
 
     def text(self, row: int, column: str) -> str:
         return cell_at(self.cells[row], self.columns[column]) if column in self.columns else ""
@@ -115,29 +79,48 @@ class QuoteTable:
         return np.array(values, float)
 
     def bonds(self, date: object, order: str | None, units: str | None) -> Bonds:
+        """Return the fixed-rate bonds that have a quote, cannot be called and have not matured."""
         self._name_unused_columns()
-        self.rows = [row for row, can in zip(self.rows, self._callable(), strict=True) if not can]
-        self.rows = [row for row in self.rows if not _NOT_FIXED.search(self.text(row, "type"))]
-        prices, clean = self._prices()
-        rates = self.numbers("discount")
-        quoted = (prices > 0) | ~np.isnan(rates)
-        self.rows, prices, rates = np.array(self.rows, int)[quoted].tolist(), prices[quoted], rates[quoted]
+        self._keep(np.logical_not(self._callable()))
+        self._keep([not _NOT_FIXED.search(self.text(row, "type")) for row in self.rows])
+        self._keep((self._prices(_price) > 0) | ~np.isnan(self.numbers("discount")))
         if not self.rows:
             raise InputError(f"{self.grid.name} has no price of a fixed-rate bond that cannot be called. Add some.")
         dates, maturities = self._dates(date, order)
         self.require(maturities >= dates, "maturity", "is before the date of the quote. Correct one of the two.")
         coupons = self._coupons(units)
-        prices = self._with_bills(prices, rates, coupons, (maturities - dates).astype(int))
-        frequency = np.nan_to_num(self.numbers("frequency", _frequency), nan=2)
-        frequency[(frequency == 0) & (coupons == 0)] = 2
-        self.require(np.isin(frequency, (1, 2, 4, 12)), "frequency", "is not 1, 2, 4 or 12 coupons a year.")
+        days = (maturities - dates).astype(int)
+        prices = self._with_bills(self._prices(_price), self.numbers("discount"), coupons, days)
+        frequencies = self._frequencies(coupons)
         names = np.array([self.text(row, "name") or str(row - self.first + 1) for row in self.rows])
-        alive = maturities > dates
+        alive = days > 0
         if not alive.any():
             raise InputError(f"{self.grid.name}: every bond matures on the day of its quote. Check the dates.")
-        fields = (dates, names, maturities, coupons, frequency.astype(int), prices)
-        dates, names, maturities, coupons, frequency, prices = (field[alive] for field in fields)
-        return coupon_bonds(dates, names, maturities, coupons, frequency, prices, clean)
+        self._keep(alive)
+        dates, names, maturities, coupons, frequencies, prices = (
+            field[alive] for field in (dates, names, maturities, coupons, frequencies, prices)
+        )
+        clean = self._price_columns != ["full_price"]
+        return self._with_points_settled(coupon_bonds(dates, names, maturities, coupons, frequencies, prices, clean))
+
+    def _keep(self, wanted: Any) -> None:
+        self.rows = [row for row, keep in zip(self.rows, wanted, strict=True) if keep]
+
+    def _frequencies(self, coupons: Array) -> Array:
+        frequencies = np.nan_to_num(self.numbers("frequency", _frequency), nan=2)
+        frequencies[(frequencies == 0) & (coupons == 0)] = 2
+        self.require(np.isin(frequencies, (1, 2, 4, 12)), "frequency", "is not 1, 2, 4 or 12 coupons a year.")
+        return frequencies.astype(int)
+
+    def _with_points_settled(self, bonds: Bonds) -> Bonds:
+        """Read prices such as 100.145 in 32nds, where the table shows that they are no decimals."""
+        cells = [self.text(row, column) for column in self._price_columns for row in self.rows]
+        prices = [cell for cell in cells if (_price(cell) or 0) > _LOWEST_BILL_PRICE]
+        if not thirty_seconds.may_follow_the_point(prices):
+            return bonds
+        rise = self._prices(_price_with_32nds_after_point) - self._prices(_price)
+        stated_yields = np.array([number(self.text(row, "yield")) for row in self.rows], float)
+        return thirty_seconds.settled(bonds, rise, prices, stated_yields, self.grid.name)
 
     def _name_unused_columns(self) -> None:
         headings = [] if self.fedinvest else self.grid.texts(self.first - 1)
@@ -146,7 +129,7 @@ class QuoteTable:
             for at, heading in enumerate(headings)
             if heading and at not in self.columns.values() and any(cell_at(self.cells[row], at) for row in self.rows)
         ]
-        if unused := [name for name in unused if not re.fullmatch(f"'({_COLUMNS['name']})'", name.lower())]:
+        if unused := [name for name in unused if not re.fullmatch(f"'({NAMES})'", name.lower())]:
             text = (
                 f"{self.grid.name}: these columns were ignored: {listed(unused)}. Every bond is taken to have a fixed "
                 "coupon, to accrue actual/actual and to settle on the date of its quote."
@@ -168,7 +151,7 @@ class QuoteTable:
         low = (coupons == 0) & (days <= 366) & (prices > 0) & (prices < _LOWEST_BILL_PRICE)
         if (prices[~low] > 0).any() and np.median(prices[~low & (prices > 0)]) < 2:
             raise InputError(f"{self.grid.name}: most prices are under 2. Give them per 100 of face value.")
-        column = next(name for name in ("price", "full_price", "bid") if name in self.columns)
+        column = self._price_columns[0]
         # Near 1, a quote may be a price per 1. And only bills are known to be quoted at a discount.
         named = np.array(["bill" in self.text(row, "type").lower() for row in self.rows])
         sure = named & ((np.abs(prices - 0.95) > 0.06) | (prices > _LOWEST_BILL_PRICE).any())
@@ -184,13 +167,16 @@ class QuoteTable:
         rates = np.where(low, prices, rates)
         return np.where(low | (prices == 0), 100 - rates * days / 360, prices)
 
-    def _prices(self) -> tuple[Array, bool]:
-        """Zero where there is no quote, and whether they lack accrued interest."""
-        chosen = next(([name] for name in ("price", "full_price") if name in self.columns), ["bid", "ask"])
-        sides = np.nan_to_num([self.numbers(column, _price) for column in chosen])
-        for column, side in zip(chosen, sides, strict=True):
+    @property
+    def _price_columns(self) -> list[str]:
+        return next(([name] for name in ("price", "full_price") if name in self.columns), ["bid", "ask"])
+
+    def _prices(self, read: Callable[[str], float | None]) -> Array:
+        """Return each row's price, or the mean of its bid and ask. It is zero where there is no quote."""
+        sides = np.nan_to_num([self.numbers(column, read) for column in self._price_columns])
+        for column, side in zip(self._price_columns, sides, strict=True):
             self.require((side >= 0) & (side < HIGHEST_PRICE), column, "is no price per 100 of face value. Correct it.")
-        return sides.sum(axis=0) / np.maximum((sides > 0).sum(axis=0), 1), chosen != ["full_price"]
+        return np.asarray(sides.sum(axis=0) / np.maximum((sides > 0).sum(axis=0), 1))
 
     def _coupons(self, units: str | None) -> Array:
         coupons = self.numbers("coupon")
@@ -218,10 +204,9 @@ class QuoteTable:
             self.require(whole, column, "is not a day. Write it as 2024-09-09.")
 
         def refuse(at: int, message: str) -> InputError:
-            message = message.replace(" (--date-order)", "")
             return self.grid.error(self.rows[at % count], self.columns[columns[at // count]], message)
 
-        parsed = parse_dates(cells, order, refuse)[0]
+        parsed = parse_dates(cells, order, refuse, _WRITE_ORDER)[0]
 
         def placed(at: int, earliest: int) -> np.datetime64:
             """A two-digit year may lie in the future here, which it never does in a series of yields."""
@@ -244,7 +229,12 @@ def _frequency(text: str) -> float | None:
 
 
 def _price(text: str) -> float | None:
-    """A decimal, or 32nds as dealers write them: 99-16 is 99.5, and a third digit or + adds eighths or half of one."""
-    if match := _THIRTY_SECONDS.fullmatch(text):
-        return int(match[1]) + (int(match[2]) + int(match[3].replace("+", "4") or 0) / 8) / 32
+    """Read a decimal, or 32nds as dealers write them."""
+    if (price := thirty_seconds.with_dash(text)) is not None:
+        return price
     return None if "'" in text.lstrip("'") else number(text.removeprefix("$"))
+
+
+def _price_with_32nds_after_point(text: str) -> float | None:
+    price = _price(text)
+    return thirty_seconds.after_point(text) if price and price > _LOWEST_BILL_PRICE else price

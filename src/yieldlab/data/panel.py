@@ -178,7 +178,23 @@ class YieldPanel:
                 raise InputError(f"The maturity {name} has no values {window}. {has}. Leave it out or move the window.")
 
     def _thinned(self, frequency: str | None, weekday: str | None) -> tuple["YieldPanel", Array]:
-        """The panel at `frequency`, and the day that each of its rows stands for."""
+        """Return the panel at `frequency`, and the day that each of its rows stands for."""
+        self._require_possible_sampling(frequency, weekday)
+        if frequency is None or frequency == self.frequency:
+            return self, self.dates
+        rows = np.flatnonzero(~np.isnan(self.yields).all(axis=1))
+        rule = "the last quote of each complete period"
+        if frequency == "weekly":
+            weekday = sampling.weekday_to_keep(self.dates, weekday)
+            rule = f"{weekday.title()}s, else the next weekday, else the one before"
+        if len(rows):
+            chosen, days = sampling.resample(self.dates[rows].astype("M8[D]"), frequency, weekday)
+            rows = rows[chosen]
+        if not len(rows):
+            raise InputError(f"The data, {self._span}, hold no {frequency} observation. Leave out the frequency.")
+        return replace(self._take(rows, slice(None)), notes=(*self.notes, f"Made {frequency}: {rule}.")), days
+
+    def _require_possible_sampling(self, frequency: str | None, weekday: str | None) -> None:
         if frequency is not None and frequency not in sampling.PER_YEAR:
             raise unknown("frequency", frequency, sampling.PER_YEAR)
         if weekday and frequency != "weekly":
@@ -187,21 +203,9 @@ class YieldPanel:
             if weekday and sampling.weekday_number(weekday) != (usual := sampling.usual_weekday(self.dates)):
                 day = (*sampling.WEEKDAYS, "saturday", "sunday")[usual]
                 raise InputError(f"The data are weekly on {day.title()}s, so {weekday} cannot be chosen.")
-            return self, self.dates
-        if self.interval is not None or sampling.PER_YEAR[frequency] > sampling.PER_YEAR[self.frequency]:
+        elif self.interval is not None or sampling.PER_YEAR[frequency] > sampling.PER_YEAR[self.frequency]:
             kind = self.frequency if self.interval is None else "simulated"
             raise InputError(f"The data are {kind} and cannot be made {frequency}. Leave out the frequency.")
-        rows = np.flatnonzero(~np.isnan(self.yields).all(axis=1))
-        if len(rows):
-            chosen, days = sampling.resample(self.dates[rows].astype("M8[D]"), frequency, weekday)
-            rows = rows[chosen]
-        if not len(rows):
-            raise InputError(f"The data, {self._span}, hold no {frequency} observation. Leave out the frequency.")
-        rule = "the last quote of each complete period"
-        if frequency == "weekly":
-            day = sampling.WEEKDAYS[sampling.weekday_number(weekday or "friday")]
-            rule = f"{day.title()}s, else the next weekday, else the one before"
-        return replace(self._take(rows, slice(None)), notes=(*self.notes, f"Made {frequency}: {rule}.")), days
 
     def _take(self, rows: Array | slice, columns: Array | slice) -> "YieldPanel":
         def cut(grid: Array | None) -> Any:

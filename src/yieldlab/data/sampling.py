@@ -1,7 +1,7 @@
 """The sampling grid behind a run of dates, and the choice of dates for a coarser one."""
 
 import re
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -32,8 +32,21 @@ def usual_weekday(dates: Array) -> int:
 
 
 def weeks(dates: Array, weekday: int) -> Array:
-    """Weeks centred on `weekday`, so that a day shifted by a holiday stays in its week."""
-    return (dates.astype(np.int64) + 6 - weekday) // 7
+    """Number the weeks of ascending dates that usually fall on `weekday`.
+
+    Each date belongs to the nearest such day. Long holidays can move a quote further, into a neighbour's week. It then
+    takes the empty week that it came from, provided that every date stays under seven days from its own.
+    """
+    # Counted so that the usual weekday falls on the multiples of seven.
+    days = dates.astype(np.int64) + 3 - weekday
+    nearest = (days + 3) // 7
+    count = np.arange(len(days))
+    pushed_later = np.maximum.accumulate(nearest - count) + count
+    pushed_earlier = np.minimum.accumulate((nearest - count)[::-1])[::-1] + count
+    for periods in (pushed_later, pushed_earlier):
+        if (np.abs(days - 7 * periods) < 7).all():
+            return np.asarray(periods)
+    return nearest
 
 
 def month_ends(dates: Array) -> Array:
@@ -65,7 +78,8 @@ def span(when: object, what: str) -> tuple[np.datetime64, np.datetime64]:
         period = np.datetime64(match[1] if match else "?")
     except ValueError:
         raise InputError(f"Cannot read the {what} {when!r}. Write 1964, 1964-07 or 1964-07-31.") from None
-    following = period + np.timedelta64(1, np.datetime_data(period.dtype))
+    unit: Any = np.datetime_data(period.dtype)
+    following = period + np.timedelta64(1, unit)
     return period.astype("M8[D]"), following.astype("M8[D]") - DAY
 
 
@@ -74,6 +88,15 @@ def weekday_number(name: str) -> int:
     if len(matches) != 1:
         raise unknown("weekday", name, WEEKDAYS)
     return matches[0]
+
+
+def weekday_to_keep(dates: Array, given: str | None) -> str:
+    """Name the day of weekly data: as `given`, else the day on which most of the dates fall, else Friday."""
+    if given:
+        return WEEKDAYS[weekday_number(given)]
+    counts = np.bincount(weekdays(dates), minlength=7)[: len(WEEKDAYS)]
+    nearly_weekly = len(dates) > 3 and 2 * counts.max() > len(dates)
+    return WEEKDAYS[counts.argmax()] if nearly_weekly else "friday"
 
 
 def resample(dates: Array, frequency: str, weekday: str | None) -> tuple[Array, Array]:

@@ -1,6 +1,5 @@
 """The lower bound of a shadow-rate model: how users state it, and its path over time."""
 
-import csv
 from collections.abc import Iterable, Mapping
 from numbers import Real
 from pathlib import Path
@@ -79,21 +78,17 @@ def _series(pairs: Iterable[tuple[Any, Any]]) -> dict[str, float]:
 
 
 def read_bound(path: Path) -> Bound:
-    """From CSV with a date and a rate on each line, under a heading or none."""
+    """Read a file with a date and a rate on each line, in any format that yields may have."""
+    from yieldlab.data.reader.steps import read_steps
+
     try:
-        with path.open(encoding="utf-8-sig", newline="") as file:
-            rows = [row for row in csv.reader(file) if "".join(row).strip()]
-    except (OSError, ValueError, csv.Error) as error:
-        raise InputError(f"Could not read the bound from {path}: {getattr(error, 'strerror', error)}.") from None
-    rows = rows[1:] if rows and not rows[0][0].strip()[:1].isdigit() else rows
-    if odd := [row for row in rows if len(row) != 2]:
-        raise InputError(
-            f"{path} has the line {','.join(odd[0])!r}. Write a date and a rate, such as 2014-06-11,-0.1%."
-        )
-    try:
-        return _series((when, level) for when, level in rows)
+        days, levels = read_steps(path)
+        distinct, counts = np.unique(days, return_counts=True)
+        if counts.max() > 1:
+            raise InputError(f"The bound is given twice for {distinct[counts.argmax()]}. Give each date once.")
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        raise InputError(f"Could not read the bound. {error}") from None
+    return Steps.of(dict(zip(days.astype(str).tolist(), levels.tolist(), strict=True))).to_dict()
 
 
 def level_of(given: Any, what: str, wanted: str) -> float:

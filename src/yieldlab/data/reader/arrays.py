@@ -6,12 +6,13 @@ import zlib
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import partial
+from itertools import takewhile
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from yieldlab.data.reader import grid
-from yieldlab.data.reader.dates import looks_like_dates
+from yieldlab.data.reader.date_columns import looks_like_dates
 from yieldlab.data.reader.frames import cells_of, frame_grid
 from yieldlab.data.reader.grid import Grid, NoTable, Parts, check_size, unpacking
 from yieldlab.errors import InputError
@@ -135,26 +136,15 @@ def _flattened(value: Any, key: str, depth: int) -> Iterator[tuple[str, Any]]:
     if isinstance(value, dict) and depth < _DEEPEST:
         for name, member in value.items():
             yield from _flattened(member, f"{key}.{name}".lstrip("."), depth + 1)
-    elif getattr(value, "ndim", 0) in (1, 2) and len(value):
+    elif getattr(value, "ndim", 0) in (1, 2) and not hasattr(value, "nnz") and len(value):
+        # A sparse matrix, which counts its entries in nnz, is no table of yields.
         yield key, value
 
 
 def _parts(objects: dict[str, Any], name: str, part: str) -> Parts:
-    """Each table; each matrix, with the vectors that fit as its dates and maturities; else the vectors side by side."""
-    import pandas as pd
-
+    """Make a part of each table that the objects give."""
     check_size(name, cells=sum(value.size for value in objects.values()))
-    vectors = {key: np.asarray(value) for key, value in objects.items() if value.ndim == 1}
-    dates = {key: own for key, own in vectors.items() if looks_like_dates(_texts(own[:60]), share=0.95)}
-    others = {key: own for key, own in vectors.items() if key not in dates}
-    frames = {key: value for key, value in objects.items() if isinstance(value, pd.DataFrame)}
-    for key, value in objects.items():
-        if value.ndim == 2 and key not in frames:
-            frames[key] = _labelled(_frame(value), dates, others)
-    if not frames:
-        for key, days in dates.items():
-            beside = {other: own for other, own in others.items() if len(own) == len(days)}
-            frames[key] = pd.DataFrame(beside, index=pd.Index(_texts(days), name="date"))
+    frames = _frames(objects)
     if not frames:
         raise NoTable(f"{name} has no table, matrix or dates that can be read. Save the yields as CSV.")
 
@@ -165,27 +155,71 @@ def _parts(objects: dict[str, Any], name: str, part: str) -> Parts:
     return {f"{part}/{key}".strip("/"): partial(table, key) for key in frames}
 
 
+def _frames(objects: dict[str, Any]) -> dict[str, "pd.DataFrame"]:
+    """Return each table, and each matrix with the vectors that fit as its dates and maturities."""
+    import pandas as pd
+
+    vectors = {key: np.asarray(value) for key, value in objects.items() if value.ndim == 1}
+    dates = {key: vector for key, vector in vectors.items() if _are_dates(vector)}
+    others = {key: vector for key, vector in vectors.items() if key not in dates}
+    frames = {key: value for key, value in objects.items() if isinstance(value, pd.DataFrame)}
+    for key, value in objects.items():
+        if value.ndim == 2 and key not in frames:
+            frames[key] = _labelled(_frame(value), dates, others)
+    return frames or {key: _side_by_side(days, others) for key, days in dates.items()}
+
+
+def _side_by_side(days: Any, vectors: dict[str, Any]) -> "pd.DataFrame":
+    import pandas as pd
+
+    fitting = {key: vector for key, vector in vectors.items() if len(vector) == len(days)}
+    return pd.DataFrame(fitting, index=pd.Index(_texts(days), name="date"))
+
+
+def _are_dates(vector: Any) -> bool:
+    return looks_like_dates(_texts(vector[:60]), share=0.95)
+
+
 def _texts(vector: Any) -> list[str]:
     return [grid.text(cell) for cell in cells_of(vector.tolist())]
 
 
 def _labelled(frame: "pd.DataFrame", dates: dict[str, Any], others: dict[str, Any]) -> "pd.DataFrame":
+    """Turn a matrix so that its rows are dates, and give it the dates and the headings that fit."""
     import pandas as pd
 
     lengths = {len(days) for days in dates.values()}
     if len(frame) not in lengths and frame.shape[1] in lengths:
         frame = frame.T
     if list(frame.columns) == list(range(frame.shape[1])):
-        # A matrix may hold its own dates, in its first column.
-        width = frame.shape[1] - int(looks_like_dates(_texts(frame[0].to_numpy()[:60]), share=0.95))
-        fitting = [key for key, own in others.items() if len(own) == width and _could_head(own)]
-        fitting = [key for key in fitting if any(word in key.lower() for word in ("mat", "tau", "ten"))] or fitting
-        if len(fitting) == 1:
-            headings = ["date"] * (frame.shape[1] - width) + _texts(others[fitting[0]])
-            frame = frame.set_axis(pd.Index(headings, name=fitting[0].rpartition(".")[2]), axis=1)
+        frame = _headed(frame, others)
     if days := [own for own in dates.values() if len(own) == len(frame)]:
         frame = frame.set_axis(pd.Index(_texts(days[0]), name="date"))
     return frame
+
+
+def _headed(frame: "pd.DataFrame", vectors: dict[str, Any]) -> "pd.DataFrame":
+    """Head the columns of yields with the one vector that could be their maturities."""
+    import pandas as pd
+
+    leading = _date_headings(frame)
+    width = frame.shape[1] - len(leading)
+    fitting = [key for key, vector in vectors.items() if len(vector) == width and _could_head(vector)]
+    fitting = [key for key in fitting if any(word in key.lower() for word in ("mat", "tau", "ten"))] or fitting
+    if len(fitting) != 1:
+        return frame
+    headings = leading + _texts(vectors[fitting[0]])
+    return frame.set_axis(pd.Index(headings, name=fitting[0].rpartition(".")[2]), axis=1)
+
+
+def _date_headings(frame: "pd.DataFrame") -> list[str]:
+    """Return a heading for each of the first columns in which a matrix holds its own dates, whole or in parts."""
+    first = frame[0].to_numpy()
+    if not _are_dates(first):
+        return []
+    years_repeat = first.dtype.kind in "iuf" and first.max() < 2200 and len(set(first.tolist())) < len(first)
+    parts = takewhile(lambda column: frame[column].isin(range(1, 32)).all(), frame.columns[1:3])
+    return ["date", *(["part"] * len(list(parts)) if years_repeat else [])]
 
 
 def _could_head(vector: Any) -> bool:

@@ -62,22 +62,40 @@ def _outliers(values: Values, yields: Array) -> Iterator[Case]:
 
 
 def check_names(values: Values, notes: str, quote_assumed: bool) -> list[Doubt]:
-    """Doubts that the headings, the notes and the file's name raise."""
-    name, chosen = values.grid.name, values.series
+    """Return the doubts that the headings, the notes and the file's name raise."""
     warnings = local("sources_disagree", _contradictions(values))
-    if len(curves := {series.curve for series in chosen if not any(known.quote for known in series.known)}) > 1:
-        text = f"The headings of {name} may name different curves: {listed(sorted(map(repr, curves)))}."
+    curves = {series.curve for series in values.series if not series.published_quote}
+    if len(curves) > 1:
+        text = f"The headings of {values.grid.name} may name different curves: {listed(sorted(map(repr, curves)))}."
         warnings.append(Doubt("different_curves", text))
-    days = [series for series in chosen if headings.is_code(series.name) and series.name[-1] in "dD"]
-    if days := [series for series in days if not series.known]:
-        text = (
-            f"{name}: the code {days[0].name!r} was read as {label(days[0].years or 0)}, but its D may mean daily. "
-            "If so, head the columns like 3m or 10y."
-        )
-        warnings += local("maturity_doubtful", [_case(values, text, None, [chosen.index(own) for own in days])])
+    warnings += local("maturity_doubtful", _odd_codes(values))
     if quote_assumed:
         warnings += local("quote_doubtful", _other_quotes(values, notes))
     return warnings
+
+
+def _odd_codes(values: Values) -> Iterator[Case]:
+    """Find the unknown codes whose shape gave a maturity, but may mean something else."""
+    unknown = {at: series for at, series in enumerate(values.series) if not any(k.years for k in series.known)}
+    daily = [at for at, series in unknown.items() if headings.is_code(series.name) and series.name[-1] in "dD"]
+    numbered = [at for at, series in unknown.items() if _has_serial_number(series.name)]
+    for columns, reason in ((daily, "its D may mean daily"), (numbered, "its first digits may number the curve")):
+        if columns:
+            first = values.series[columns[0]]
+            text = (
+                f"{values.grid.name}: the code {first.name!r} was read as {label(first.years or 0)}, but {reason}. "
+                "If so, head the columns like 3m or 10y."
+            )
+            yield _case(values, text, None, columns)
+
+
+def _has_serial_number(name: str) -> bool:
+    """Say whether a code runs on into more months or years than a maturity is likely to have, as K0823M does."""
+    match = re.search(r"[a-z](\d{3,})([my])\b", name.lower())
+    if not match:
+        return False
+    count = int(match[1])
+    return count > 100 if match[2] == "y" else count > 600 or (count > 360 and count % 6 > 0)
 
 
 def _contradictions(values: Values) -> Iterator[Case]:

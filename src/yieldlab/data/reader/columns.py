@@ -61,13 +61,14 @@ def _headings(grid: Grid, row: int) -> list[str]:
 
 def tables(source: Any, suits: Callable[[Sequence[str]], bool]) -> Iterator[Columns]:
     """Each sheet of a file, or the frame, with a row of headings that `suits`."""
-    for grid in _grids(source):
+    for grid in grids_of(source):
         heads = (row for row in range(min(grid.length, _DEEPEST_HEADINGS)) if suits(_headings(grid, row)))
         if (head := next(heads, None)) is not None:
             yield Columns(grid, head)
 
 
-def _grids(source: Any) -> Iterator[Grid]:
+def grids_of(source: Any) -> Iterator[Grid]:
+    """Open each part of a file that can hold a table, or the frame."""
     if not isinstance(source, str | os.PathLike):
         import pandas as pd
 

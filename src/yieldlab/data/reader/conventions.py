@@ -50,24 +50,37 @@ def _named(words: dict[str, str], text: str) -> set[str]:
     return {name for name, pattern in words.items() if re.search(pattern, text.lower(), re.MULTILINE)}
 
 
+def units_named(text: str) -> set[str]:
+    """Return the units that the words of a heading or note name."""
+    return _named(_UNIT_WORDS, text)
+
+
 def _stated_quote(own: str, notes: str) -> str:
-    """The quote that the headings, else the notes, describe; empty if they do not."""
-    kinds = _named(_KIND_WORDS, own) or _named(_KIND_WORDS, notes)
-    compounding = _named(_COMPOUNDING_WORDS, own) or _named(_COMPOUNDING_WORDS, notes)
-    if "par" in kinds or "zero" in kinds:
-        kinds -= {"ytm"}
-    if kinds & {"par", "ytm", "zero"} and "bond_equivalent" in kinds:
-        kinds, compounding = kinds - {"bond_equivalent"}, {"semiannual"}
-    if kinds == {"par", "zero"} and re.search(r"constant.mat", f"{own}\n{notes}".lower()):
-        kinds = {"zero"}
-    if len(kinds) > 1 or len(compounding) > 1:
-        said = " and ".join(sorted(kinds if len(kinds) > 1 else compounding))
-        raise InputError(f"the file speaks of both {said} rates. Say which these are with quote= (--quote).")
-    kind = kinds.pop() if kinds else "zero" if compounding else ""
+    """Return the quote that a series' `own` headings, else the notes, describe. It is empty if they do not."""
+    kinds, compounding = _kinds_and_compounding(own, notes)
+    for named in (kinds, compounding):
+        if len(named) > 1:
+            said = " and ".join(sorted(named))
+            raise InputError(f"the file speaks of both {said} rates. Say which these are with quote= (--quote).")
+    kind = min(kinds, default="zero" if compounding else "")
     if kind not in ("zero", "par", "ytm"):
         return kind
-    how = compounding.pop() if compounding else "continuous" if kind == "zero" else "semiannual"
+    how = min(compounding, default="continuous" if kind == "zero" else "semiannual")
     return "zero_continuous" if (kind, how) == ("ytm", "continuous") else f"{kind}_{how}"
+
+
+def _kinds_and_compounding(own: str, notes: str) -> tuple[set[str], set[str]]:
+    """Return the kinds of rate and of compounding that are named, without the words that only qualify others."""
+    kinds = _named(_KIND_WORDS, own) or _named(_KIND_WORDS, notes)
+    compounding = _named(_COMPOUNDING_WORDS, own) or _named(_COMPOUNDING_WORDS, notes)
+    if kinds & {"par", "zero"}:
+        kinds.discard("ytm")
+    if kinds & {"par", "ytm", "zero"} and "bond_equivalent" in kinds:
+        kinds.discard("bond_equivalent")
+        compounding = {"semiannual"}
+    if kinds == {"par", "zero"} and re.search(r"constant.mat", f"{own}\n{notes}".lower()):
+        kinds = {"zero"}
+    return kinds, compounding
 
 
 def _first(names: Iterable[str | None]) -> str:
@@ -81,45 +94,106 @@ class Conventions:
     units: list[str] = field(default_factory=list)
     quotes: list[str] = field(default_factory=list)
     quote_assumed: bool = False
-    assumed: list[str] = field(default_factory=list)
+    # The file speaks of zero yields, but not of how they compound.
+    compounding_assumed: bool = False
+    unit_assumed: str = ""
     doubts: list[Doubt] = field(default_factory=list)
+
+    @property
+    def assumptions(self) -> list[str]:
+        """What was assumed, for the note."""
+        assumed = []
+        if self.quote_assumed:
+            assumed.append("continuously compounded zero yields (else give quote)")
+        elif self.compounding_assumed:
+            assumed.append("continuous compounding (else give quote)")
+        if self.unit_assumed:
+            assumed.append(f"{self.unit_assumed.replace('_', ' ')}, from the size of the numbers (else give units)")
+        return assumed
+
+    def compound_as(self, quote: str) -> None:
+        """Give every column this quote, which is no longer an assumption."""
+        self.quotes = [quote] * len(self.quotes)
+        self.quote_assumed = False
+        self.compounding_assumed = False
 
     def disagree(self, text: str) -> None:
         if text not in self.doubts:
             self.doubts.append(Doubt("sources_disagree", text))
 
 
-def settle(values: Values, maturities: Array, notes: str, layout: Known | None, options: Options) -> Conventions:
-    """Numbers that mark missing values become NaN."""
-    numbers, found = values.numbers, Conventions()
-    found.units = _stated_units(values, maturities, notes, layout, options.units, found)
+def settle(values: Values, notes: str, layout: Known | None, options: Options) -> Conventions:
+    """Find each column's unit and quote. In `values`, the numbers that mark missing values become NaN."""
+    found = Conventions()
+    found.units = _stated_units(values, values.maturities, notes, layout, options.units, found)
     given = options.quote or ("price" if options.units in PRICE_UNITS else "")
-    found.quotes = [given] * len(maturities) if given else _stated_quotes(values, notes, layout, found)
-    for at, unit in enumerate(found.units):
+    if given:
+        found.quotes = [given] * len(values.series)
+        _doubt_one_quote_for_all(values, given, found)
+    else:
+        found.quotes = _stated_quotes(values, notes, layout, found)
+    _blank_sentinels(values, found.units)
+    if not options.quote and not options.units:
+        _recognise_prices(values, notes, found)
+    _recognise_forwards(values, found)
+    found.quote_assumed = "" in found.quotes
+    found.compounding_assumed = not given and _compounding_is_unsaid(values, notes, layout, found.quotes)
+    found.quotes = [name or "zero_continuous" for name in found.quotes]
+    _remaining_units(values, values.maturities, options.units, found)
+    return found
+
+
+def _doubt_one_quote_for_all(values: Values, given: str, found: Conventions) -> None:
+    """Warn if a quote that was probably meant for the unknown columns also overrules a publisher's codes."""
+    overruled = [series for series in values.series if series.published_quote not in ("", given)]
+    if overruled and not all(series.published_quote for series in values.series):
+        found.disagree(
+            f"{values.grid.name}: the quote that was given holds for every column, though {overruled[0].name[:40]!r} "
+            f"is the code of {QUOTES[overruled[0].published_quote]}. Put each kind of quote in a file of its own."
+        )
+
+
+def _blank_sentinels(values: Values, units: list[str]) -> None:
+    for column, unit in zip(values.numbers.T, units, strict=True):
         # In basis points, -99 is a yield.
-        numbers[np.isin(numbers[:, at], _SENTINELS[6:] if unit == "basis_points" else _SENTINELS), at] = np.nan
-    if np.isnan(numbers).all():
+        column[np.isin(column, _SENTINELS[6:] if unit == "basis_points" else _SENTINELS)] = np.nan
+    if np.isnan(values.numbers).all():
         raise InputError("every yield is missing. Download the file again, for other dates or series.")
-    open_ = [at for at, series in enumerate(values.series) if not any(entry.quote for entry in series.known)]
-    said = bool(re.search(_PRICE_WORDS, "\n".join([notes, *(values.series[at].name for at in open_)]).lower()))
+
+
+def _recognise_prices(values: Values, notes: str, found: Conventions) -> None:
+    """Quote as prices the columns whose publisher is unknown, if their numbers are those of prices."""
+    unknown = [at for at, series in enumerate(values.series) if not series.published_quote]
+    if not unknown:
+        return
+    words = "\n".join([notes, *(values.series[at].name for at in unknown)]).lower()
     # Some sites head a yield "Price".
-    said &= not ("price" in values.series[0].name.lower() and re.search(r"bond.yield", values.grid.name.lower()))
+    misnamed = "price" in values.series[0].name.lower() and re.search(r"bond.yield", values.grid.name.lower())
+    said = bool(re.search(_PRICE_WORDS, words)) and not misnamed
     # Yields near 1% that are said to be in per cent raise no doubt.
     doubts = [] if all(found.units) else found.doubts
-    unsaid = not options.quote and not options.units
-    if unsaid and open_ and sizes.are_prices(numbers[:, open_], maturities[open_], said, doubts):
-        found.quotes = ["price" if at in open_ else name for at, name in enumerate(found.quotes)]
+    if sizes.are_prices(values.numbers[:, unknown], values.maturities[unknown], said, doubts):
+        for at in unknown:
+            found.quotes[at] = "price"
+
+
+def _recognise_forwards(values: Values, found: Conventions) -> None:
     if "" in found.quotes and all(headings.is_forward(series.name) for series in values.series):
-        found.quotes = ["forward_instantaneous"] * len(maturities)
+        found.quotes = ["forward_instantaneous"] * len(found.quotes)
         text = (
             f"{values.grid.name} was read as instantaneous forward rates, from headings such as "
             f"{values.series[0].name!r}. Confirm with quote= (--quote): forward_instantaneous, forward_1m or zero."
         )
         found.doubts.append(Doubt("quote_doubtful", text))
-    found.quote_assumed = "" in found.quotes
-    found.quotes = [name or "zero_continuous" for name in found.quotes]
-    _remaining_units(values, maturities, options.units, found)
-    return found
+
+
+def _compounding_is_unsaid(values: Values, notes: str, layout: Known | None, quotes: list[str]) -> bool:
+    if layout and layout.quote:
+        return False
+    for series, quote in zip(values.series, quotes, strict=True):
+        if quote == "zero_continuous" and not series.published_quote:
+            return not _named(_COMPOUNDING_WORDS, "\n".join([*series.texts, notes]))
+    return False
 
 
 def _published_unit(series: Series) -> str:
@@ -153,7 +227,7 @@ def _stated_units(
 
 
 def _stated_quotes(values: Values, notes: str, layout: Known | None, found: Conventions) -> list[str]:
-    usual = [_first(entry.quote for entry in series.known) for series in values.series]
+    usual = [series.published_quote for series in values.series]
     if layout and layout.bare:
         # Such a layout is one author's file, whatever else its preamble speaks of.
         return [quote or layout.quote for quote in usual]
@@ -201,7 +275,7 @@ def _remaining_units(values: Values, maturities: Array, given: str | None, found
             units[at] = "" if name != "price" else "per_100_face" if (numbers[:, at] > 2).any() else "per_1_face"
     if open_ := [at for at, name in enumerate(units) if not name]:
         unit = sizes.evident_unit(numbers[:, open_], maturities[open_], values.dates, found.doubts)
-        found.assumed.append(f"{unit.replace('_', ' ')}, from the size of the numbers (else give units)")
+        found.unit_assumed = unit
         found.units = [name or unit for name in units]
     elif (
         not given

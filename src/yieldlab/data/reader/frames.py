@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from datetime import date
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from yieldlab.data.reader import grid
 from yieldlab.data.reader.dates import is_spelt_date
 from yieldlab.data.reader.grid import Cell, Grid, check_size, unpacking
@@ -78,7 +80,8 @@ def _plain(values: "pd.Series | pd.Index") -> Any:
         # Single precision holds 5.23 as 5.230000019; its shortest spelling is the number that was meant.
         return values.to_numpy().astype(str).astype(float)
     if values.dtype == "float64":
-        return values.to_numpy()
+        # R marks a missing value with a NaN that makes NumPy warn at every use, so it is replaced by a plain one.
+        return np.where(values.isna(), np.nan, values.to_numpy())
     cells = values.to_numpy(object, copy=True)
     cells[values.isna()] = ""
     return cells

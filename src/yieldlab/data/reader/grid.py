@@ -35,6 +35,8 @@ class Grid:
     # Put together from R's or Matlab's arrays, which have no room for a title or a unit.
     from_arrays: bool = False
     warnings: tuple[Doubt, ...] = ()
+    # How the cells were rearranged, for the note.
+    remarks: tuple[str, ...] = ()
 
     def texts(self, index: int) -> list[str]:
         return [text(cell) for cell in self.row(index)]

@@ -1,149 +1,255 @@
 """One grid to one panel: the steps of reading in their order, and the note that tells of them."""
 
 import re
+from typing import NamedTuple
 
 import numpy as np
 
+from yieldlab.arrays import Array
 from yieldlab.data import sampling
 from yieldlab.data.maturities import listed
 from yieldlab.data.panel import YieldPanel
 from yieldlab.data.quotes import COUPONS, FORWARDS, QUOTES, UNITS, bootstrap, to_zero
-from yieldlab.data.reader import checks, leftovers, parameters, publishers
+from yieldlab.data.reader import checks, leftovers, naming, parameters, publishers
+from yieldlab.data.reader.choice import admitted, choose, forwards_among
 from yieldlab.data.reader.conventions import Conventions, settle
 from yieldlab.data.reader.grid import Grid, NoTable
 from yieldlab.data.reader.layout import Table, find_table
 from yieldlab.data.reader.long_form import find_series
-from yieldlab.data.reader.naming import Guesses, give_unit, unlabelled
+from yieldlab.data.reader.naming import Guesses
 from yieldlab.data.reader.options import Options
-from yieldlab.data.reader.series import Series, choose, forwards_among
+from yieldlab.data.reader.series import Series
 from yieldlab.data.reader.values import Values, read_values
-from yieldlab.errors import InputError
+from yieldlab.errors import Doubt, InputError, code_of
+
+_REAL_TITLE = re.compile(r"^(?!.*nominal).{0,40}\breal (spot|zero|par|yield)", re.MULTILINE)
+
+
+class _Curve(NamedTuple):
+    """The numbers of one curve by rising maturity, and where they came from."""
+
+    values: Values
+    # The table's series that gave the numbers, and those that were left out.
+    used: list[Series]
+    left: list[Series]
+    layout: publishers.Known | None
+    real: bool
+
+    @property
+    def known(self) -> list[publishers.Known]:
+        """All that is known of its publishers."""
+        of_series = [entry for series in self.values.series for entry in series.known]
+        return [*of_series, self.layout] if self.layout else of_series
 
 
 def interpret(grid: Grid, options: Options, maturities: list[float] | None) -> YieldPanel:
-    """`maturities` name the columns of a table whose headings do not, or are worked out from its parameters."""
+    """Read one curve. `maturities` name the columns if the headings do not, or are worked out from parameters."""
     table = find_table(grid)
-    notes = table.notes.lower()
-    if re.search(r"forward (rate|curve|yield)|\bfwds?\b", notes) and not (
-        options.quote or re.search("spot|zero", notes)
-    ):
-        raise NoTable(
-            f"{grid.name} holds forward rates. Say which with quote= (--quote): {', '.join(FORWARDS)}. Or use a spot "
-            "curve."
-        )
-    found = find_series(table, options.curve, options.maturity_unit)
+    _refuse_unnamed_forwards(table, options)
     guesses = Guesses()
-    values, layout, used = _read(table, found, options, maturities, guesses)
-    chosen, terms = values.series, np.array([series.years for series in values.series], float)
-    taken = {id(series) for series in used}
-    left = [series for series in found if id(series) not in taken]
-    try:
-        settled = settle(values, terms, table.notes, layout, options)
-    except InputError as error:
-        raise InputError(f"{grid.name}: {error}") from None
-    usual = not options.quote and set(settled.quotes) == {"zero_continuous"}
-    if usual and (shown := leftovers.compounding_from_prices(table, left, values, settled.units[-1])):
-        settled.quotes, settled.quote_assumed = [shown[0]] * len(terms), False
-        values.notes.append(f"the compounding is that of the prices in {shown[1]!r}")
-    units, quotes = settled.units, settled.quotes
-    known = [entry for series in chosen for entry in series.known] + ([layout] if layout else [])
-    if "price" in quotes and (any(entry.remark == publishers.NOMINAL for entry in known) or 0 in terms):
-        raise InputError(f"{grid.name}: these prices have no exact maturity. Use the file's yields (CRSP: TMAVEYLD).")
-    with np.errstate(invalid="ignore", divide="ignore"):
-        columns = zip(values.numbers.T, units, quotes, terms.tolist(), strict=True)
-        yields = np.column_stack([to_zero(column * UNITS[u][0], quote, term) for column, u, quote, term in columns])
-    trusted = bool(options.units) or all(any(entry.unit for entry in series.known) for series in chosen)
-    warnings = [
-        *table.grid.warnings,
-        *values.warnings,
-        *checks.check_yields(values, yields, _how(settled), trusted),
-        *checks.check_names(values, table.notes, settled.quote_assumed),
-        *leftovers.overhang(table, used),
-        *([] if options.curve else leftovers.unexplained(table, left, values)),
-        *guesses.doubts,
-        *settled.doubts,
-    ]
+    curve = _read_curve(table, options, maturities, guesses)
+    values = curve.values
+    settled = _settle_conventions(table, curve, options)
+    yields = _zero_yields(values, settled)
+    warnings = [*_doubts(table, curve, yields, settled, options), *guesses.doubts, *settled.doubts]
+    notes = [_note(table, curve, settled, guesses)]
+    if curve.real:
+        notes.append(Doubt("real_yields", f"{grid.name}: these are real yields, of bonds indexed to inflation."))
     keep = _observed(values)
     panel = YieldPanel(
         values.dates[keep],
-        terms,
+        values.maturities,
         yields[keep],
-        notes=(_note(table, values, settled, known, guesses.assumed, left),),
-        restricted=any(entry.restricted for entry in known),
+        notes=tuple(notes),
+        restricted=any(entry.restricted for entry in curve.known),
         warnings=tuple(warnings),
         as_quoted=values.numbers[keep],
-        column_units=tuple(units),
-        column_quotes=tuple(quotes),
+        column_units=tuple(settled.units),
+        column_quotes=tuple(settled.quotes),
     )
     return bootstrap(panel)
 
 
-def _read(
-    table: Table, found: list[Series], options: Options, maturities: list[float] | None, guesses: Guesses
-) -> tuple[Values, publishers.Known | None, list[Series]]:
-    """The numbers of one curve by rising maturity, the publisher's layout, and the series that they came from."""
-    name, fitted = table.grid.name, parameters.find_parameters(found)
-    for series in (*fitted.betas, *fitted.decays) if fitted else ():
-        series.ignored = True
-    asked = fitted and (options.curve or "").lower() in parameters.CURVE_NAMES
-    candidates = forwards_among(found) if options.quote in FORWARDS else found
-    chosen = sorted(choose(candidates, None if asked else options.curve, name), key=lambda series: series.years or 0.0)
-    if fitted and options.quote not in FORWARDS:
-        published = [series.years for series in chosen if series.years is not None]
-        absent = any(all(abs(wanted - years) > 1e-3 for years in published) for wanted in maturities or [])
-        if asked or not chosen or (published and absent and not options.curve):
-            values = parameters.from_parameters(table, fitted, maturities, published, options)
-            return values, None, [*fitted.betas, *fitted.decays]
-    names = (",".join(series.name for series in some) for some in (chosen, found))
-    layout = publishers.by_layout("\n,".join([*names, table.notes]))
-    if not any(series.years is not None or series.bare for series in chosen):
-        chosen, layout = unlabelled(table, chosen or candidates, maturities, guesses)
-    if bare := [series for series in chosen if series.years is None and series.bare]:
-        give_unit(table, bare, options.maturity_unit, layout.bare if layout else None, guesses)
-        chosen = choose(chosen, None, name)
-    chosen.sort(key=lambda series: series.years or 0.0)
-    return read_values(table, chosen, options.date_order), layout, chosen
+def is_real(panel: YieldPanel) -> bool:
+    """Say whether a panel that was just read holds real yields."""
+    return "real_yields" in map(code_of, panel.notes)
 
 
-def _how(settled: Conventions) -> str:
+def _refuse_unnamed_forwards(table: Table, options: Options) -> None:
+    notes = table.notes.lower()
+    of_forwards = re.search(r"forward (rate|curve|yield)|\bfwds?\b", notes) and not re.search("spot|zero", notes)
+    if of_forwards and not options.quote:
+        raise NoTable(
+            f"{table.grid.name} holds forward rates. Say which with quote= (--quote): {', '.join(FORWARDS)}. Or use a "
+            "spot curve."
+        )
+
+
+def _read_curve(table: Table, options: Options, maturities: list[float] | None, guesses: Guesses) -> _Curve:
+    """Choose one curve among the table's series, and read its yields or compute them from its parameters."""
+    found = find_series(table, options.curve, options.maturity_unit)
+    if not any(series.is_labelled and series.guessed_from is None for series in found):
+        naming.refuse_a_list_of_bonds(table)
+    fitted = parameters.find_parameters(found, options.curve, table.grid.name)
+    asked = fitted is not None and fitted.is_named_by(options.curve)
+    candidates = _candidates(table, found, options)
+    chosen = _by_maturity(choose(candidates, None if asked else options.curve, table.grid.name))
+    published = [series.years for series in chosen if series.years is not None]
+    lacking = bool(published) and not options.curve and _lacks_one(published, maturities)
+    layout = None
+    if fitted and options.quote not in FORWARDS and (asked or lacking or not chosen):
+        values = parameters.from_parameters(table, fitted, maturities, published, options)
+        used = fitted.series
+    else:
+        layout = _known_layout(table, chosen, found)
+        if not any(series.is_labelled for series in chosen):
+            chosen, layout = naming.unlabelled(table, chosen or candidates, maturities, guesses)
+        used = _with_maturities(table, chosen, found, layout, options, maturities, guesses)
+        values = read_values(table, used, options.date_order)
+    return _Curve(values, used, _others(found, used), layout, _are_real(table, chosen))
+
+
+def _candidates(table: Table, found: list[Series], options: Options) -> list[Series]:
+    """Admit forward rates if they are asked for, and real yields if the table holds no others."""
+    if options.quote in FORWARDS:
+        return forwards_among(found)
+    real = [series for series in found if series.real]
+    if real and not options.curve and not leftovers.any_may_be_yields(table, found):
+        admitted(real)
+    return found
+
+
+def _by_maturity(chosen: list[Series]) -> list[Series]:
+    return sorted(chosen, key=lambda series: series.years or 0.0)
+
+
+def _lacks_one(published: list[float], wanted: list[float] | None) -> bool:
+    return any(all(abs(one - years) > 1e-3 for years in published) for one in wanted or [])
+
+
+def _known_layout(table: Table, chosen: list[Series], found: list[Series]) -> publishers.Known | None:
+    lines = [",".join(series.name for series in some) for some in (chosen, found)]
+    return publishers.by_layout("\n,".join([*lines, table.notes]))
+
+
+def _with_maturities(
+    table: Table,
+    chosen: list[Series],
+    found: list[Series],
+    layout: publishers.Known | None,
+    options: Options,
+    maturities: list[float] | None,
+    guesses: Guesses,
+) -> list[Series]:
+    """Complete the maturities that the headings leave open, and return the series in their order."""
+    if bare := [series for series in chosen if series.years is None]:
+        naming.give_unit(table, bare, options.maturity_unit, layout.bare if layout else None, guesses)
+        chosen = choose(chosen, None, table.grid.name)
+    if maturities and not options.curve:
+        chosen = naming.name_the_rest(table, chosen, found, maturities)
+    guesses.assumed += dict.fromkeys(series.assumed for series in chosen if series.assumed)
+    return _by_maturity(chosen)
+
+
+def _others(found: list[Series], used: list[Series]) -> list[Series]:
+    taken = {id(series) for series in used}
+    return [series for series in found if id(series) not in taken]
+
+
+def _are_real(table: Table, chosen: list[Series]) -> bool:
+    if any(series.real for series in chosen):
+        return True
+    title = "\n".join(table.notes.lower().splitlines()[:3])
+    return bool(_REAL_TITLE.search(title)) and not any(series.published_quote for series in chosen)
+
+
+def _settle_conventions(table: Table, curve: _Curve, options: Options) -> Conventions:
+    """Find each column's unit and quote. Discount factors beside zero yields show how those compound."""
+    values = curve.values
+    try:
+        settled = settle(values, table.notes, curve.layout, options)
+    except InputError as error:
+        raise InputError(f"{table.grid.name}: {error}") from None
+    is_open = not options.quote and set(settled.quotes) == {"zero_continuous"}
+    if is_open and (shown := leftovers.compounding_from_prices(table, curve.left, values, settled.units[-1])):
+        quote, heading = shown
+        settled.compound_as(quote)
+        values.notes.append(f"the compounding is that of the prices in {heading!r}")
+
+    if "price" in settled.quotes:
+        _require_exact_maturities(table, curve)
+    return settled
+
+
+def _require_exact_maturities(table: Table, curve: _Curve) -> None:
+    if any(entry.remark == publishers.NOMINAL for entry in curve.known):
+        remedy = "Use the file's yields (CRSP: TMAVEYLD)"
+    elif 0 in curve.values.maturities:
+        remedy = "Give it with maturities= (--maturities), or head the column like 3m or 10y"
+    else:
+        return
+    raise InputError(f"{table.grid.name}: these prices have no exact maturity. {remedy}.")
+
+
+def _zero_yields(values: Values, settled: Conventions) -> Array:
+    """Convert each column on its own, to dates by maturities. Par yields and forward rates still await `bootstrap`."""
+    columns = zip(values.numbers.T, settled.units, settled.quotes, values.maturities.tolist(), strict=True)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        zeros = [to_zero(numbers * UNITS[unit][0], quote, years) for numbers, unit, quote, years in columns]
+    return np.column_stack(zeros)
+
+
+def _doubts(table: Table, curve: _Curve, yields: Array, settled: Conventions, options: Options) -> list[Doubt]:
+    values = curve.values
+    published_units = all(any(entry.unit for entry in series.known) for series in values.series)
+    return [
+        *table.grid.warnings,
+        *values.warnings,
+        *checks.check_yields(values, yields, _how_quoted(settled), trusted=bool(options.units) or published_units),
+        *checks.check_names(values, table.notes, settled.quote_assumed),
+        *leftovers.overhang(table, curve.used),
+        *([] if options.curve else leftovers.unexplained(table, curve.left, values)),
+    ]
+
+
+def _how_quoted(settled: Conventions) -> str:
     pairs = zip(settled.quotes, settled.units, strict=True)
     return " and ".join(dict.fromkeys(f"{QUOTES[quote]} {UNITS[unit][1]}" for quote, unit in pairs))
 
 
-def _note(
-    table: Table,
-    values: Values,
-    settled: Conventions,
-    known: list[publishers.Known],
-    assumed: list[str],
-    left: list[Series],
-) -> str:
-    how, quotes = _how(settled), set(settled.quotes)
-    if quotes != {"zero_continuous"}:
-        how += f", {'bootstrapped' if quotes & set(COUPONS) else 'converted'} to continuous zero yields"
-    remarks = [how, *values.notes, *dict.fromkeys(entry.remark for entry in known if entry.remark)]
-    if table.realigned:
-        remarks.append("the headings stood beside their columns and were moved over them")
-    if overruled := next((series for series in values.series if series.overruled), None):
-        remarks.append(f"the maturities are those of the titles, not of codes such as {overruled.overruled}")
-    source = ", ".join(dict.fromkeys(entry.publisher for entry in known if entry.publisher))
-    note = f"{table.grid.name}{f' ({source})' if source else ''}: {'; '.join(remarks)}."
-    if settled.quote_assumed:
-        assumed = [*assumed, "continuously compounded zero yields (else give quote)"]
-    if assumed := assumed + settled.assumed:
+def _note(table: Table, curve: _Curve, settled: Conventions, guesses: Guesses) -> str:
+    """Say in up to three sentences how the file was read, what was assumed and what was left out."""
+    source = ", ".join(dict.fromkeys(entry.publisher for entry in curve.known if entry.publisher))
+    name = f"{table.grid.name} ({source})" if source else table.grid.name
+    note = f"{name}: {'; '.join(_remarks(table, curve, settled))}."
+    if assumed := [*guesses.assumed, *settled.assumptions]:
         note += f" Assumed: {'; '.join(assumed)}."
-    if names := list(dict.fromkeys(series.group or series.name for series in left if series.texts and series.name)):
-        note += f" Left out: {listed([name[:40] for name in names], 6)}."
+    left = dict.fromkeys(series.group or series.name for series in curve.left if series.texts and series.name)
+    if left:
+        note += f" Left out: {listed([heading[:40] for heading in left], 6)}."
     return note
 
 
-def _observed(values: Values) -> np.ndarray:
-    """Which dates to keep: not the empty ones that would put the others on a finer grid, such as weekends."""
-    filled = ~np.isnan(values.numbers).all(axis=1)
+def _remarks(table: Table, curve: _Curve, settled: Conventions) -> list[str]:
+    how = _how_quoted(settled)
+    quotes = set(settled.quotes)
+    if quotes != {"zero_continuous"}:
+        how += f", {'bootstrapped' if quotes & set(COUPONS) else 'converted'} to continuous zero yields"
+    of_publishers = dict.fromkeys(entry.remark for entry in curve.known if entry.remark)
+    remarks = [how, *table.grid.remarks, *curve.values.notes, *of_publishers]
+    if table.realigned:
+        remarks.append("the headings stood beside their columns and were moved over them")
+    if overruled := next((series.overruled for series in curve.values.series if series.overruled), None):
+        remarks.append(f"the maturities are those of the titles, not of codes such as {overruled}")
+    return remarks
+
+
+def _observed(values: Values) -> Array:
+    """Say which dates to keep: not the empty ones that would put the others on a finer grid, such as weekends."""
+    filled = np.asarray(~np.isnan(values.numbers).all(axis=1))
     frequency = sampling.infer(values.dates).frequency
-    if (
-        filled.sum() > 3
-        and sampling.PER_YEAR[sampling.infer(values.dates[filled]).frequency] < sampling.PER_YEAR[frequency]
-    ):
-        return np.asarray(filled)
+    if filled.sum() > 3:
+        of_filled = sampling.infer(values.dates[filled]).frequency
+        if sampling.PER_YEAR[of_filled] < sampling.PER_YEAR[frequency]:
+            return filled
     return filled | (sampling.weekdays(values.dates) < 5) | (frequency != "daily")

@@ -9,6 +9,7 @@ from yieldlab.data.doubts import WHEN, Case, local, redated
 from yieldlab.data.panel import YieldPanel, common
 from yieldlab.data.quotes import COUPONS, FORWARDS, bootstrap
 from yieldlab.data.reader.grid import check_size
+from yieldlab.data.reader.interpret import is_real
 from yieldlab.errors import InputError
 
 
@@ -66,6 +67,9 @@ def join(panels: Sequence[YieldPanel], names: Sequence[str]) -> YieldPanel:
 
 def join_curves(panels: Sequence[YieldPanel], names: Sequence[str]) -> YieldPanel:
     """Join whole files. Par yields that came one maturity to a file are bootstrapped together."""
+    real = [name for panel, name in zip(panels, names, strict=True) if is_real(panel)]
+    if 0 < len(real) < len(panels):
+        raise InputError(f"{real[0]} holds real yields, which cannot be joined to nominal ones. Read it on its own.")
     joined = join(panels, names)
     several = sum(any(quote in COUPONS or quote in FORWARDS for quote in panel.column_quotes) for panel in panels) > 1
     if not several or "mixed" in joined.column_units + joined.column_quotes:

@@ -8,7 +8,8 @@ from dataclasses import dataclass, replace
 from functools import cache
 
 from yieldlab.data.reader.alignment import lined_up, spaced_headings
-from yieldlab.data.reader.dates import is_date, is_spelt_date, looks_like_dates, readings
+from yieldlab.data.reader.date_columns import looks_like_dates
+from yieldlab.data.reader.dates import YEAR_SPELLINGS, is_date, is_spelt_date, readings
 from yieldlab.data.reader.grid import Cell, Grid, NoTable, cell_at, shown
 from yieldlab.data.reader.headings import DATE_HEADING
 from yieldlab.data.reader.numbers import is_number, number
@@ -32,6 +33,8 @@ class Table:
     # For each column, the cells above it from the nearest upward.
     headings: list[list[str]]
     notes: str
+    # The same cells by row, from the nearest upward.
+    heading_rows: list[list[str]]
     # The headings stood beside their columns, and were moved over them.
     realigned: bool = False
 
@@ -66,12 +69,14 @@ def find_table(grid: Grid) -> Table:
     sample = [grid.texts(index) for index in _spread(rows)]
     width = Counter(map(len, sample)).most_common(1)[0][0] if grid.spaced else max(map(len, sample))
     further = [at for at in range(width) if at != column and _holds_dates(sample, at, column)]
-    headings, notes, strays, moved = _headings(grid, above[-_TOP:], sample, [column, *further], width)
+    stack, notes, strays, moved = _headings(grid, above[-_TOP:], sample, [column, *further], width)
     other = strays + [index for index in undated if index > first]
     notes += [" ".join(grid.texts(index)) for index in other if index > rows[-1]][:_TOP]
-    headings = [list(map(_tidy, texts)) for texts in headings]
+    stack = [list(map(_tidy, cells)) for cells in stack]
+    width = max(width, len(stack[0]) if stack else 0)
+    headings = [[cell for row in stack if (cell := cell_at(row, at))] for at in range(width)]
     lines = "\n".join([grid.part, *notes]).split("\n")
-    return Table(grid, rows, other, column, further, headings, "\n".join(map(_tidy, lines)), moved)
+    return Table(grid, rows, other, column, further, headings, "\n".join(map(_tidy, lines)), stack, moved)
 
 
 def _tidy(words: str) -> str:
@@ -100,7 +105,7 @@ def _date_column(grid: Grid) -> tuple[int, int]:
         named = any(DATE_HEADING.fullmatch(cell) for cell in cells)
         found = [cell for cell in cells if (readings(cell) if named else is_date(cell))]
         if not found and column == 0:
-            found = [cell for cell in cells if {"yyyy", "yyyy.mm"} & set(readings(cell))]
+            found = [cell for cell in cells if YEAR_SPELLINGS & set(readings(cell))]
         if found and not named and not any(map(is_spelt_date, found)) and not _steps_like_dates(grid, column):
             found = []
         ranked.append((len(found), named, any(map(is_spelt_date, found)), -column))
@@ -211,8 +216,7 @@ def _headings(
             notes.append(corner)
         else:
             notes.append(" ".join(filter(None, grid.texts(index))))
-    width = max(width, len(stack[0]) if stack else 0)
-    return [[cell for row in stack if (cell := cell_at(row, at))] for at in range(width)], notes[::-1], strays, moved
+    return stack, notes[::-1], strays, moved
 
 
 def _is_prose(grid: Grid, index: int, columns: int, below: list[list[str]]) -> bool:

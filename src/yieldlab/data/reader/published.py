@@ -6,7 +6,7 @@ import numpy as np
 
 from yieldlab.arrays import Array
 from yieldlab.data.reader.columns import tables
-from yieldlab.data.reader.dates import parse_dates
+from yieldlab.data.reader.date_columns import parse_periods
 from yieldlab.errors import InputError
 
 # Of the 10-year premium: in the New York Fed's workbook and in its chart's data, at FRED, and in a table of one's own.
@@ -18,7 +18,7 @@ def read_premium(path: Path) -> tuple[Array, Array]:
     for table in tables(path, lambda headings: bool(set(HEADINGS) & set(headings))):
         first, values = table.headings[0], table.numbers(next(name for name in HEADINGS if name in table.headings))
         if np.isfinite(values).any():
-            dates = parse_dates(table.cells(first), None, table.refusing(first))[0]
+            dates = parse_periods(table.cells(first), table.refusing(first))[1]
             order = np.argsort(dates, kind="stable")
             order = order[np.isfinite(values[order])]
             return dates[order], values[order] / 100

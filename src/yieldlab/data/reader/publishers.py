@@ -19,8 +19,10 @@ class Known:
     curve: str = ""
     # Read only when asked for by `curve`, or when the file holds nothing else.
     secondary: bool = False
-    # Never read: forward rates, parameters, real yields, flags.
+    # Not read as nominal yields: forward rates, parameters, flags.
     ignored: bool = False
+    # The yields of indexed bonds, which are read only when asked for, or when the file holds nothing else.
+    real: bool = False
     restricted: bool = False
     remark: str = ""
     # CRSP's bid and ask yields are a day's rate in these series, and a month's in others.
@@ -53,6 +55,10 @@ def _count_and_unit(match: re.Match[str]) -> float:
     return float(match["n"].replace("_", ".")) / {"W": 52, "M": 12}.get(match["unit"] or "", 1)
 
 
+def _deposit(match: re.Match[str]) -> float:
+    return _count_and_unit(match) if match["n"] else float(match["months"]) / 12
+
+
 def _gilts(match: re.Match[str]) -> float:
     return {"S": 5.0, "M": 10.0, "L": 20.0}[match[1]]
 
@@ -63,8 +69,10 @@ _RBA = "Reserve Bank of Australia"
 _FED, _ECB, _BUBA = "Federal Reserve Board", "European Central Bank", "Bundesbank"
 _TENOR = r"(?P<n>\d\d?)(?:(?P<unit>[WMY])R?)?"
 _ECB_TERM = r"(?=\d)(?:(?P<y>\d+)Y)?(?:(?P<m>\d+)M)?"
+_DEPOSIT_TERM = r"(?:(?P<n>\d)(?P<unit>[WMY])|(?P<months>1[012])M?)(?:\(\w+\))?"
 _AVERAGES = "the values are averages over each period"
 _ISSUES = "each is the yield of one coupon issue near that term"
+_COMPOUNDING = "the file does not say how they compound, and they were taken as continuous (else give quote)"
 NOMINAL = "maturities are nominal, and each bill's own differs by some days"
 
 # Matched against a whole heading or key, in capitals, and against a code at its end. The first wins.
@@ -103,35 +111,48 @@ CODES = (
     Known(r"ICERATES\d+USD(\d+)Y", "FRED", _PAR, years=_years, curve="swaps"),
     Known(r"(?:USD|EUR|CHF|JPY)(?P<n>\d\d?)(?P<unit>[WM])[A-Z]?D156N", "FRED", "money_market", years=_count_and_unit, curve="libor"),
     Known(r"(?:[DWM]ED|W?CD)(\d)M?", "FRED", "money_market", years=_months, curve="deposits"),
+    Known(r"IRLTLT01US[MQA]156N", "OECD", _PAR, years=10.0, remark=_AVERAGES),
+    Known(r"IRLTLT01(?:AU|CA|GB|JP|NZ)[MQA]156N", "OECD", _YTM, years=10.0, remark=_AVERAGES),
     Known(r"IRLTLT01[A-Z]{2}[MQA]156N", "OECD", "ytm_annual", years=10.0, remark=_AVERAGES),
     Known(r"THREEFF(\d\d?)", "FRED", _FORWARD, years=_years, curve="forward", ignored=True),
     Known(r"THREEFY(\d\d?)", "FRED", _ZERO, years=_years, curve="zero"),
     Known(r"DFF|FEDFUNDS|EFFR|SOFR|OBFR|TGCR|BGCR|RIFSPFF_N\.\w+", "FRED", "money_market", years=0.0, curve="overnight", secondary=True),
     Known(r"IR3T[A-Z]{2}01(?:CA|GB|AU|NZ)[MQA]156N", "OECD", "bond_equivalent", years=0.25, remark=_AVERAGES),
     Known(r"IR3T[A-Z]{2}01[A-Z]{2}[MQA]156N", "OECD", "money_market", years=0.25, remark=_AVERAGES),
-    Known(r"D?FII\d+|T\d+Y(\w+)|THREEF[FY]\w+|(DGS|GS|DTB)\w+_(CHG|CH1|PCH|PC1|PCA|CCH|CCA|LOG|NBD\d*)", "", ignored=True),
+    Known(r"[DW]?FII(\d\d?)", "FRED", _PAR, years=_years, curve="real", real=True),
+    Known(r"T\d+Y(\w+)|THREEF[FY]\w+|(DGS|GS|DTB)\w+_(CHG|CH1|PCH|PC1|PCA|CCH|CCA|LOG|NBD\d*)", "", ignored=True),
     # The Federal Reserve Board: H.15, and Gurkaynak, Sack and Wright.
     Known(r"RIFLGFCM(\d\d)_N\.\w+", _FED, _PAR, years=_months, curve="par"),
     Known(r"RIFLGFCY(\d\d)_N\.\w+", _FED, _PAR, years=_years, curve="par"),
+    Known(r"RIFLGFCY(\d\d)_XII_N\.\w+", _FED, _PAR, years=_years, curve="real", real=True),
     Known(r"RIFSGFSW(\d\d)_N\.\w+", _FED, _BILL, years=_weeks, curve="bills"),
     Known(r"RIFSGFSM(\d\d)_N\.\w+", _FED, _BILL, years=_months, curve="bills"),
     Known(r"RIFSGFSY(\d\d)_N\.\w+", _FED, _BILL, years=_years, curve="bills"),
     Known(r"SVENY(\d\d)", _FED, _ZERO, years=_years, curve="zero"),
     Known(r"SVENPY(\d\d)", _FED, _PAR, years=_years, curve="par", secondary=True),
     Known(r"SVENF(\d\d)", _FED, _FORWARD, years=_years, curve="forward", ignored=True),
+    Known(r"TIPSY(\d\d)", _FED, _ZERO, years=_years, curve="real zero", real=True),
+    Known(r"TIPSPY(\d\d)", _FED, _PAR, years=_years, curve="real par", secondary=True, real=True),
     Known(r"SVEN1?F\d\d|BETA\d|TAU[12]|RI[FL][A-Z0-9_]+_N\.\w+", "", ignored=True),
     Known(r"(\d+) WEEKS BANK DISCOUNT", "US Treasury", _BILL, years=_weeks, curve="discount"),
     Known(r"(\d+) WEEKS COUPON EQUIVALENT", "US Treasury", "bond_equivalent", years=_weeks, curve="coupon", secondary=True),
     Known(r"(?:D:)?BC_(?P<n>\d+(?:_\d+)?)(?P<unit>[WMY])(?:EEK|ONTH|EAR)", "US Treasury", _PAR, years=_count_and_unit),
-    Known(r"BC_30YEARDISPLAY|TC_\d+YEAR|ACM(TP|RNY)\d\d|TIPS(Y|PY|1?F)\d\d|BKEVEN\w+", "", ignored=True),
+    Known(r"(?:D:)?TC_(\d+)YEAR", "US Treasury", _PAR, years=_years, curve="real", real=True),
+    Known(r"BC_30YEARDISPLAY|ACM(TP|RNY)\d\d|TIPS\d?F\d\d?|BKEVEN\w+", "", ignored=True),
     Known(r"ACMY(\d\d)", "New York Fed", _ZERO, years=_years),
     # Other central banks.
     Known(rf"(?:YC\.\S*\.(?P<set>G_N_[AC])\.\S*\.)?SR_{_ECB_TERM}", _ECB, _ZERO, years=_years_and_months, curve=r"spot \g<set>"),
     Known(rf"(?:YC\.\S*\.(?P<set>G_N_[AC])\.\S*\.)?PY_{_ECB_TERM}", _ECB, "par_continuous", years=_years_and_months, curve=r"par \g<set>", secondary=True),
     Known(rf"(?:YC\.\S*\.(?P<set>G_N_[AC])\.\S*\.)?IF_{_ECB_TERM}", _ECB, _FORWARD, years=_years_and_months, curve=r"forward \g<set>", ignored=True),
+    Known(r"YC\.\S*\.(?P<set>G_N_[AC])\.\S*\.(?:BETA|TAU)\d", _ECB, _ZERO, curve=r"\g<set>", ignored=True),
     Known(r"YC\.\S+|IF_\d\w+", "", ignored=True),
     Known(r"(?:BBSIS\.)?\w\.I\.ZST\.\S*\.R(\d\d)(\w)X\.\S*", _BUBA, "zero_annual", years=_bundesbank, curve="zero"),
     Known(r"(?:BBSIS\.)?\w\.I\.ZAR\.\S*\.R(\d\d)(\w)X\.\S*", _BUBA, "par_annual", years=_bundesbank, curve="par", secondary=True),
+    # The Bundesbank's older keys leave the maturity to the title.
+    Known(r"(?:BBK01\.)?(?:WZ98|WT32)\d\d", _BUBA, "zero_annual"),
+    Known(r".*(?:DERIVED FROM THE TERM STRUCTURE.*FEDERAL SECURITIES|AUS DER ZINSSTRUKTUR ABGELEITETE).*", _BUBA, "par_annual", secondary=True),
+    Known(r".*(?:TERM STRUCTURE.*FEDERAL SECURITIES|ZINSSTRUKTUR.*BUNDESWERTPAPIERE).*", _BUBA, "zero_annual"),
+    Known(r"IU[DMQA]A?([SML])RZC", "Bank of England", _ZERO, years=_gilts, curve="real", real=True),
     Known(r"IU[DMQA]A?([SML])NZC", "Bank of England", _ZERO, years=_gilts, curve="zero"),
     Known(r"IU[DMQA]A?([SML])NPY", "Bank of England", _PAR, years=_gilts, curve="par", secondary=True),
     Known(r"ZC(\d{3,4})YR", "Bank of Canada", _ZERO, "decimal", lambda m: int(m[1]) / 100),
@@ -152,8 +173,14 @@ CODES = (
     Known(r"USGG(\d+)M(?: INDEX)?", "Bloomberg", _YTM, years=_months, restricted=True),
     Known(r"USGG(\d+)YR?(?: INDEX)?", "Bloomberg", _YTM, years=_years, restricted=True),
     Known(r"GDBR(\d+)(?: INDEX)?", "Bloomberg", "ytm_annual", years=_years, restricted=True),
+    # Bloomberg's curves: a letter, three digits that number the curve, and then the term.
+    Known(r"(?P<c>C\d{3})(?P<n>\d\d?)(?P<unit>[MY])(?: INDEX)?", "Bloomberg", _YTM, years=_count_and_unit, curve=r"\g<c>", restricted=True),
+    Known(r"(?P<c>[FI]\d{3})(?P<n>\d\d?)(?P<unit>[MY])(?: INDEX)?", "Bloomberg", _ZERO, years=_count_and_unit, curve=r"\g<c>", restricted=True, remark=_COMPOUNDING),
     Known(r"US(\d+)MT=RR", "LSEG", _YTM, years=_months, restricted=True),
     Known(r"US(\d+)YT=RR", "LSEG", _YTM, years=_years, restricted=True),
+    # Datastream's codes have seven characters, so those of 10 to 12 months lose their M.
+    Known(rf"BBGBP{_DEPOSIT_TERM}", "Datastream", "bond_equivalent", years=_deposit, curve="BBGBP", restricted=True),
+    Known(rf"(?P<c>BB(?:USD|EUR|JPY|CHF|CAD|AUD|NZD|DKK|SEK|DEM|FRF)){_DEPOSIT_TERM}", "Datastream", "money_market", years=_deposit, curve=r"\g<c>", restricted=True),
     Known(r"FRTBS(\d)M(?:\(\w+\))?", "Datastream", _BILL, years=_months, restricted=True),
     Known(r"FRTCM(\d)M(?:\(\w+\))?", "Datastream", _PAR, years=_months, restricted=True),
     Known(r"FRTCM(\d\d?)Y?(?:\(\w+\))?", "Datastream", _PAR, years=_years, restricted=True),
@@ -196,3 +223,9 @@ def by_code(heading: str) -> tuple[Known, float | None, str] | None:
 
 def by_layout(text: str) -> Known | None:
     return next((known for known in LAYOUTS if re.search(known.pattern, text.lower())), None)
+
+
+def codes_a_maturity(heading: str) -> bool:
+    """Say whether the heading is a publisher's code for one maturity."""
+    found = by_code(heading)
+    return found is not None and found[1] is not None

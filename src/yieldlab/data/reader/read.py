@@ -6,13 +6,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from yieldlab.data.maturities import listed, to_years_list
+from yieldlab.data.maturities import to_years_list
 from yieldlab.data.panel import Maturities, YieldPanel
 from yieldlab.data.reader.frames import frame_grid
-from yieldlab.data.reader.grid import NoTable, Parts
 from yieldlab.data.reader.interpret import interpret
 from yieldlab.data.reader.join import join_curves
 from yieldlab.data.reader.options import Options
+from yieldlab.data.reader.parts import read_parts
 from yieldlab.data.reader.sources import open_file
 from yieldlab.errors import InputError
 from yieldlab.files import PathLike
@@ -52,6 +52,7 @@ def read_yields(
         maturity_unit: months, years, weeks, days or business_days, for headings that are bare numbers.
         curve: Which of several curves to read, by its name or by words in its headings.
         sheet: A workbook's sheet, an archive's member or an object of R or Matlab, by name or by number from 1.
+            Sheets of one name in an archive's workbooks are joined, as are several names with commas between them.
         maturities: Those to keep. Where no heading names a maturity, they name the columns in their order.
             Nelson-Siegel and Svensson parameters give any maturities.
         start: As in `YieldPanel.select`, like the next three.
@@ -92,40 +93,10 @@ def read_one(source: Any, options: Options, maturities: list[float] | None) -> Y
     """All that one file or frame holds of one curve."""
     if _is_path(source):
         path = Path(source).expanduser()
-        return _read_parts(open_file(path), path.name, options, maturities)
+        return read_parts(open_file(path), path.name, options.sheet, lambda grid: interpret(grid, options, maturities))
     import pandas as pd
 
     if not isinstance(source, pd.DataFrame | pd.Series):
         raise InputError(f"Cannot read yields from a {type(source).__name__}. Give a path or a pandas DataFrame.")
     panel = interpret(frame_grid(source, "The DataFrame"), options, maturities)
     return replace(panel, restricted=panel.restricted or bool(source.attrs.get("restricted")))
-
-
-def _read_parts(parts: Parts, name: str, options: Options, maturities: list[float] | None) -> YieldPanel:
-    titles = list(parts)
-    if options.sheet is not None and titles != [""]:
-        wanted = str(options.sheet).strip().lower()
-        matches = [title for title in titles if wanted in (title.strip().lower(), Path(title).name.lower())]
-        matches = matches or [title for at, title in enumerate(titles, 1) if str(at) == wanted]
-        if not matches:
-            raise InputError(f"{name} has no sheet {options.sheet!r}. Choose from: {listed(list(map(repr, titles)))}.")
-        titles = matches[:1]
-    results: dict[str, YieldPanel | InputError] = {}
-    for title in titles:
-        try:
-            results[title] = interpret(parts[title](), options, maturities)
-        except InputError as error:
-            results[title] = error
-    tables = {title: result for title, result in results.items() if not isinstance(result, NoTable)}
-    if len(tables) > 1:
-        # A sheet of notes may hold a date or two beside a number.
-        tables = {title: r for title, r in tables.items() if isinstance(r, InputError) or len(r.dates) > 2} or tables
-    if len(tables) > 1:
-        choices = listed(list(map(repr, tables)))
-        raise InputError(f"{name} has several tables: {choices}. Choose one with sheet= (--sheet).")
-    if not tables and len(results) > 1:
-        raise InputError("\n".join([f"{name} has no table of yields.", *map(str, list(results.values())[:5])]))
-    result = next(iter((tables or results).values()))
-    if isinstance(result, InputError):
-        raise InputError(str(result)) from None
-    return result

@@ -10,10 +10,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from yieldlab.arrays import Array
-from yieldlab.data import sampling
 from yieldlab.data.maturities import listed, to_years
 from yieldlab.data.quotes import to_zero
 from yieldlab.data.reader.columns import Columns, tables
+from yieldlab.data.reader.date_columns import parse_periods
+from yieldlab.data.reader.dates import readings
 from yieldlab.data.sampling import DAY, MONTH
 from yieldlab.data.surveys import Surveys
 from yieldlab.errors import Doubt, InputError, unknown
@@ -159,11 +160,12 @@ def _plain(table: Columns) -> Iterator[_Forecast]:
     if lacking := [name for name in _PLAIN if name not in table.headings]:
         raise InputError(f"{table.name} has no column {listed(lacking)}. A table of surveys needs {', '.join(_PLAIN)}.")
     rates = _rates(table, "percent")
-    for row in np.flatnonzero(np.isfinite(rates)).tolist():
+    rows = np.flatnonzero(np.isfinite(rates)).tolist()
+    if not rows:
+        return
+    for row, known, start, end in zip(rows, *_days(table, rows), strict=True):
         name = table.parsed("series", row, _series_name)
-        # A month or a year stands for the whole of it, so a forecast counts as known only at its end.
-        known, end = (table.parsed(heading, row, _days)[1] for heading in ("known", "end"))
-        start, maturity = table.parsed("start", row, _days)[0], table.parsed("maturity", row, _maturity)
+        maturity = table.parsed("maturity", row, _maturity)
         if end < max(start, known):
             raise table.error("end", row, "comes before the start, or before the forecast was known. Correct it.")
         if end - known > np.timedelta64(50 * 366, "D"):
@@ -179,14 +181,24 @@ def _series_name(cell: str) -> str:
     return cell
 
 
-def _days(cell: str) -> tuple[np.datetime64, np.datetime64]:
-    if match := re.fullmatch(r"(\d{4})[-: ]?[Qq]([1-4])", cell):
-        year, quarter = map(int, match.groups())
-        return _month(year, 3 * quarter - 3), _month(year, 3 * quarter) - DAY
-    try:
-        return sampling.span(cell, "date")
-    except InputError:
-        raise InputError("Write a date as 2020-02-14, 2020-02, 2020Q1 or 2020.") from None
+def _days(table: Columns, rows: list[int]) -> tuple[Array, Array, Array]:
+    """Return the day on which each forecast was known, and the first and last day of its span.
+
+    The three columns are read as one, since any of them may settle the order of day and month. A month or a year
+    stands for the whole of it, so a forecast counts as known only at its end.
+    """
+    places = [(heading, row) for heading in ("known", "start", "end") for row in rows]
+    for heading, row in places:
+        if not readings(table.cell(heading, row)):
+            raise table.error(heading, row, "cannot be read. Write a date as 2020-02-14, 2020-02, 2020Q1 or 2020.")
+
+    def refuse(at: int, text: str) -> InputError:
+        heading, row = places[at]
+        return table.refusing(heading)(row, text)
+
+    firsts, lasts = parse_periods([table.cell(*place) for place in places], refuse, years_ahead=30)
+    known, _, ends = np.split(lasts, 3)
+    return known, np.split(firsts, 3)[1], ends
 
 
 def _maturity(cell: str) -> float:

@@ -9,7 +9,8 @@ import numpy as np
 
 from yieldlab.arrays import Array
 from yieldlab.data.doubts import Case, local
-from yieldlab.data.reader.dates import parse_dates, readings
+from yieldlab.data.reader.date_columns import parse_dates
+from yieldlab.data.reader.dates import readings
 from yieldlab.data.reader.grid import Cell, Grid, cell_at, check_size, shown
 from yieldlab.data.reader.layout import Table, check_other_rows
 from yieldlab.data.reader.numbers import is_number, number
@@ -28,6 +29,11 @@ class Values:
     percent_signs: set[int] = field(default_factory=set)
     notes: list[str] = field(default_factory=list)
     warnings: list[Doubt] = field(default_factory=list)
+
+    @property
+    def maturities(self) -> Array:
+        """Each series' maturity in years."""
+        return np.array([series.years for series in self.series], float)
 
     def place(self, date: int, column: int) -> str:
         return f"{self.grid.name}, {self.grid.place(int(self.origin[date, column]), self.series[column].column)}"
@@ -181,9 +187,12 @@ def _fill(values: Values, at: Array, positions: list[int], rows: Array, numbers:
         if (clash := (old != new) & ~np.isnan(old + new)).any():
             which = int(clash.argmax())
             other = values.grid.place(int(rows[again]), values.series[positions[which]].column)
+            remedy = "Delete the wrong one"
+            if 2 * len(first) <= len(at) > 3:
+                remedy = "Most dates repeat. Head the column that tells their lines apart 'maturity' or 'curve'"
             raise InputError(
                 f"{values.place(date, positions[which])} and {other}: duplicate date {values.dates[date]} with "
-                f"different values, {old[which]:.10g} and {new[which]:.10g}. Delete the wrong one."
+                f"different values, {old[which]:.10g} and {new[which]:.10g}. {remedy}."
             )
         values.origin[date, positions] = np.where(np.isnan(old), rows[again], values.origin[date, positions])
         values.numbers[date, positions] = np.where(np.isnan(old), new, old)
