@@ -84,6 +84,7 @@ nav:
       - library.md
       - reference.md
       - cli.md
+      - platforms.md
       - limits.md
       - performance.md
       - extending.md

@@ -548,8 +548,7 @@ def fit(
             'emm' and 'gmm'.
         start: Values by name, such as another fit's `params`, for one local climb in place of the search.
         fixed: Values by name to hold fixed.
-        jobs: How many cores to use, or -1 for all. The results are the same for any number. Only Linux uses more
-            than one.
+        jobs: How many cores to use, or -1 for all. The results are the same for any number.
         **options: The estimator's and the model's own. The Kalman filters take these, defaults first:
 
             - noise: 'maturity' estimates a standard deviation for each yield; 'common' one for all.
