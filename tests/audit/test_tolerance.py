@@ -27,6 +27,8 @@ def cells(parameter, mc_se=None, model="cir", **values):
         # Of 500 replications, two may change sides, even where the bootstrap sees no error.
         (cells("kappa", 0.0, coverage95=1.0), cells("kappa", 0.0, coverage95=0.996), True),
         (cells("kappa", 0.0, coverage95=1.0), cells("kappa", 0.0, coverage95=0.994), False),
+        (cells("lm", 0.0, mean_df=5.0), cells("lm", 0.002, mean_df=4.998), True),
+        (cells("lm", 0.0, mean_df=5.0), cells("lm", 0.004, mean_df=4.99), False),
         (cells("failed", n=0), cells("failed", n=2), True),
         (cells("failed", n=0), cells("failed", n=3), False),
         (cells("replications", n=500), cells("replications", n=499), False),

@@ -15,7 +15,7 @@ OF_STANDARD_ERROR = 0.02
 FLIPS = 2  # replications that may change sides in a count or a share
 _RELATIVE, _RELATIVE_FOR_ERRORS, _ARITHMETIC, _LOGLIK, _ZERO = 0.01, 0.05, 1e-8, 0.01, 1e-9
 _CRITERIA = ("loglik", "aic", "bic")
-_SHARES = ("coverage", "reject", "share")
+_SHARES = ("coverage", "reject", "share", "mean_df")  # means of whole numbers that rounding can move by one
 
 
 def _within(old: float, new: float, absolute: float = 0.0, relative: float = _ARITHMETIC) -> bool:

@@ -226,10 +226,13 @@ def run_scripts_in_workers() -> None:
     atexit.register(pool.close)
 
     def ours(script: Any, name: str, *arguments: Any, **keywords: Any) -> None:
-        if _can_share(script):
-            pool.run(name, str(script.resources.get("tmpdir") or ""))
-        else:
+        if not _can_share(script):
             theirs(script, name, *arguments, **keywords)
+            return
+        try:
+            pool.run(name, str(script.resources.get("tmpdir") or ""))
+        except workers.JobFailed as failure:
+            raise failure.with_traceback(None) from None  # Snakemake would list our frames, which tell a user nothing
 
     PythonScript.execute_script = ours
 
