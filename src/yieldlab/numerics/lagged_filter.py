@@ -6,6 +6,9 @@ those factors in a further place, until it is seen again. That is exact, and far
 
 A soft floor is linearised at the forecast, and then again at each update. Iterated to its fixed point, the
 derivatives come from the implicit function theorem: spare lanes *probe* how the update moves with the point.
+
+This file holds the loop over dates, which follows "The filters" in docs/equations.md. Its steps are in `filter_steps`,
+which also explains the names, in `differencing` and in `linearisation_point`.
 """
 
 from typing import Any, NamedTuple
@@ -14,17 +17,31 @@ import numpy as np
 
 from yieldlab.arrays import Array
 from yieldlab.numerics.compile import kernel, subroutine
+from yieldlab.numerics.differencing import difference, keep_lines, look_up
 from yieldlab.numerics.filter_steps import Sized, inform_mean, inform_variance, park, predict, remember, update, weigh
-from yieldlab.numerics.kalman import Observations
+from yieldlab.numerics.kalman import Observations, in_use
 from yieldlab.numerics.lag_plan import PARK, Plan
 from yieldlab.numerics.lanes import WIDTH, add_products, load, splat, store, zeros
+from yieldlab.numerics.linearisation_point import (
+    CHAIN,
+    FINAL,
+    MOST_ITERATIONS,
+    PROBE,
+    SETTLE,
+    SETTLED,
+    differentiate_fixed_point,
+    move_to,
+    relax,
+    start_probes,
+)
 from yieldlab.numerics.soft_floor import linearise
 from yieldlab.numerics.statespace import System, with_shifts
 
 # How much a pass records, each with those before it.
 NOTHING, DATES, INFORMATION, WHOLE_STATE = range(4)
-_SETTLE, _PROBE, _CHAIN, _FINAL = range(4)
-_SETTLED, _MOST_ITERATIONS = 1e-11, 200
+# The variance is steady once it has stood still for this many dates running.
+_STEADY_DATES = 4
+_BUFFERED_ROWS = 64
 
 
 class Floor(NamedTuple):
@@ -56,81 +73,13 @@ def run_lagged(
     system: System, data: Observations, floor: Array, lagged: bool, layout: Plan, soft: Floor, record: int = NOTHING
 ) -> LaggedPass:
     """If `lagged`, ρ is the system's last value. The log-likelihood is −inf where a variance is not positive."""
-    K, parameters = system.factors, system.parameters
+    K = system.factors
+    parameters = system.parameters
     if parameters and not soft.iterations:
         system = with_shifts(system, [[]] * K)
-    sizes = (0,) * K, (0,) * (2 * K if lagged else K)
-    return LaggedPass(*_run(*sizes, system.values, system.slopes, parameters, *data, floor, *layout, *soft, record))
-
-
-@subroutine
-def _look_up(s: Array, ds: Array, first: int, count: int, blocks: int, rows: Array, line: Array, dline: Array) -> None:
-    """Each column's intercept and loadings, from a table of `count` rows."""
-    N, L = line.shape
-    for n in range(N):
-        for i in range(L):
-            at = first + rows[n] if i == 0 else first + count + rows[n] * (L - 1) + i - 1
-            line[n, i] = s[at]
-            for b in range(blocks):
-                store(dline, (b * N + n) * L + i, load(ds, b * len(s) + at))
-
-
-@subroutine
-def _difference(
-    bs: Sized,
-    blocks: int,
-    renew: bool,
-    s: Array,
-    ds: Array,
-    y: Array,
-    lags: Array,
-    parked: Array,
-    places: Array | None,
-    line: Array,
-    dline: Array,
-    old: Array,
-    dold: Array,
-    last: Array,
-    z: Array,
-    dz: Array,
-) -> None:
-    """The differenced observations `z`, from this date's lines and each column's `old` line and `last` value.
-
-    Unless they are to be renewed, only the intercepts change.
-    """
-    N, L = line.shape
-    K, W, size = L - 1, z.shape[1] - 2, len(s)
-    lagged = len(bs) > K
-    NOISE = size - N - (1 if lagged else 0)
-    for n in range(N):
-        if np.isnan(y[n]):
-            continue
-        r, slope, lag, rho = 0.0, 0.0, lags[n], s[size - 1]
-        if lag == 1.0:
-            r, slope = rho, 1.0
-        elif lag > 0.0 and (rho > 0.0 or lag % 1.0 == 0.0):
-            r, slope = rho**lag, lag * rho ** (lag - 1.0)
-        z[n, W] = line[n, 0] + r * (last[n] - old[n, 0])
-        for b in range(blocks):
-            own, at, dr = (b * N + n) * L, (b * N + n) * (W + 2), load(ds, b * size + size - 1) * slope
-            store(dz, at + W, load(dline, own) + dr * (last[n] - old[n, 0]) - r * load(dold, own))
-            if not renew:
-                continue
-            store(dz, at + W + 1, load(ds, b * size + NOISE + n) * (1.0 - r * r) - dr * (2.0 * r * s[NOISE + n]))
-            for i in range(K):
-                store(dz, at + i, load(dline, own + 1 + i))
-                if lagged:
-                    d = dr * old[n, 1 + i] + r * load(dold, own + 1 + i)
-                    store(dz, at + K + i, d * (0.0 if parked[n] else -1.0))
-            if places is not None and places[n] >= 0:
-                store(dz, at + places[n], dr * (-1.0 if parked[n] else 0.0))
-        z[n, W + 1] = s[NOISE + n] * (1.0 - r * r)
-        for i in range(K):
-            z[n, i] = line[n, 1 + i]
-            if lagged:
-                z[n, K + i] = 0.0 if parked[n] else -r * old[n, 1 + i]
-        if places is not None and places[n] >= 0:
-            z[n, places[n]] = -r if parked[n] else 0.0
+    ks = (0,) * K
+    bs = (0,) * (2 * K if lagged else K)
+    return LaggedPass(*_run(ks, bs, system.values, system.slopes, parameters, *data, floor, *layout, *soft, record))
 
 
 @subroutine
@@ -140,50 +89,66 @@ def _copy(source: Array, target: Array) -> None:
 
 
 @subroutine
-def _move_to(S: Array, dS: Array, blocks: int, point: Array, dpoint: Array) -> None:
-    K = len(point)
+def _start(K: int, blocks: int, s: Array, ds: Array, S: Array, P: Array, dS: Array, dP: Array) -> None:
+    """Give the factors the mean and the variance of the first date."""
+    W = len(S)
     for i in range(K):
-        point[i] = S[i]
+        S[i] = s[i]
         for b in range(blocks):
-            store(dpoint, b * K + i, load(dS, b * len(S) + i))
-
-
-@kernel
-def _implicit(parameters: int, blocks: int, K: int, dpoint: Array) -> None:
-    """Solve (I − M) dp = dx, for the update's derivatives dx, and M, those in the point, from the spare lanes."""
-    a = np.empty((K, K))
-    for i in range(K):
+            store(dS, b * W + i, load(ds, b * len(s) + i))
         for j in range(K):
-            at = ((parameters + j) // WIDTH * K + i) * WIDTH + (parameters + j) % WIDTH
-            a[i, j], dpoint[at] = (1.0 if i == j else 0.0) - dpoint[at], 0.0
-    for k in range(K):
-        for i in range(K):
-            factor = 0.0 if i == k else a[i, k] / a[k, k]
-            for j in range(K):
-                a[i, j] -= factor * a[k, j]
+            P[i, j] = s[K + i * K + j]
             for b in range(blocks):
-                store(dpoint, b * K + i, load(dpoint, b * K + i) - factor * load(dpoint, b * K + k))
-    for i in range(K):
-        for b in range(blocks):
-            store(dpoint, b * K + i, load(dpoint, b * K + i) * (1.0 / a[i, i]))
+                store(dP, (b * W + i) * W + j, load(ds, b * len(s) + K + i * K + j))
 
 
 @subroutine
-def _relax(S: Array, point: Array, previous: Array, pace: float, first: bool) -> tuple[float, float]:
-    """Move the point towards the update, at Aitken's pace, which damps overshooting. Returns the gap and the pace."""
-    gap = along = size = 0.0
-    for i in range(len(point)):
-        change = S[i] - point[i] - previous[i]
-        gap, along, size = max(gap, abs(S[i] - point[i])), along + previous[i] * change, size + change * change
-    pace = 1.0 if first or not along < 0.0 else min(max(-pace * along / size, 0.02), 2.0)
-    for i in range(len(point)):
-        previous[i] = S[i] - point[i]
-        point[i] += pace * previous[i]
-    return gap, pace
+def _stands_still(D: int, P: Array, before: Array) -> bool:
+    """Say whether the predicted variance P is as good as equal to that of the date `before`, and keep it there."""
+    still = True
+    for i in range(D):
+        for j in range(i + 1):
+            change = P[i, j] - before[i, j]
+            if not change * change <= 1e-26 * P[i, i] * P[j, j] + 1e-44:
+                still = False
+            before[i, j] = P[i, j]
+    return still
+
+
+@subroutine
+def _standardise(
+    D: int, moving: bool, y: Array, z: Array, S: Array, P: Array, spreads: Array, surprises: Array
+) -> None:
+    """Divide each forecast error by its standard deviation. Unless P is `moving`, those are the last `spreads`."""
+    W = len(S)
+    for n in range(len(y)):
+        error = y[n] - z[n, W]
+        variance = z[n, W + 1]
+        for i in range(D):
+            error -= z[n, i] * S[i]
+            for j in range(D if moving else 0):
+                variance += z[n, i] * P[i, j] * z[n, j]
+        if moving:
+            spreads[n] = np.sqrt(variance)
+        surprises[n] = error / spreads[n]
+
+
+@subroutine
+def _raise_to_floor(K: int, blocks: int, floor: Array, S: Array, dS: Array) -> int:
+    """Raise each factor below its floor, where it no longer depends on the parameters. Returns their number."""
+    raised = 0
+    for i in range(K):
+        if S[i] < floor[i]:
+            S[i] = floor[i]
+            raised += 1
+            for b in range(blocks):
+                store(dS, b * len(S) + i, splat(0.0))
+    return raised
 
 
 @subroutine
 def _record(K: int, S: Array, P: Array, row: Array) -> None:
+    """Write the factors' mean, and then their variance, in one row."""
     for i in range(K):
         row[i] = S[i]
         for j in range(K):
@@ -192,6 +157,7 @@ def _record(K: int, S: Array, P: Array, row: Array) -> None:
 
 @kernel
 def _square(lower: Array, parameters: int, blocks: int) -> Array:
+    """Make a symmetric matrix from the lower triangle that `add_products` leaves."""
     square = np.empty((parameters, parameters))
     for i in range(parameters):
         for j in range(i + 1):
@@ -222,62 +188,106 @@ def _run(
     held: Array,
     record: int,
 ) -> tuple[Any, ...]:
-    K, (T, N), W, size, J = len(ks), y.shape, len(bs), len(s), 0
+    """Filter every date, and return the fields of a `LaggedPass`."""
+    K = len(ks)
+    T, N = y.shape
+    size = len(s)
+    W = len(bs)  # the places in the state
+    J = 0  # the nodes of the soft floor
     if widths is not None:
         W = widths.max()
     if weights is not None:
         J = len(weights)
-    lagged, blocks, L = len(bs) > K, len(ds) // (size * WIDTH), K + 1
-    ROOT, SLOPE = 2 * K + 2 * K * K, 3 * K + 3 * K * K
+    lagged = len(bs) > K
+    blocks = len(ds) // (size * WIDTH)
+    L = K + 1
+    # Where the system keeps the term in √x, the variance's slopes in x, and the table of lines.
+    ROOT = 2 * K + 2 * K * K
+    SLOPE = 3 * K + 3 * K * K
     FIRST = SLOPE + K * K * K
+    lines = (size - FIRST - N - (1 if lagged else 0)) // L
 
     # The mean and the variance share their memory, so that an iteration can go back to the forecast in one copy.
-    state, dstate = np.zeros(W + W * W), zeros(blocks * (W + W * W))
-    S, P, dS, dP = state[:W], state[W:].reshape((W, W)), dstate[: blocks * W * WIDTH], dstate[blocks * W * WIDTH :]
-    forecast, dforecast, before = np.zeros(W + W * W), zeros(blocks * (W + W * W)), np.zeros((W, W))
-    line, old, dline, dold = np.zeros((N, L)), np.zeros((N, L)), zeros(blocks * N * L), zeros(blocks * N * L)
-    z, dz, last = np.zeros((N, W + 2)), zeros(blocks * N * (W + 2)), np.zeros(N)
-    gains, dgains = np.zeros((N + 1, W + 2)), zeros((blocks * N + 1) * (W + 2))
-    work, dwork = np.zeros((K, K + W + 2)), zeros(K * (K + W + 2))
-    point, dpoint, previous = np.zeros(K), zeros(blocks * K), np.zeros(K)
-    sums, dsums = np.zeros((J + 1, L + 1)), zeros(blocks * (J + 1) * L)
-    score, gradient, terms = zeros(blocks), zeros(blocks), zeros((64 + 2 * N) * blocks)
-    curvature, information = zeros(blocks * blocks * WIDTH), zeros(blocks * blocks * WIDTH)
+    state = np.zeros(W + W * W)
+    dstate = zeros(blocks * (W + W * W))
+    S = state[:W]
+    P = state[W:].reshape((W, W))
+    dS = dstate[: blocks * W * WIDTH]
+    dP = dstate[blocks * W * WIDTH :]
+    forecast = np.zeros(W + W * W)
+    dforecast = zeros(blocks * (W + W * W))
+    before = np.zeros((W, W))
+
+    # The observations, as in `differencing`, and the room in which the steps work.
+    line = np.zeros((N, L))
+    old = np.zeros((N, L))
+    dline = zeros(blocks * N * L)
+    dold = zeros(blocks * N * L)
+    z = np.zeros((N, W + 2))
+    dz = zeros(blocks * N * (W + 2))
+    last = np.zeros(N)
+    gains = np.zeros((N + 1, W + 2))
+    dgains = zeros((blocks * N + 1) * (W + 2))
+    work = np.zeros((K, K + W + 2))
+    dwork = zeros(K * (K + W + 2))
+
+    # The linearisation of a soft floor.
+    point = np.zeros(K)
+    dpoint = zeros(blocks * K)
+    previous = np.zeros(K)
+    sums = np.zeros((J + 1, L + 1))
+    dsums = zeros(blocks * (J + 1) * L)
+
+    # The sums over dates. The rows of the curvature's outer products wait in `terms` until there are enough.
+    score = zeros(blocks)
+    gradient = zeros(blocks)
+    terms = zeros((_BUFFERED_ROWS + 2 * N) * blocks)
+    curvature = zeros(blocks * blocks * WIDTH)
+    information = zeros(blocks * blocks * WIDTH)
+
+    # The records, which are empty unless they are asked for.
     kept = T if record else 0
-    filtered, predicted = np.zeros((kept, K + K * K)), np.zeros((kept, K + K * K))
-    scores, surprises = np.zeros((kept, parameters)), np.zeros((kept, N))
+    filtered = np.zeros((kept, K + K * K))
+    predicted = np.zeros((kept, K + K * K))
+    scores = np.zeros((kept, parameters))
+    surprises = np.zeros((kept, N))
     points = np.zeros((kept, K))
     whole = np.zeros((T if record == WHOLE_STATE else 0, W + 1, W))
-    most, spreads, count = N if record == INFORMATION else 0, np.zeros(N), 0
-    seen, factor, informative = np.zeros(most, np.int64), np.zeros((most, most)), zeros(most * (most + 3) // 2 * blocks)
+    most = N if record == INFORMATION else 0
+    spreads = np.zeros(N)
+    count = 0
+    seen = np.zeros(most, np.int64)
+    factor = np.zeros((most, most))
+    informative = zeros(most * (most + 3) // 2 * blocks)
     scratch = np.zeros(W), zeros(most * W), zeros(most * most)
 
-    nonlinear, constant = False, J == 0 and record != WHOLE_STATE
-    for i in range(K):
-        S[i] = s[i]
-        for b in range(blocks):
-            store(dS, b * W + i, load(ds, b * size + i))
-        for j in range(K):
-            P[i, j] = s[K + i * K + j]
-            for b in range(blocks):
-                store(dP, (b * W + i) * W + j, load(ds, b * size + K + i * K + j))
-    for i in range(ROOT, FIRST):
-        present = s[i] != 0.0
-        for p in range(parameters):
-            present |= ds[(p // WIDTH * size + i) * WIDTH + p % WIDTH] != 0.0
-        nonlinear |= present and i < ROOT + K
-        constant &= not (present and (i < ROOT + K or i >= SLOPE))
+    _start(K, blocks, s, ds, S, P, dS, dP)
+    nonlinear = in_use(s, ds, ROOT, ROOT + K, parameters)
+    # As in `kalman`, a variance that does not depend on the state stops changing, and is then no longer computed.
+    can_be_steady = J == 0 and record != WHOLE_STATE and not (nonlinear or in_use(s, ds, SLOPE, FIRST, parameters))
+    calm = 0  # for how many dates running P has stood still
+    moving = True
+    loglik = 0.0
+    used = 0  # rows of `terms`
+    floored = 0
+    unsettled = 0
 
-    loglik, used, calm, floored, unsettled, moving = 0.0, 0, 0, 0, 0, True
     for t in range(T):
-        # As in `kalman`, a variance that has stopped changing is no longer computed.
-        calm, D, today = calm if alike[t] else -1, W, y[t]
+        today = y[t]
+        D = W
         if widths is not None:
             D = widths[t]
-        # The first such date enters the curvature of the variances for all of them.
-        repeats, moving = 1 if moving or calm < 4 else 0, calm < 4
+
+        # Step 1. Decide whether the variance still moves. The first steady date enters the curvature of the
+        # variances for its whole run, and `repeats` is the number of dates that this one stands for there.
+        if not alike[t]:
+            calm = -1
+        repeats = 1 if moving or calm < _STEADY_DATES else 0
+        moving = calm < _STEADY_DATES
         while repeats and not moving and t + repeats < T and alike[t + repeats]:
             repeats += 1
+
+        # Step 2. Keep what the differences need of the last date, and then predict the factors.
         if lagged:
             remember(ks, D, blocks, moving, S, P, dS, dP)
         if places is not None:
@@ -286,31 +296,32 @@ def _run(
                     park(D, blocks, places[n], n, 1.0, old, dold, S, P, dS, dP)
         for _ in range(gaps[t]):
             predict(ks, D, blocks, moving, nonlinear, s, ds, S, P, dS, dP, work, dwork)
-        if constant and moving:
-            calm += 1
-            for i in range(D):
-                for j in range(i + 1):
-                    change = P[i, j] - before[i, j]
-                    if not change * change <= 1e-26 * P[i, i] * P[j, j] + 1e-44:
-                        calm = 0
-                    before[i, j] = P[i, j]
+        if can_be_steady and moving:
+            calm = calm + 1 if _stands_still(D, P, before) else 0
         if record:
             _record(K, S, P, predicted[t])
             if not moving:
                 _copy(predicted[t - 1, K:], predicted[t, K:])
 
-        phase, stage, pace, term = _FINAL, 0, 1.0, 0.0
+        # Step 3. Choose where to linearise first. Linear observations need one update, which is the final one.
+        phase = FINAL
+        stage = 0
+        pace = 1.0
+        term = 0.0
         if weights is not None:
-            _move_to(S, dS, blocks, point, dpoint)
+            move_to(S, dS, blocks, point, dpoint)
             if len(held):
                 _copy(held[t], point)
             elif iterations != 1:
-                phase = _CHAIN if iterations else _SETTLE
+                phase = CHAIN if iterations else SETTLE
                 _copy(state, forecast)
                 _copy(dstate, dforecast)
+
+        # Step 4. Update the forecast, and start again from it until the update is final.
         while True:
-            active = 0 if phase == _SETTLE else blocks
+            active = 0 if phase == SETTLE else blocks
             fresh = J > 0 or not alike[t] or not alike[t - 1]
+            # 4a. The lines d + Z x, and their differences.
             if weights is not None:
                 linearise(
                     s,
@@ -330,69 +341,60 @@ def _run(
                     dline,
                 )
             elif fresh:
-                _look_up(s, ds, FIRST, (size - FIRST - N - (1 if lagged else 0)) // L, active, rows[t], line, dline)
-            _difference(
-                bs, active, fresh, s, ds, today, lags[t], parked[t], places, line, dline, old, dold, last, z, dz
-            )
-            if record and phase == _FINAL:
-                for n in range(N):
-                    error, variance = today[n] - z[n, W], z[n, W + 1]
-                    for i in range(D):
-                        error -= z[n, i] * S[i]
-                        for j in range(D if moving else 0):
-                            variance += z[n, i] * P[i, j] * z[n, j]
-                    if moving:
-                        spreads[n] = np.sqrt(variance)
-                    surprises[t, n] = error / spreads[n]
+                look_up(s, ds, FIRST, lines, active, rows[t], line, dline)
+            difference(bs, active, fresh, s, ds, today, lags[t], parked[t], places, line, dline, old, dold, last, z, dz)
+            if record and phase == FINAL:
+                _standardise(D, moving, today, z, S, P, spreads, surprises[t])
                 if record == INFORMATION:
                     if moving:
                         count = inform_variance(D, blocks, today, z, dz, P, dP, seen, factor, informative, scratch)
                     inform_mean(D, blocks, z, dz, S, dS, seen[:count], factor, informative)
                     add_products(information, informative, informative, count * (count + 3) // 2, blocks, True)
+
+            # 4b. The update of the variance, and then that of the mean with the date's log-likelihood.
             if moving and not weigh(bs, D, active, today, places, z, dz, P, dP, gains, dgains):
                 term = -np.inf
                 break
             term, filled = update(D, active, today, z, dz, gains, dgains, S, dS, score, terms, used, repeats)
-            if weights is None:
+            if weights is None:  # a test of its own, so that the compiler leaves out the rest
                 used = filled
                 break
-            if phase == _FINAL:
+            if phase == FINAL:
                 used = filled
                 break
+
+            # 4c. The next point and phase.
             stage += 1
-            if phase == _SETTLE:
-                gap, pace = _relax(S, point, previous, pace, stage == 1)
-                if gap < _SETTLED:
-                    phase = _PROBE if blocks else _FINAL
-                    dpoint[:] = 0.0
-                    for i in range(K if blocks else 0):
-                        dpoint[((parameters + i) // WIDTH * K + i) * WIDTH + (parameters + i) % WIDTH] = 1.0
-                elif stage == _MOST_ITERATIONS or not gap < np.inf:
-                    phase, unsettled = _FINAL, unsettled + 1
-                    _move_to(forecast[:W], dS, blocks, point, dpoint)
+            if phase == SETTLE:
+                gap, pace = relax(S, point, previous, pace, stage == 1)
+                if gap < SETTLED:
+                    phase = PROBE if blocks else FINAL
+                    start_probes(parameters, blocks, K, dpoint)
+                elif stage == MOST_ITERATIONS or not gap < np.inf:
+                    # Give up, and linearise once at the forecast.
+                    phase = FINAL
+                    unsettled = unsettled + 1
+                    move_to(forecast[:W], dS, blocks, point, dpoint)
             else:
-                _move_to(S, dS, blocks, point, dpoint)
-                if phase == _PROBE:
-                    _implicit(parameters, blocks, K, dpoint)
-                if phase == _PROBE or stage == iterations - 1:
-                    phase = _FINAL
+                move_to(S, dS, blocks, point, dpoint)
+                if phase == PROBE:
+                    differentiate_fixed_point(parameters, blocks, K, dpoint)
+                if phase == PROBE or stage == iterations - 1:
+                    phase = FINAL
                 _copy(dforecast, dstate)
             _copy(forecast, state)
 
+        # Step 5. Add the date to the sums, apply the floor, and record the state.
         loglik += term
         if not loglik > -np.inf:
             loglik = -np.inf
             break
         for b in range(blocks):
             store(gradient, b, load(gradient, b) + load(score, b))
-        if used >= 64:
+        if used >= _BUFFERED_ROWS:
             add_products(curvature, terms, terms, used, blocks, True)
             used = 0
-        for i in range(K):
-            if S[i] < floor[i]:
-                S[i], floored = floor[i], floored + 1
-                for b in range(blocks):
-                    store(dS, b * W + i, splat(0.0))
+        floored += _raise_to_floor(K, blocks, floor, S, dS)
         if record:
             _record(K, S, P, filtered[t])
             _copy(score[:parameters], scores[t])
@@ -400,29 +402,26 @@ def _run(
         for i in range(W if record == WHOLE_STATE else 0):
             whole[t, W, i] = S[i]
             _copy(P[i], whole[t, i])
-        for n in range(N if lagged else 0):
-            if np.isnan(today[n]):
-                continue
-            last[n] = today[n]
-            if places is not None and parked[t, n]:
-                park(D, blocks, places[n], n, 0.0, old, dold, S, P, dS, dP)
-            for i in range(L if fresh else 0):
-                old[n, i] = line[n, i]
-                for b in range(blocks):
-                    store(dold, (b * N + n) * L + i, load(dline, (b * N + n) * L + i))
+
+        # Step 6. Empty the place of each parked column that was seen again, and keep the lines for the next date.
+        if places is not None:
+            for n in range(N):
+                if parked[t, n] and not np.isnan(today[n]):
+                    park(D, blocks, places[n], n, 0.0, old, dold, S, P, dS, dP)
+        if lagged:
+            keep_lines(blocks, fresh, today, line, dline, old, dold, last)
 
     add_products(curvature, terms, terms, used, blocks, True)
-    squares = _square(curvature, parameters, blocks), _square(information, parameters, blocks)
     return (
         loglik,
         gradient[:parameters],
-        squares[0],
+        _square(curvature, parameters, blocks),
         floored,
         scores,
         filtered,
         predicted,
         surprises,
-        squares[1],
+        _square(information, parameters, blocks),
         unsettled,
         whole,
         points,
