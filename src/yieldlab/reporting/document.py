@@ -26,7 +26,7 @@ from yieldlab.reporting.pivot import Table
 from yieldlab.reporting.prose import Typeset, typeset
 from yieldlab.reporting.rendering import html_table, render
 from yieldlab.reporting.results import Results
-from yieldlab.reporting.scorecard import RULE, VERDICTS, tally
+from yieldlab.reporting.scorecard import RULE, VERDICTS, Score, tally
 from yieldlab.reporting.summary import summary
 from yieldlab.reporting.text import latex, number
 from yieldlab.studies.cells import KEY, as_lists, matches
@@ -68,8 +68,11 @@ class Need(NamedTuple):
 
 class Chapter:
     def __init__(self, project: Project, name: str) -> None:
-        self.project, self.name, self.results = project, name, Results(project, name)
-        self.title, self.citation = self.results.study.title, self.results.study.citation
+        self.project = project
+        self.name = name
+        self.results = Results(project, name)
+        self.title = self.results.study.title
+        self.citation = self.results.study.citation
         self.short_title = self.title.partition(":")[0]
         self.exhibits = exhibits_of(project, name)
         self.tally = tally(self.results.scores)
@@ -117,21 +120,28 @@ class Chapter:
     def places(self, reason: str) -> str:
         """Where the cells that differ for this reason stand in the original, and which they are."""
         scores = [one for one in self.results.scores if one.verdict == "differs" and one.reason == reason]
-        keys = {part: list(dict.fromkeys(one.key[at] for one in scores)) for at, part in enumerate(KEY)}
-        tables = [name for name in keys["table"] if name != "text"]
-        where = " and ".join(filter(None, [_named("Table", tables), "the text" if "text" in keys["table"] else ""]))
-        labels = {key: text for spec in self.exhibits.tables if spec.id in tables for key, text in spec.labels.items()}
-        which = []
-        for at, part in enumerate(KEY[1:], 1):
-            beside = {one.key[at] for one in self.results.scores if one.key[0] in (tables or ["text"])} - {""}
-            own = [value for value in keys[part] if value]
-            names = [labels.get(value) or self.results.label(part, value) for value in own]
-            legible = len(own) == 1 or (0 < len(own) <= _MOST_NAMED and "," not in "".join(names))
-            if legible and len(own) < len(beside) and own != ["estimate"]:
-                which.append(listed(names))
+        tables = list(dict.fromkeys(one.key[0] for one in scores))
+        numbered = [table for table in tables if table != "text"]
+        where = " and ".join(filter(None, [_named("Table", numbered), "the text" if "text" in tables else ""]))
+        which = [listed(names) for part in KEY[1:] if (names := self._telling_names(part, scores, numbered))]
         if len(scores) == 1:
             which.append(f"{number(scores[0].value)} for a printed {number(scores[0].printed)}")
         return f"{where} ({'; '.join(which)})" if which else where
+
+    def _telling_names(self, part: str, scores: list[Score], tables: list[str]) -> list[str]:
+        """Name the values of one part of the key, if they are few and tell these scores from others of their tables."""
+        at = KEY.index(part)
+        own = list(dict.fromkeys(one.key[at] for one in scores if one.key[at]))
+        of_tables = {one.key[at] for one in self.results.scores if one.key[0] in (tables or ["text"])} - {""}
+        if len(own) >= len(of_tables) or len(own) > _MOST_NAMED or own == ["estimate"]:
+            return []
+        labels = self._labels_of(tables)
+        names = [labels.get(value) or self.results.label(part, value) for value in own]
+        # Names that hold commas would run together in a list.
+        return [] if len(names) > 1 and "," in "".join(names) else names
+
+    def _labels_of(self, tables: list[str]) -> dict[str, str]:
+        return {key: text for spec in self.exhibits.tables if spec.id in tables for key, text in spec.labels.items()}
 
     def anchor(self, kind: str, exhibit: str) -> Markup:
         return Markup(f"{kind[:3].lower()}:{self.name}:{slug(exhibit)}")

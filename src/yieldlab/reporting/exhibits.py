@@ -20,7 +20,8 @@ from yieldlab.reporting.resemblance import resemblances
 from yieldlab.reporting.results import NeedsData, Results
 from yieldlab.spec import Spec
 from yieldlab.studies.analyses import Analysis
-from yieldlab.studies.cells import rank
+from yieldlab.studies.cells import Cell, rank
+from yieldlab.studies.description import Study
 from yieldlab.studies.experiments import Experiment
 from yieldlab.studies.project import Project, slug
 
@@ -66,60 +67,80 @@ def figure_path(project: Project, study: str, exhibit: str, kind: str) -> Path:
 
 def data_needed(results: Results, spec: TableSpec | FigureSpec) -> dict[str, list[str]]:
     """Each way to get the data that an exhibit lacks, with the panels that lack them."""
-    study = results.study
-    needs: dict[str, dict[str, str]] = {}
+    needs: dict[str, dict[str, str]] = {}  # by remedy, each panel's label
     if isinstance(spec, TableSpec):
-        for one in results.scores:
-            if one.verdict == "needs data" and spec.selects(one.key):
-                needs.setdefault(one.reason, {})[one.key[1]] = results.label("panel", one.key[1])
+        for score in results.scores:
+            if score.verdict == "needs data" and spec.selects(score.key):
+                panel = score.key[1]
+                needs.setdefault(score.reason, {})[panel] = results.label("panel", panel)
         # Without printed cells, only the description tells which samples would have filled the table.
-        tables = spec.where.get("table", [spec.id])
-        parts: list[tuple[str, Analysis | Experiment]] = [(one.sample, one) for one in study.experiments.values()]
-        parts += [(name, one) for name, sample in study.samples.items() for one in sample.analyses]
-        planned = [
-            (name, one.panel)
-            for name, one in parts
-            if rank(one.table, tables) is not None and rank(one.panel, spec.where.get("panel", ["*"])) is not None
-        ]
+        planned = _samples_of_table(results.study, spec)
     else:
-        sources = [source.partition("/") for source in spec.sources()]
-        samples = [name if kind == "samples" else study.experiments[name].sample for kind, _, name in sources]
-        planned = [(name, name) for name in samples]
+        planned = _samples_of_figure(results.study, spec)
     for sample, panel in planned:
         if remedy := results.sources.get(f"samples/{sample}", {}).get("needs_data"):
-            needs.setdefault(remedy, {})[panel] = results.label("panel", panel if panel in study.labels else sample)
+            labelled = panel if panel in results.study.labels else sample
+            needs.setdefault(remedy, {})[panel] = results.label("panel", labelled)
     return {remedy: list(panels.values()) for remedy, panels in needs.items()}
 
 
-def build_table(results: Results, spec: TableSpec) -> Table:
-    scores = {one.key: one for one in results.scores}
-    likeness = (
-        resemblances(results.select(table=spec.id), results.published, spec.resembling) if spec.resembling else ()
-    )
-    table = pivot(spec, [*results.cells, *likeness], scores, results.label)
-    table.notes = [
-        *filter(None, [spec.note if table.blocks else ""]),
-        *table.notes,
-        *source_notes(results, table.sources),
-    ]
+def _samples_of_table(study: Study, spec: TableSpec) -> list[tuple[str, str]]:
+    """List the sample and the panel of each experiment or analysis that files its cells under this table."""
+    parts: list[tuple[str, Analysis | Experiment]] = [(one.sample, one) for one in study.experiments.values()]
+    parts += [(name, one) for name, sample in study.samples.items() for one in sample.analyses]
     tables = spec.where.get("table", [spec.id])
-    refused = [
-        cell for cell in results.select(table=tables, parameter=REFUSED) if spec.selects(cell.key) or not cell.model
+    panels = spec.where.get("panel", ["*"])
+    return [
+        (sample, part.panel)
+        for sample, part in parts
+        if rank(part.table, tables) is not None and rank(part.panel, panels) is not None
     ]
-    table.notes += refusals(results, dict.fromkeys(cell.source for cell in refused), refused)
+
+
+def _samples_of_figure(study: Study, spec: FigureSpec) -> list[tuple[str, str]]:
+    """List the samples that a figure rests on. A figure has no panels, so each sample stands for its own."""
+    samples = []
+    for source in spec.sources():
+        kind, _, name = source.partition("/")
+        sample = name if kind == "samples" else study.experiments[name].sample
+        samples.append((sample, sample))
+    return samples
+
+
+def build_table(results: Results, spec: TableSpec) -> Table:
+    """Lay out a table, with its notes and the warnings of the fits behind it."""
+    cells = list(results.cells)
+    if spec.resembling:
+        cells += resemblances(results.select(table=spec.id), results.published, spec.resembling)
+    table = pivot(spec, cells, {score.key: score for score in results.scores}, results.label)
+
     shown = [cell for cell in results.cells if spec.selects(cell.key) and cell.parameter != REFUSED]
+    refused = _refused_cells(results, spec)
+    if spec.note and table.blocks:
+        table.notes.insert(0, spec.note)
+    table.notes += source_notes(results, table.sources)
+    table.notes += refusals(results, dict.fromkeys(cell.source for cell in refused), refused)
     table.notes += differing_dates(results, shown)
+    table.notes += _missing_data_notes(data_needed(results, spec), table, bool(refused))
     table.warnings = fit_warnings(results, shown, spec.labels)
-    needs = data_needed(results, spec)
-    if not table.blocks:
-        table.notes += [f"Needs data: {remedy}" for remedy in needs]
-        if not needs and not refused:
-            table.notes.append("No cell fits this table's description.")
-    elif needs:
-        # The chapter says how to get them, once for all its exhibits.
-        panels = list(dict.fromkeys(filter(None, (panel for own in needs.values() for panel in own))))
-        table.notes.append(f"Left out for want of data: cells{' of ' if panels else ''}{listed(panels)}.")
     return table
+
+
+def _refused_cells(results: Results, spec: TableSpec) -> list[Cell]:
+    """Find the cells that mark the table's refused fits, and those without a model, which mark a wider refusal."""
+    cells = results.select(table=spec.where.get("table", [spec.id]), parameter=REFUSED)
+    return [cell for cell in cells if spec.selects(cell.key) or not cell.model]
+
+
+def _missing_data_notes(needs: dict[str, list[str]], table: Table, has_refusals: bool) -> list[str]:
+    """Say why a table is empty, or which of its panels are left out. `needs` is what `data_needed` returns."""
+    if not needs:
+        return [] if table.blocks or has_refusals else ["No cell fits this table's description."]
+    if not table.blocks:
+        return [f"Needs data: {remedy}" for remedy in needs]
+    # The chapter says how to get the data, once for all its exhibits.
+    panels = list(dict.fromkeys(panel for own in needs.values() for panel in own if panel))
+    return [f"Left out for want of data: cells{' of ' if panels else ''}{listed(panels)}."]
 
 
 def typeset_tables(results: Results) -> dict[str, str]:

@@ -46,7 +46,9 @@ class Results:
     """Tables and the scorecard need only `folder`'s cells.csv and about.json. Figures may use the rest."""
 
     def __init__(self, project: Project, name: str, folder: Path | None = None) -> None:
-        self.project, self.name, self.study = project, name, project.study(name)
+        self.project = project
+        self.name = name
+        self.study = project.study(name)
         self.cells, about = read_collected(folder or project.results / name)
         self.sources: dict[str, Any] = about["sources"]
         self.quick: bool = about["scale"] == "quick"

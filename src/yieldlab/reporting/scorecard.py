@@ -70,48 +70,117 @@ def score(
 
     Where the paper prints no count of its replications, it is taken to be that `planned` for the cell's source.
     """
-    ours = {cell.key: cell for cell in cells}
-    lacking = {panel: one["needs_data"] for one in sources.values() if "needs_data" in one for panel in one["panels"]}
-    experiments = {key[:2] for key, cell in ours.items() if cell.mc_se is not None}
-    counts = {key[:2]: one.value for key, one in published.items() if key[4:] == ("replications", "n")}
-    usual = mode(counts.values()) if counts else 0
-    scores = []
-    for key, printed in published.items():
-        table, panel, _, _, parameter, statistic = key
-        cell = ours.get(key)
-        size = parameter in ("observations", "replications") and (cell is None or cell.mc_se is None)
-        simulated = (table, panel) in experiments if cell is None else cell.mc_se is not None
-        if size or (statistic == "true" and table != "text"):
-            continue
-        # A reason for having no value comes last where there is one.
-        fitting = sorted((one for one in reasons if matches(key, one.where)), key=lambda one: bool(one.verdict))
-        why = fitting[0].reason if fitting else "unexplained"
-        value, z = cell.value if cell else math.nan, math.nan
-        if cell is None and panel in lacking and not simulated:
-            verdict, reason = "needs data", lacking[panel]
-        elif cell is None:
-            given = next((reason for reason in fitting if reason.verdict), None)
-            verdict, reason = (str(given.verdict), given.reason) if given else ("differs", f"not computed: {why}")
-        elif cell.mc_se is not None:
-            run = sources.get(cell.source, {}).get("replications")
-            stated = max(usual, counts.get((table, panel), 0))  # a count below the usual one is net of outliers
-            ratio = run / (stated or (planned or {}).get(cell.source, run)) if run else 1.0
-            # A count of replications is compared as a count out of the paper's.
-            value, error = (value / ratio, cell.mc_se / ratio) if statistic == "n" else (value, cell.mc_se)
-            verdict, z = _judge_simulated(value, error * math.sqrt(1 + ratio), printed, yardstick(key, published))
-            reason = {"differs": why, "inconclusive": _WIDE_SIMULATION}.get(verdict, cell.note)
+    judge = _Judge(cells, published, reasons, sources, planned or {})
+    return [judge.score(key) for key in published if not judge.is_setting(key)]
+
+
+class _Judgement(NamedTuple):
+    verdict: str
+    reason: str
+    value: float = math.nan
+    z: float = math.nan
+
+
+class _Judge:
+    """Compares one study's cells with the printed ones. The arguments are those of `score`."""
+
+    def __init__(
+        self,
+        cells: Iterable[Cell],
+        published: dict[Key, Printed],
+        reasons: Sequence[Reason],
+        sources: dict[str, Any],
+        planned: Mapping[str, int],
+    ) -> None:
+        self.ours = {cell.key: cell for cell in cells}
+        self.published = published
+        self.reasons = reasons
+        self.sources = sources
+        self.planned = planned
+        # By panel, how to get the data that it lacks.
+        self.lacking = {
+            panel: source["needs_data"]
+            for source in sources.values()
+            if "needs_data" in source
+            for panel in source["panels"]
+        }
+        # These two are by table and panel.
+        self.experiments = {key[:2] for key, cell in self.ours.items() if cell.mc_se is not None}
+        self.printed_counts = {key[:2]: one.value for key, one in published.items() if key[4:] == ("replications", "n")}
+        self.usual_count = mode(self.printed_counts.values()) if self.printed_counts else 0
+
+    def is_setting(self, key: Key) -> bool:
+        """Say whether a printed cell is a true value or a sample size, and so no result."""
+        table, _, _, _, parameter, statistic = key
+        if statistic == "true" and table != "text":
+            return True
+        cell = self.ours.get(key)
+        return parameter in ("observations", "replications") and (cell is None or cell.mc_se is None)
+
+    def score(self, key: Key) -> Score:
+        printed = self.published[key]
+        cell = self.ours.get(key)
+        if cell is None:
+            simulated = key[:2] in self.experiments
+            found = self._absent(key, simulated)
         else:
-            verdict, z = _judge_estimate(cell, printed, published.get((*key[:5], "se")))
-            reason = {"differs": why, "inconclusive": _WIDE_ESTIMATE}.get(verdict, cell.note)
+            simulated = cell.mc_se is not None
+            found = self._estimated(cell) if cell.mc_se is None else self._simulated(cell, cell.mc_se)
         if printed.flag == "doubtful":
-            verdict, reason = "doubtful", printed.note
-        scores.append(Score(key, printed.value, value, z, verdict, reason, simulated))
-    return scores
+            found = found._replace(verdict="doubtful", reason=printed.note)
+        return Score(key, printed.value, found.value, found.z, found.verdict, found.reason, simulated)
+
+    def _absent(self, key: Key, simulated: bool) -> _Judgement:
+        """Judge a printed cell for which we have no value."""
+        panel = key[1]
+        if panel in self.lacking and not simulated:
+            return _Judgement("needs data", self.lacking[panel])
+        for reason in self.reasons:
+            if reason.verdict and matches(key, reason.where):
+                return _Judgement(reason.verdict, reason.reason)
+        return _Judgement("differs", f"not computed: {self._why_it_differs(key)}")
+
+    def _simulated(self, cell: Cell, mc_se: float) -> _Judgement:
+        ratio = self._replications_ratio(cell)
+        value = cell.value
+        if cell.statistic == "n":  # a count of replications is compared as a count out of the paper's
+            value = value / ratio
+            mc_se = mc_se / ratio
+        combined_error = mc_se * math.sqrt(1 + ratio)
+        large = yardstick(cell.key, self.published)
+        verdict, z = _judge_simulated(value, combined_error, self.published[cell.key], large)
+        return _Judgement(verdict, self._explain(cell, verdict, _WIDE_SIMULATION), value, z)
+
+    def _estimated(self, cell: Cell) -> _Judgement:
+        printed_error = self.published.get((*cell.key[:5], "se"))
+        verdict, z = _judge_estimate(cell, self.published[cell.key], printed_error)
+        return _Judgement(verdict, self._explain(cell, verdict, _WIDE_ESTIMATE), cell.value, z)
+
+    def _replications_ratio(self, cell: Cell) -> float:
+        """Divide the number of our replications by the paper's."""
+        ours = self.sources.get(cell.source, {}).get("replications")
+        if not ours:
+            return 1.0
+        # A printed count below the usual one is net of outliers.
+        stated = max(self.usual_count, self.printed_counts.get((cell.table, cell.panel), 0))
+        return float(ours / (stated or self.planned.get(cell.source, ours)))
+
+    def _explain(self, cell: Cell, verdict: str, too_wide: str) -> str:
+        if verdict == "differs":
+            return self._why_it_differs(cell.key)
+        return too_wide if verdict == "inconclusive" else cell.note
+
+    def _why_it_differs(self, key: Key) -> str:
+        fitting = [reason for reason in self.reasons if matches(key, reason.where)]
+        # A reason for having no value is taken only if there is no other.
+        fitting.sort(key=lambda reason: bool(reason.verdict))
+        return fitting[0].reason if fitting else "unexplained"
 
 
 def yardstick(key: Key, published: Mapping[Key, Printed]) -> float:
     """What counts as large for a simulated cell. It comes from the printed table, so our outliers cannot widen it."""
-    statistic, printed = key[5], published[key]
+    statistic = key[5]
+    printed = published[key]
     if statistic.startswith(("coverage", "reject")):
         sizes = [0.5]
     elif statistic == "t":

@@ -41,19 +41,22 @@ class Drifts(FigureSpec):
         return figure
 
     def _panels(self, results: Results, name: str) -> Iterator[tuple[str, Array, dict[str, Array]]]:
-        draws, experiment = results.draws(name), results.study.experiments[name]
+        draws = results.draws(name)
+        experiment = results.study.experiments[name]
         if not isinstance(experiment, Yields):
             raise InputError(f"A drifts figure needs simulated yields, which {name} lacks. Choose another experiment.")
         world = experiment.world(results.sample(experiment.sample).fits if experiment.sample else {})
         truth = world.model.vector(world.truth)
         curves = {"True": independent(world.model, "A drifts figure").coefficients(truth)}
         for spec in experiment.specs:
-            estimator, model = spec.labels[1], independent(get_model(spec.model), "A drifts figure")
+            estimator = spec.labels[1]
+            model = independent(get_model(spec.model), "A drifts figure")
             if model.factors == world.model.factors and (estimator in self.estimators or not self.estimators):
                 means = {p: float(statistics.mean(draws[f"{spec.name}:{p}"])) for p in model.names} | spec.fixed
                 label = self.estimators.get(estimator, results.label("estimator", estimator))
                 curves[label] = model.coefficients(model.vector(means))
-        space, alone = world.model.transition(truth, 1.0), world.model.factors == 1
+        space = world.model.transition(truth, 1.0)
+        alone = world.model.factors == 1
         spread = 2 * np.sqrt(space.cov.diagonal())
         # One factor is drawn as the short rate, so that curves with different intercepts line up.
         grid = np.linspace(np.maximum(space.mean - spread, world.model.floor), space.mean + spread, 200)

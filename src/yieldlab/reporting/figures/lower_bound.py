@@ -19,7 +19,8 @@ class ShadowRate(_OfFit):
 
         from yieldlab.reporting.bound_plots import draw_shadow_rate
 
-        stored, fit = results.sample(self.sample), self.chosen(results)
+        stored = results.sample(self.sample)
+        fit = self.chosen(results)
         for name, kept in stored.kept.get("shadow_rate", {}).items():
             if stored.fits[name] is fit:
                 table = pd.DataFrame(kept["columns"], pd.DatetimeIndex(fit.panel.dates), dtype=float)

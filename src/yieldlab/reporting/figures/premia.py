@@ -50,7 +50,8 @@ class ComparedPremia(FigureSpec):
             kept = results.sample(self.lines[0].sample).kept.get("published_premia", {})
             if self.published not in kept:
                 raise unknown("published series", self.published, kept)
-            dates, premia = np.array(kept[self.published]["dates"], "M8[D]"), np.array(kept[self.published]["premia"])
+            dates = np.array(kept[self.published]["dates"], "M8[D]")
+            premia = np.array(kept[self.published]["premia"])
             axis.plot(dates, 100 * premia, color="black", label=results.label("parameter", self.published))
         axis.set_ylabel("Per cent")
         dated(axis, f"{self.maturity} term premium")

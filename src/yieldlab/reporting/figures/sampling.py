@@ -1,9 +1,11 @@
 """Figures of sampling distributions."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from yieldlab.arrays import Array
 from yieldlab.errors import InputError, unknown
 from yieldlab.montecarlo.draws import Draws
 from yieldlab.reporting.figures import FigureSpec
@@ -11,6 +13,7 @@ from yieldlab.reporting.results import Results
 from yieldlab.reporting.style import COLORS, GREY, legend, panels
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 
@@ -38,36 +41,45 @@ class Estimates(FigureSpec):
         width = len(self.parameters) or 4
         figure, axes = panels(len(self.experiments) * width, width, height=1.35)
         for row, experiment in enumerate(self.experiments):
-            draws = results.draws(experiment)
-            fit = _first_fit(draws, experiment)
-            known = [c.split(":")[-2] for c in draws.columns if c.startswith(f"{fit}:") and c.endswith(":se")]
-            true = {
-                c.parameter: c.value for c in results.select(statistic="true") if c.source.endswith(f"/{experiment}")
-            }
-            names, own = (self.parameters or known)[:width], axes[row * width : (row + 1) * width]
-            for spare in own[len(names) :]:
-                spare.set_axis_off()
-            for axis, name in zip(own, names, strict=False):
-                if name not in known:
-                    raise unknown(f"parameter of {experiment}", name, known)
-                values = draws[f"{fit}:{name}"]
-                # Outliers go into the end bins, so that they neither vanish nor flatten the rest.
-                low, high = np.nanpercentile(values, [1, 99])
-                low, high = low - 0.2 * (high - low), high + 0.2 * (high - low)
-                axis.hist(np.clip(values[np.isfinite(values)], low, high), 24, color=COLORS[5], label="Estimates")
-                axis.axvline(true.get(name, np.nan), color="black", label="True value")
-                axis.axvline(np.nanmean(values).clip(low, high), color=COLORS[1], linestyle="--", label="Mean")
-                axis.set_xlabel(results.label("parameter", name), labelpad=1)
-                axis.locator_params("x", nbins=3, steps=[1, 2, 5, 10])  # 2.5 would add a digit
-                # To get two ticks the locator may take a step that gives five, which do not fit.
-                left, right = axis.get_xlim()
-                ticks = [tick for tick in axis.get_xticks() if left <= tick <= right]
-                axis.set_xticks(ticks[:: 2 if len(ticks) > 3 else 1])
-                axis.set_yticks([])
-                axis.spines["left"].set_visible(False)
-            axes[row * width].set_title(_title(results, experiment, fit), loc="left")
+            self._draw_row(results, experiment, axes[row * width : (row + 1) * width])
         legend(figure, axes[0])
         return figure
+
+    def _draw_row(self, results: Results, experiment: str, axes: Sequence["Axes"]) -> None:
+        draws = results.draws(experiment)
+        fit = _first_fit(draws, experiment)
+        errors = [column for column in draws.columns if column.startswith(f"{fit}:") and column.endswith(":se")]
+        known = [column.split(":")[-2] for column in errors]
+        true_cells = results.select(statistic="true")
+        truth = {cell.parameter: cell.value for cell in true_cells if cell.source.endswith(f"/{experiment}")}
+        names = (self.parameters or known)[: len(axes)]
+        for spare in axes[len(names) :]:
+            spare.set_axis_off()
+        for axis, name in zip(axes, names, strict=False):
+            if name not in known:
+                raise unknown(f"parameter of {experiment}", name, known)
+            _histogram(axis, draws[f"{fit}:{name}"], truth.get(name, np.nan))
+            axis.set_xlabel(results.label("parameter", name), labelpad=1)
+        axes[0].set_title(_title(results, experiment, fit), loc="left")
+
+
+def _histogram(axis: "Axes", values: Array, true: float) -> None:
+    """Draw the estimates of one parameter, with their mean and the true value."""
+    # Outliers go into the end bins, so that they neither vanish nor flatten the rest.
+    low, high = np.nanpercentile(values, [1, 99])
+    margin = 0.2 * (high - low)
+    low -= margin
+    high += margin
+    axis.hist(np.clip(values[np.isfinite(values)], low, high), 24, color=COLORS[5], label="Estimates")
+    axis.axvline(true, color="black", label="True value")
+    axis.axvline(np.nanmean(values).clip(low, high), color=COLORS[1], linestyle="--", label="Mean")
+    axis.locator_params("x", nbins=3, steps=[1, 2, 5, 10])  # 2.5 would add a digit
+    # To get two ticks the locator may take a step that gives five, which do not fit.
+    left, right = axis.get_xlim()
+    ticks = [tick for tick in axis.get_xticks() if left <= tick <= right]
+    axis.set_xticks(ticks[:: 2 if len(ticks) > 3 else 1])
+    axis.set_yticks([])
+    axis.spines["left"].set_visible(False)
 
 
 class TestStatistic(FigureSpec):

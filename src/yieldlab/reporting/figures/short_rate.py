@@ -28,7 +28,8 @@ def _design(results: Results, name: str) -> ShortRate:
 
 def _redrawn(results: Results, name: str, panel: str, replication: int) -> YieldPanel:
     """One replication's sample, drawn again from its seed."""
-    design, project = _design(results, name), results.project
+    design = _design(results, name)
+    project = results.project
     windows = [window for window in design.windows() if panel in ("", window.panel)]
     if not windows:
         raise unknown(f"panel of {name}", panel, dict.fromkeys(window.panel for window in design.windows()))
