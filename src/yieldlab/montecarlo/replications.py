@@ -73,7 +73,8 @@ def read_chunk(path: PathLike, numbers: range, design: str) -> list[Row]:
         header, *lines = csv.reader(io.StringIO(Path(path).read_text(encoding="utf-8")))
     except (OSError, ValueError, csv.Error) as error:
         raise damaged(f"it cannot be read ({error})") from None
-    header, rows = header[:-1], []
+    header = header[:-1]
+    rows = []
     for place, line in enumerate(lines, 2):
         if not line or line[-1] != _check(design, header, line[:-1]):
             raise damaged(f"line {place} fails its checksum")

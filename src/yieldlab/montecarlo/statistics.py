@@ -21,7 +21,8 @@ def mean(values: Array) -> Any:
 
 def median(values: Array) -> Any:
     # Sorting puts NaN last. It is many times faster than nanmedian.
-    ordered, count = np.sort(values, axis=-1), (~np.isnan(values)).sum(axis=-1, keepdims=True)
+    ordered = np.sort(values, axis=-1)
+    count = (~np.isnan(values)).sum(axis=-1, keepdims=True)
     low, high = (np.take_along_axis(ordered, place, -1) for place in ((count - 1) // 2, count // 2))
     return ((low + high) / 2)[..., 0]
 

@@ -25,9 +25,11 @@ class Units(Spec):
         """The estimates in these units. σ's unit depends on γ, so its standard error draws on γ's."""
         if self.factors == (1.0, 1.0):
             return fit
-        model, e = rate_model(fit.model, "A change of units"), fit.estimates
+        model = rate_model(fit.model, "A change of units")
+        e = fit.estimates
         moved = model.rescaled(model.vector(e.values) + 1j * STEP * np.eye(len(model.names)), *self.factors)
-        chain, held = moved.imag / STEP, np.isnan(e.cov.diagonal())
+        chain = moved.imag / STEP
+        held = np.isnan(e.cov.diagonal())
         cov = np.where(held[:, None] | held, np.nan, chain.T @ np.nan_to_num(e.cov) @ chain)
         derived = {}
         for name, value in model.derived(moved).items():

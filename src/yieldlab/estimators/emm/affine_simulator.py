@@ -27,12 +27,15 @@ from yieldlab.numerics.lanes import WIDTH
 from yieldlab.numerics.optimize import Climb
 from yieldlab.numerics.paths import common_paths, lagged_means, lagged_products, steps_within
 
-_MAXIMA, _RESTARTS = 4, 8
+_MAXIMA = 4
+_RESTARTS = 8
 
 
 class _Yields(Simulated):
     def __init__(self, source: "AffineSimulator", params: Array, variances: Array) -> None:
-        self.source, self.params, self.variances = source, params, variances
+        self.source = source
+        self.params = params
+        self.variances = variances
         self.space = source.model.state_space(params.astype(complex), source.panel.maturities, source.panel.step)
 
     @abstractmethod
@@ -41,8 +44,10 @@ class _Yields(Simulated):
 
     def moments(self, lags: int) -> tuple[Array, Array]:
         mean, cov = self.factor_moments(lags)
-        intercept, Z = self.space.intercept, self.space.loadings
-        (rows, n, k), size = Z.shape, lags + 1
+        intercept = self.space.intercept
+        Z = self.space.loadings
+        rows, n, k = Z.shape
+        size = lags + 1
         stacked = np.zeros((rows, size * n, size * k), complex)
         for lag in range(size):
             stacked[:, lag * n : (lag + 1) * n, lag * k : (lag + 1) * k] = Z
@@ -58,14 +63,17 @@ class _Limit(_Yields):
 
     def factor_moments(self, lags: int) -> tuple[Array, Array]:
         covs = self.source.model.autocovariances(self.params, self.space, self.source.panel.step, lags)
-        both, order = np.concatenate([covs[:, :0:-1].transpose(0, 1, 3, 2), covs], axis=1), np.arange(lags + 1)
+        both = np.concatenate([covs[:, :0:-1].transpose(0, 1, 3, 2), covs], axis=1)
+        order = np.arange(lags + 1)
         return np.repeat(self.space.mean[:, None], lags + 1, axis=1), both[:, lags + order - order[:, None]]
 
 
 class _Finite(_Yields):
     def _blocks(self) -> Iterator[list[Array]]:
         """For eight rows at a time, each factor's paths as lane groups, less the stationary mean where they start."""
-        model, space, step = self.source.model, self.space, self.source.panel.step
+        model = self.source.model
+        space = self.space
+        step = self.source.panel.step
         assert isinstance(model, IndependentFactors)
         c = model.coefficients(self.params)
         if model.square_root:
@@ -88,12 +96,15 @@ class _Finite(_Yields):
         return np.asarray(curves + np.sqrt(self.variances)[:, None] * self.source.noise_shocks)
 
     def factor_moments(self, lags: int) -> tuple[Array, Array]:
-        size, means, covs = lags + 1, [], []
+        size = lags + 1
+        means = []
+        covs = []
         for block in self._blocks():
             means.append(np.reshape([lagged_means(path, lags) for path in block], (len(block), size, WIDTH)).T)
             products = [[lagged_products(left, right, lags) for right in block] for left in block]
             covs.append(np.reshape(products, (len(block), len(block), size, size, WIDTH)).transpose(4, 2, 3, 0, 1))
-        mean, cov = np.concatenate(means)[: len(self.params)], np.concatenate(covs)[: len(self.params)]
+        mean = np.concatenate(means)[: len(self.params)]
+        cov = np.concatenate(covs)[: len(self.params)]
         return mean + self.space.mean[:, None], cov - mean[:, :, None, :, None] * mean[:, None, :, None, :]
 
 
@@ -109,12 +120,16 @@ class AffineSimulator(Simulator):
             raise InputError(f"emm uses the exact moments of {model.name}, not a simulation. Leave out length.")
         if settings.length is None and settings.substeps is not None:
             raise InputError("substeps applies to a simulation of finite length. Give a length, or leave it out.")
-        self.model, self.panel, self.settings = model, panel, settings
-        self.length, self.analytic = settings.length, settings.length is None
+        self.model = model
+        self.panel = panel
+        self.settings = settings
+        self.length = settings.length
+        self.analytic = settings.length is None
         self._likelihood = QuasiLikelihood(
             affine(model, "emm"), panel, Measurement(panel.labels, settings.noise), fixed=fixed
         )
-        self.measurement, self.filter = self._likelihood.measurement, self._likelihood.filter
+        self.measurement = self._likelihood.measurement
+        self.filter = self._likelihood.filter
         self.parameters = self._likelihood.parameters
         self.warnings = tuple(check_panel(model, panel, len(self.parameters.free_names)))
 
@@ -137,7 +152,9 @@ class AffineSimulator(Simulator):
 
     def starts(self) -> Iterator[Array]:
         """The best maxima of the filter's likelihood, and points scattered about them."""
-        p, scale, rng = self.parameters, scale_of(self.panel), np.random.default_rng(0)
+        p = self.parameters
+        scale = scale_of(self.panel)
+        rng = np.random.default_rng(0)
         for found in search(self._likelihood)[:_MAXIMA]:
             yield found.point
             for _ in range(_RESTARTS if self.analytic else 1):

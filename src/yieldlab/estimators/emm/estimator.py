@@ -38,7 +38,8 @@ SIMULATORS: dict[type, lazy.Entry] = {
     CKLS: "rate_simulator.RateSimulator",
 }
 WEIGHTS = ("data", "model")
-_SAMPLES_A_SCORE, _FEWEST_SAMPLES = 20, 300
+_SAMPLES_A_SCORE = 20
+_FEWEST_SAMPLES = 300
 
 
 def _variance_under_model(generator: ScoreGenerator, simulator: Simulator, point: Array) -> Array:
@@ -56,7 +57,8 @@ class Criterion:
 
     def __init__(self, generator: ScoreGenerator, simulator: Simulator, pilot: Array | None = None) -> None:
         """Given a `pilot`, the weights come from the model at that point."""
-        self.generator, self.simulator = generator, simulator
+        self.generator = generator
+        self.simulator = simulator
         scores = generator.scores
         # The variance of a mean score, and the matrix that makes it the identity.
         self.variance = scores.T @ scores / len(scores) ** 2
@@ -86,7 +88,8 @@ class Criterion:
 
     def __call__(self, point: Array) -> tuple[float, Array, Array]:
         means, slopes = self.moments(point)
-        residuals, jacobian = self._whiten @ means, slopes @ self._whiten.T
+        residuals = self._whiten @ means
+        jacobian = slopes @ self._whiten.T
         curvature = jacobian @ jacobian.T
         value = -0.5 * residuals @ residuals if np.isfinite(curvature).all() else -np.inf
         return value, -jacobian @ residuals, curvature
@@ -119,14 +122,9 @@ def estimate(
     )
     simulator = _simulator(model, panel, fixed, settings)
     auxiliary = _generator(panel, simulator.generator if generator is None else str(generator))
-    parameters, dates = simulator.parameters, len(auxiliary.scores)
-    if not parameters.free_names:
-        raise InputError(f"Every parameter of {model.name} is fixed, so there is nothing to estimate. Free one.")
-    if len(parameters.free_names) > len(auxiliary.names):
-        raise InputError(
-            f"{auxiliary.label} has {len(auxiliary.names)} scores for {len(parameters.free_names)} free parameters. "
-            "EMM needs a score for each: choose a generator with more lags, or fix a parameter."
-        )
+    _require_identified(model, simulator, auxiliary)
+    parameters = simulator.parameters
+    dates = len(auxiliary.scores)
     pilot = simulator.pilot() if weights == "model" else None
     criterion = Criterion(auxiliary, simulator, pilot)
     with np.errstate(all="ignore"):
@@ -140,12 +138,7 @@ def estimate(
             warnings += _understated(criterion, best.point, inside, cov)
         else:
             warnings += _strayed((best.point - pilot)[inside], cov)
-    if simulator.length is not None and simulator.length < 10 * dates:
-        text = (
-            f"The simulation is only {simulator.length / dates:.1f} times as long as the data, and the standard errors "
-            f"and the J test leave out its noise. Raise length to {10 * dates} or more."
-        )
-        warnings.append(Doubt("short_simulation", text))
+    warnings += _too_short(simulator.length, dates)
     warnings += _rival(minima, inside, cov)
     estimates = parameters.estimates(best.point, cov)
     states = simulator.states(estimates.values)
@@ -190,9 +183,23 @@ def _generator(panel: YieldPanel, label: str) -> ScoreGenerator:
     return generator
 
 
+def _require_identified(model: Model, simulator: Simulator, auxiliary: ScoreGenerator) -> None:
+    """Refuse a problem that has no free parameter, or more of them than scores."""
+    free = len(simulator.parameters.free_names)
+    if not free:
+        raise InputError(f"Every parameter of {model.name} is fixed, so there is nothing to estimate. Free one.")
+    if free > len(auxiliary.names):
+        raise InputError(
+            f"{auxiliary.label} has {len(auxiliary.names)} scores for {free} free parameters. "
+            "EMM needs a score for each: choose a generator with more lags, or fix a parameter."
+        )
+
+
 def _minima(criterion: Criterion, start: Mapping[str, float] | None) -> list[Maximum]:
     """The distinct minima of J, lowest first and degenerate ones last."""
-    simulator, parameters, found = criterion.simulator, criterion.simulator.parameters, []
+    simulator = criterion.simulator
+    parameters = criterion.simulator.parameters
+    found = []
 
     def climb(point: Array) -> Maximum:
         return simulator.classify(maximize(criterion, point, parameters.box, simulator.tolerance, 500))
@@ -208,10 +215,22 @@ def _minima(criterion: Criterion, start: Mapping[str, float] | None) -> list[Max
     return minima
 
 
+def _too_short(length: int | None, dates: int) -> list[str]:
+    """A warning if the simulation is so short that its own noise matters."""
+    if length is None or length >= 10 * dates:
+        return []
+    text = (
+        f"The simulation is only {length / dates:.1f} times as long as the data, and the standard errors "
+        f"and the J test leave out its noise. Raise length to {10 * dates} or more."
+    )
+    return [Doubt("short_simulation", text)]
+
+
 def _rival(minima: list[Maximum], inside: Array, cov: Array) -> list[str]:
     """A warning if another minimum fits nearly as well although the standard errors would rule it out."""
     for other in minima[1:]:
-        excess, distance = 2 * (minima[0].loglik - other.loglik), (other.point - minima[0].point)[inside]
+        excess = 2 * (minima[0].loglik - other.loglik)
+        distance = (other.point - minima[0].point)[inside]
         if not other.degenerate and excess < 15 and (implied := wald(distance, cov)) > 9 + 4 * excess:
             text = (
                 f"J is only {excess:.1f} higher at another minimum, {implied**0.5:.0f} standard errors away: the "
@@ -257,7 +276,9 @@ def _understated(criterion: Criterion, point: Array, inside: Array, cov: Array) 
 def _diagnostics(criterion: Criterion, point: Array, inside: Array, cov: Array) -> dict[str, Any]:
     """Which scores the model misses. Quasi-t ratios ignore that parameters were estimated, and so are smaller."""
     means, slopes = criterion.moments(point)
-    variance, slopes, names = criterion.variance.diagonal(), slopes[inside], criterion.generator.names
+    variance = criterion.variance.diagonal()
+    slopes = slopes[inside]
+    names = criterion.generator.names
     left = variance - np.einsum("pi,pq,qi->i", slopes, cov, slopes)
     t = means / np.sqrt(np.where(left > 1e-8 * variance, left, np.nan))
     return {

@@ -16,7 +16,9 @@ from yieldlab.models.rate.schemes import euler_paths
 from yieldlab.numerics.lanes import WIDTH
 
 # Unless told otherwise: 75,000 weeks in steps of a fiftieth of a week. Each path first runs for 2,000 weeks.
-_YEARS, _STEPS_A_YEAR, _BURN_IN_YEARS = 75_000 / 52, 50 * 52, 2_000 / 52
+_YEARS = 75_000 / 52
+_STEPS_A_YEAR = 50 * 52
+_BURN_IN_YEARS = 2_000 / 52
 _MOST_STEPS = 200_000_000
 _SLOWEST = 0.1  # mean reversion a year, for a start
 _SAMPLES_A_PATH = 4
@@ -49,10 +51,13 @@ class RateSimulator(Simulator):
         self._model, self._series, self.parameters = prepare(model, panel, "emm", fixed)
         if not self._model.reverts:
             raise InputError(f"emm needs a stationary model, and {model.name} has no long-run mean. Use llf_aggregate.")
-        step, rates = panel.step, self._series.rates
+        step = panel.step
+        rates = self._series.rates
         substeps = settings.substeps or max(round(step * _STEPS_A_YEAR), 1)
         dates = max(-(-(settings.length or max(round(_YEARS / step), 20 * len(rates))) // WIDTH), 50)
-        self.length, self._burn_in, self._step = dates * WIDTH, round(_BURN_IN_YEARS / step), step / substeps
+        self.length = dates * WIDTH
+        self._burn_in = round(_BURN_IN_YEARS / step)
+        self._step = step / substeps
         if (self._burn_in + dates) * substeps * WIDTH > _MOST_STEPS:
             raise InputError(f"The simulation would take over {_MOST_STEPS:,} steps. Lower length or substeps.")
         self._shocks = np.random.default_rng(settings.seed).standard_normal((self._burn_in + dates, substeps, WIDTH))
@@ -76,7 +81,8 @@ class RateSimulator(Simulator):
         return self._point(c)
 
     def sampled(self, point: Array, count: int) -> Iterator[Paths]:
-        c, rates = self._model.coefficients(self.parameters.model_params(point)), self._series.rates
+        c = self._model.coefficients(self.parameters.model_params(point))
+        rates = self._series.rates
         shape = (self._burn_in + _SAMPLES_A_PATH * len(rates), *self._shocks.shape[1:])
         if math.prod(shape) > _MOST_STEPS:
             raise InputError(f"The samples for the weights would take over {_MOST_STEPS:,} steps. Lower substeps.")
@@ -99,7 +105,8 @@ class RateSimulator(Simulator):
         Where γ is high, one path in many shoots up and moves the mean scores abruptly. A derivative across such an
         edge would pass for information and give standard errors that are too small.
         """
-        model, level = self._model, np.abs(self._series.rates).mean()
+        model = self._model
+        level = np.abs(self._series.rates).mean()
         alpha, beta, _, _ = model.coefficients(self.parameters.model_params(point))
         speed = max(abs(beta), abs(alpha) / level, 0.02)
         steps = {"alpha": speed * level, "beta": speed, "kappa": speed, "sigma": 1.0, "gamma": 2.0}

@@ -21,7 +21,9 @@ class SNPScores:
             # Without ARCH terms no score would tell how the volatility depends on the rate.
             orders = orders._replace(Lr=max(orders.Lr, 2))
         self._model, climb, _ = densities.fit(orders)
-        self._params, self.label, self.names = climb.point, self._model.name, self._model.names
+        self._params = climb.point
+        self.label = self._model.name
+        self.names = self._model.names
         scores = self._model.evaluate(self._params, densities.y, densities.first).scores[densities.used]
         self.warnings = densities.warnings
         self.notes = densities.notes

@@ -26,7 +26,8 @@ def _complete(grid: Array, lags: int) -> Array | None:
     """The dates that have every yield and every lag, if they are enough to weight the scores."""
     if len(grid) <= lags:
         return None
-    stacked, n = lagged(grid, lags), grid.shape[1]
+    stacked = lagged(grid, lags)
+    n = grid.shape[1]
     stacked = stacked[np.isfinite(stacked).all(axis=1)]
     return stacked if len(stacked) > 2 * (n * (n * lags + 1) + n * (n + 1) // 2) else None
 
@@ -52,13 +53,16 @@ class VectorAutoregression:
     """With u = Σ⁻¹e for the residuals e, the scores are u, u times each centred lag, and uu' − Σ⁻¹."""
 
     def __init__(self, grid: Array, lags: int, labels: tuple[str, ...]) -> None:
-        n, stacked = len(labels), _complete(grid, lags)
+        n = len(labels)
+        stacked = _complete(grid, lags)
         if stacked is None:
             raise InputError(
                 f"Too few complete, consecutive dates for a VAR({lags}) of {n} yields: EMM needs two for each of its "
                 "scores. Select fewer maturities or lags, or widen the window."
             )
-        self.label, self._lags, self._centre = f"var{lags}", lags, stacked.mean(axis=0)
+        self.label = f"var{lags}"
+        self._lags = lags
+        self._centre = stacked.mean(axis=0)
         self.warnings: list[str] = []
         self.notes: list[str] = []
         centred = stacked - self._centre

@@ -49,7 +49,9 @@ def estimate(
         if fixed:
             perturbed = rate.coefficients(parameters.perturbed(point))[:, :3] * [1, -1, 1]
             return perturbed[0].real, perturbed.imag.T / STEP
-        beta, alpha, sigma = point[0], point[1], unit * math.exp(point[2])
+        beta = point[0]
+        alpha = point[1]
+        sigma = unit * math.exp(point[2])
         return (alpha, -beta, sigma), np.array([[0.0, 1.0, 0.0], [-1.0, 0.0, 0.0], [0.0, 0.0, sigma]])
 
     @lru_cache(maxsize=2)

@@ -29,13 +29,17 @@ from yieldlab.numerics.optimize import maximize
 @kernel
 def _normal(error: Array, variance: Array, d_mean: Array, d_variance: Array) -> tuple[float, Array, Array, Array]:
     """The log-likelihood, with its gradient, information and scores in α, β, σ and γ."""
-    value, gradient, information, scores = 0.0, np.zeros(4), np.zeros((4, 4)), np.empty((len(error), 4))
+    value = 0.0
+    gradient = np.zeros(4)
+    information = np.zeros((4, 4))
+    scores = np.empty((len(error), 4))
     for t in range(len(error)):
         precision = 1.0 / variance[t]
         square = error[t] * error[t] * precision
         value -= 0.5 * (np.log(2 * np.pi * variance[t]) + square)
         for i in range(4):
-            location, scale = d_mean[t, i] * precision, 0.5 * d_variance[t, i] * precision
+            location = d_mean[t, i] * precision
+            scale = 0.5 * d_variance[t, i] * precision
             scores[t, i] = error[t] * location + (square - 1.0) * scale
             gradient[i] += scores[t, i]
             for j in range(4):

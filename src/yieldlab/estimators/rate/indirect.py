@@ -58,7 +58,9 @@ def estimate(
             or not abs(price_of_risk) < 1e3
         ):
             raise InputError(f"price_of_risk must be a number, such as -0.03, not {price_of_risk!r}.")
-    paths, gamma, parameters = whole_number("paths", paths, 1), rate.restrictions["gamma"], Parameters(rate)
+    paths = whole_number("paths", paths, 1)
+    gamma = rate.restrictions["gamma"]
+    parameters = Parameters(rate)
     steps = max(round(panel.step * _STEPS_A_YEAR), 1) if substeps is None else whole_number("substeps", substeps, 1)
     places = np.cumsum(series.gaps) - 1
     shape = (-(-paths // WIDTH), int(places[-1]) + 1, steps, WIDTH)
@@ -98,7 +100,8 @@ def estimate(
         raise InputError(
             f"The simulation of {rate.name} is undefined at this start. Give another, or use llf_aggregate."
         )
-    matched, inside = best.value > -1e-4, parameters.interior(best.point)
+    matched = best.value > -1e-4
+    inside = parameters.interior(best.point)
     identity = rate.coefficients(parameters.perturbed(best.point)).imag[:, :3].T / STEP
     slopes = conditions(best.point)[1] if matched else identity
     cov = (1 + 1 / paths) * inverse(slopes.T @ weight @ slopes)

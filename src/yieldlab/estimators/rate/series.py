@@ -21,7 +21,8 @@ _FEWEST_DATES = 10
 # Below this share of its mean a rate is as good as zero, and dividing by it would let that one date decide a fit.
 _NEAR_ZERO = 1e-3
 # A gap is long if it spans more than this many sampling intervals, and more than this many years.
-_FEW_INTERVALS, _HALF_A_YEAR = 3, 0.51
+_FEW_INTERVALS = 3
+_HALF_A_YEAR = 0.51
 # A curve model's short rate, when a short-rate estimator is asked for.
 _RATE_OF = {"cir": "cir_rate", "vasicek": "vasicek_rate"}
 
@@ -68,7 +69,8 @@ def rate_series(panel: YieldPanel, estimator: str) -> RateSeries:
             f"{estimator} takes one rate, and these data hold {listed(panel.labels)}. Select one, such as "
             f"--maturities {panel.labels[0]} or panel.select('{panel.labels[0]}')."
         )
-    rates, seen = np.array(panel.yields[:, 0], float), np.isfinite(panel.yields[:, 0])
+    rates = np.array(panel.yields[:, 0], float)
+    seen = np.isfinite(panel.yields[:, 0])
     if (count := np.count_nonzero(seen)) < _FEWEST_DATES:
         raise InputError(
             f"Too few observations: {count}, and {estimator} needs at least {_FEWEST_DATES}. Widen the window."
@@ -120,7 +122,8 @@ def prepare(
     model: Model, panel: YieldPanel, estimator: str, fixed: Mapping[str, float] | None
 ) -> tuple[CKLS, RateSeries, Parameters]:
     """The short-rate model, the series and the free parameters, once it is clear that they go together."""
-    rate, series = rate_model(model, estimator), rate_series(panel, estimator)
+    rate = rate_model(model, estimator)
+    series = rate_series(panel, estimator)
     parameters = shared_parameters(rate, fixed=fixed)
     if not parameters.free:
         raise InputError(f"Every parameter of {rate.name} is fixed, so there is nothing to estimate. Free one.")

@@ -15,7 +15,9 @@ from yieldlab.numerics.optimize import Climb, maximize
 from yieldlab.progress import report
 
 CRITERIA = ("bic", "hq", "aic")
-_MOST_LU, _MOST_LR, _MOST_KZ = 4, 10, 12
+_MOST_LU = 4
+_MOST_LR = 10
+_MOST_KZ = 12
 # Every density is fitted to the dates after these, so that their criteria can be compared.
 _HELD_BACK = _MOST_LU + _MOST_LR
 _DATES_A_PARAMETER = 5
@@ -24,7 +26,9 @@ _BRIDGED = 3  # the most sampling intervals that count as one
 # Left free, the likelihood puts roots of P just beyond the extreme observations, or between them. Scores are unbounded
 # there, and EMM then rejects true models and gives standard errors that are far too small. So a penalty, which is zero
 # wherever P is above the floor, keeps it there for |z| ≤ 6.
-_FLOOR, _GUARDED, _STIFFNESS = 0.2, np.linspace(-6.0, 6.0, 49), 300.0
+_FLOOR = 0.2
+_GUARDED = np.linspace(-6.0, 6.0, 49)
+_STIFFNESS = 300.0
 
 
 class Density(NamedTuple):
@@ -34,7 +38,8 @@ class Density(NamedTuple):
 
     def criteria(self) -> dict[str, float]:
         """Minus the mean log-likelihood of the standardised series, s_n, and that plus each penalty."""
-        s_n, share = -self.climb.value / self.dates, len(self.model.names) / self.dates
+        s_n = -self.climb.value / self.dates
+        share = len(self.model.names) / self.dates
         penalties = {"s_n": 0.0, "bic": 0.5 * np.log(self.dates), "hq": np.log(np.log(self.dates)), "aic": 1.0}
         return {name: float(s_n + share * penalty) for name, penalty in penalties.items()}
 
@@ -63,7 +68,8 @@ class Densities:
                 "interval. The estimators llf_aggregate and gmm give each change its own."
             )
             self.warnings.append(Doubt("uneven_dates", text))
-        self.centre, self.spread = float(series.rates.mean()), float(series.rates.std())
+        self.centre = float(series.rates.mean())
+        self.spread = float(series.rates.std())
         self.y = self.standardised(series.rates)
         self.first = max(_HELD_BACK, memory)
         self.dates = series.dates[self.first :]
@@ -95,7 +101,8 @@ class Densities:
             values = values[self.used]
             scores = scores[self.used]
             shortfall = _FLOOR - 1 - design @ params
-            shortfall, low = shortfall[shortfall > 0], design[shortfall > 0]
+            low = design[shortfall > 0]
+            shortfall = shortfall[shortfall > 0]
             value = float(values.sum() - 0.5 * _STIFFNESS * shortfall @ shortfall)
             gradient = np.ones(len(scores)) @ scores + _STIFFNESS * shortfall @ low
             return value, gradient, scores.T @ scores + _STIFFNESS * low.T @ low
@@ -119,7 +126,8 @@ class Densities:
         if not o.Kz:
             return self.climb(model, start)
         gaussian = self.fit(o._replace(Lp=1, Kz=0, Kx=0))
-        plain, own = model.grown_from(gaussian.model, gaussian.climb.point), len(gaussian.model.names)
+        plain = model.grown_from(gaussian.model, gaussian.climb.point)
+        own = len(gaussian.model.names)
         typical = 0.1 / np.sqrt(np.cumprod(np.maximum(2.0 * np.arange(o.Kz + 1) - 1, 1)))
         spread = np.append(np.zeros(own), np.tile(typical, len(model.monomials))[1:])
         rng = np.random.default_rng(o)

@@ -27,7 +27,8 @@ NESTED: dict[str, tuple[str, dict[str, float]]] = {
 # Optimisers move the volatility at this rate in place of σ, which is almost collinear with γ.
 _LOG_TYPICAL_RATE = float(np.log(0.05))
 # For a random walk, estimated mean reversion times years has this mean and 95th percentile (Dickey and Fuller's law).
-_BIAS, _UNIT_ROOT_REACH = 5.4, 14.1
+_BIAS = 5.4
+_UNIT_ROOT_REACH = 14.1
 _AXES = {"alpha": Axis(), "beta": Axis(), "sigma": log_axis(1e-9, 1e4), "gamma": Axis(-5.0, 10.0, 1.0)}
 
 
@@ -132,12 +133,14 @@ class MeanReverting(CKLS):
 
     def coefficients(self, params: Array) -> Array:
         c = self._filled(params)
-        c[..., 0], c[..., 1] = params[..., 0] * params[..., 1], -params[..., 0]
+        c[..., 0] = params[..., 0] * params[..., 1]
+        c[..., 1] = -params[..., 0]
         return c
 
     def from_coefficients(self, coefficients: Array) -> Array:
         params = coefficients[..., :3].copy()
-        params[..., 0], params[..., 1] = -coefficients[..., 1], -coefficients[..., 0] / coefficients[..., 1]
+        params[..., 0] = -coefficients[..., 1]
+        params[..., 1] = -coefficients[..., 0] / coefficients[..., 1]
         return params
 
     # The axes are β, α and the volatility, so that a bound on α is reported as one on θ.
@@ -160,16 +163,23 @@ def conditional_moments(
     The volatility is held at its value at the start of the interval. `aggregate` solves the linear drift exactly
     over the interval (Nowman 1997); otherwise it is one Euler step.
     """
-    alpha, beta, sigma, gamma = coefficients[0], coefficients[1], coefficients[2], coefficients[3]
+    alpha = coefficients[0]
+    beta = coefficients[1]
+    sigma = coefficients[2]
+    gamma = coefficients[3]
     n = len(rates)
-    mean, variance, d_mean, d_variance = np.empty(n), np.empty(n), np.zeros((n, 4)), np.zeros((n, 4))
+    mean = np.empty(n)
+    variance = np.empty(n)
+    d_mean = np.zeros((n, 4))
+    d_variance = np.zeros((n, 4))
     interval = span = d_span = spread = d_log_spread = 0.0
     for t in range(n):
         if intervals[t] != interval:
             interval = span = spread = intervals[t]
             if aggregate:
                 z = beta * interval
-                span, spread = interval * phi(1, z), interval * phi(1, 2.0 * z)
+                span = interval * phi(1, z)
+                spread = interval * phi(1, 2.0 * z)
                 d_span = interval**2 * (phi(1, z) - phi(2, z))
                 d_log_spread = 2.0 * interval * (1.0 - phi(2, 2.0 * z) / phi(1, 2.0 * z))
         rate = rates[t]
@@ -178,7 +188,8 @@ def conditional_moments(
         drift = alpha + beta * rate
         mean[t] = drift * span
         variance[t] = sigma * sigma * spread * (rate if gamma == 0.5 else np.exp(2.0 * gamma * log_rate))
-        d_mean[t, 0], d_mean[t, 1] = span, rate * span + drift * d_span
+        d_mean[t, 0] = span
+        d_mean[t, 1] = rate * span + drift * d_span
         d_variance[t, 1] = variance[t] * d_log_spread
         d_variance[t, 2] = 2.0 * variance[t] / sigma
         d_variance[t, 3] = 2.0 * variance[t] * log_rate

@@ -30,10 +30,13 @@ def path(
 def _path(
     alpha: float, beta: float, sigma: float, gamma: float, r: float, step: float, keep: Array, order: int, rng: Any
 ) -> Array:
-    kept, root, done = np.empty(len(keep)), np.sqrt(step), 0
+    kept = np.empty(len(keep))
+    root = np.sqrt(step)
+    done = 0
     for place in range(len(keep)):
         for _ in range(keep[place] - done):
-            shock, drift = root * rng.standard_normal(), alpha + beta * r
+            shock = root * rng.standard_normal()
+            drift = alpha + beta * r
             volatility = sigma * (np.sqrt(r) if gamma == 0.5 else r**gamma)
             moved = r + drift * step + volatility * shock
             if order > 0:
@@ -45,7 +48,8 @@ def _path(
                     mixed = beta * volatility + slope * drift + 0.5 * bend * volatility * volatility
                     moved += 0.5 * step * (beta * drift * step + mixed * shock)
             r = moved if gamma == 0.0 or moved > _TINY else max(-moved, _TINY)
-        kept[place], done = r, keep[place]
+        kept[place] = r
+        done = keep[place]
     return kept
 
 
@@ -55,15 +59,19 @@ def euler_paths(coefficients: Array, start: float, step: float, shocks: Array, c
 
     Where γ > 1 a step of fixed length can overshoot without limit, so rates are held under `ceiling`.
     """
-    rows, (dates, steps, _) = len(coefficients), shocks.shape
-    paths, state, root = np.empty((rows, dates, WIDTH)), lanes.zeros(rows), np.sqrt(step)
+    rows = len(coefficients)
+    dates, steps, _ = shocks.shape
+    paths = np.empty((rows, dates, WIDTH))
+    state = lanes.zeros(rows)
+    root = np.sqrt(step)
     state[:] = start
     for date in range(dates):
         for number in range(date * steps, (date + 1) * steps):
             shock = load(shocks, number) * root
             # The rows are independent, so the processor overlaps their long chains of operations.
             for row in range(rows):
-                r, gamma = load(state, row), coefficients[row, 3]
+                r = load(state, row)
+                gamma = coefficients[row, 3]
                 level = splat(1.0) if gamma == 0.0 else lanes.sqrt(r) if gamma == 0.5 else power(r, gamma)
                 r += (coefficients[row, 0] + coefficients[row, 1] * r) * step + coefficients[row, 2] * shock * level
                 if gamma != 0.0:

@@ -36,6 +36,20 @@ class Orders(NamedTuple):
     def size(self) -> int:
         return self.Lu + self.Lr + 1 + (self.Kz + 1) * math.comb(self.Lp + self.Kx, self.Kx)
 
+    @property
+    def valid(self) -> bool:
+        """Whether the orders name a density in just one way, and that density is small enough to fit."""
+        if self.Lp < 1 or self.Kz > 16:
+            return False
+        # Lags in P matter only if its coefficients vary, and those only if P has a degree.
+        canonical = self.Kz > 0 if self.Kx else self.Lp == 1
+        return canonical and self.size <= 200
+
+    def monomials(self) -> list[tuple[int, ...]]:
+        """List each monomial in x as the lags that it multiplies, lowest degree first."""
+        lags = range(1, self.Lp + 1)
+        return [one for degree in range(self.Kx + 1) for one in combinations_with_replacement(lags, degree)]
+
 
 class Evaluation(NamedTuple):
     log_density: Array
@@ -52,22 +66,20 @@ class SNP(Model):
     def __init__(self, *orders: int) -> None:
         self.chosen = bool(orders)
         self.orders = o = Orders(*(orders or (1, 0, 1, 0, 0)))
-        self.name, self.title = "_".join(["snp", *map(str, orders)]), "SNP density"
-        if o.Lp < 1 or (o.Kx == 0 and o.Lp != 1) or (o.Kx and not o.Kz) or o.Kz > 16 or o.size > 200:
+        self.name = "_".join(["snp", *map(str, orders)])
+        self.title = "SNP density"
+        if not o.valid:
             raise InputError(
                 f"{self.name} is not a valid snp_Lu_Lr_Lp_Kz_Kx. Lp is 1 if Kx is 0 and otherwise at least 1; Kx is 0 "
                 "if Kz is; Kz is at most 16; and there can be at most 200 parameters."
             )
-        # Each monomial in x as the lags that it multiplies, lowest degree first.
-        self.monomials = [
-            lags for degree in range(o.Kx + 1) for lags in combinations_with_replacement(range(1, o.Lp + 1), degree)
-        ]
+        self.monomials = o.monomials()
         hermite = [f"a{i}_{m}" for m in range(len(self.monomials)) for i in range(o.Kz + 1)][1:]
         self.names = (*(f"phi{j}" for j in range(o.Lu + 1)), *(f"theta{j}" for j in range(o.Lr + 1)), *hermite)
         self.positive = frozenset({"theta0"})
         self.axes = (*[Axis()] * (o.Lu + 1), Axis(1e-4), *[Axis(0.0)] * o.Lr, *[_HERMITE_AXIS] * len(hermite))
         self.memory = max(o.Lu + o.Lr, o.Lp)
-        self._normal = np.array([0.0 if k % 2 else float(math.prod(range(1, k, 2))) for k in range(2 * o.Kz + 3)])
+        self._normal = _normal_moments(2 * o.Kz + 3)
 
     def to_axes(self, params: Array) -> Array:
         return params
@@ -76,7 +88,9 @@ class SNP(Model):
         return point
 
     def _split(self, params: Array) -> tuple[Array, Array, Array]:
-        mean, scale = self.orders.Lu + 1, self.orders.Lu + self.orders.Lr + 2
+        """Split the parameters into phi, theta, and the coefficients of P by monomial and degree."""
+        mean = self.orders.Lu + 1
+        scale = self.orders.Lu + self.orders.Lr + 2
         return params[:mean], params[mean:scale], np.append(1.0, params[scale:]).reshape(len(self.monomials), -1)
 
     def _regressors(self, y: Array, first: int) -> Array:
@@ -94,8 +108,11 @@ class SNP(Model):
 
     def evaluate(self, params: Array, y: Array, first: int, span: tuple[float, float] | None = None) -> Evaluation:
         """For each date from `first` on, which is at least `memory`. Given `span`, P takes its lags clipped to it."""
-        (phi, theta, a), (Lu, Lr, _, Kz, _) = self._split(params), self.orders
-        n, begin = len(y) - first, first - Lr
+        phi, theta, a = self._split(params)
+        Lu, Lr, _, Kz, _ = self.orders
+        n = len(y) - first
+        begin = first - Lr
+        # The mean μ, the scale R and the standardised error z.
         past = np.array([np.ones(n + Lr), *(y[begin - lag : len(y) - lag] for lag in range(1, Lu + 1))])
         errors = y[begin:] - phi @ past
         size, sign = _rounded_absolute(errors)
@@ -103,20 +120,27 @@ class SNP(Model):
         R = theta[0] + np.convolve(size, weights, "valid")
         z = errors[Lr:] / R
 
+        # P and its slope in z, by Horner's rule. `mass` is E P², and `height` is the factor before φ(z) / R.
         x = self._regressors(y if span is None else np.clip(y, *span), first)
         c = a.T @ x
         half_by_mass = self._gram(0) @ c
         mass = (half_by_mass * c).sum(axis=0)
-        P, slope = c[Kz], np.zeros(1)
+        P = c[Kz]
+        slope = np.zeros(1)
         for i in reversed(range(Kz)):
-            P, slope = P * z + c[i], slope * z + P
+            slope = slope * z + P
+            P = P * z + c[i]
         share = (1 - _NORMAL_SHARE) / mass
         height = share * P * P + _NORMAL_SHARE
 
+        # The scores, by the chain rule. `by_z` is the derivative of log f in z, and so on.
         by_P = 2 * share * P / height
-        by_z, by_mass = by_P * slope - z, by_P * P / mass
-        by_error, by_R = by_z / R, -(by_z * z + 1) / R
-        scores, hermite = np.empty((len(params), n)), Lu + Lr + 1
+        by_z = by_P * slope - z
+        by_mass = by_P * P / mass
+        by_error = by_z / R
+        by_R = -(by_z * z + 1) / R
+        scores = np.empty((len(params), n))
+        hermite = Lu + Lr + 1
         for i in range(Kz + 1):
             scores[hermite + i :: Kz + 1] = (by_P - by_mass * half_by_mass[i]) * x
             by_P = by_P * z
@@ -132,7 +156,8 @@ class SNP(Model):
         """The one-step-ahead mean and standard deviation."""
         c = self._split(params)[2].T @ self._regressors(y, first)
         mass, one, two = ((self._gram(k) @ c * c).sum(axis=0) for k in range(3))
-        mean, square = (1 - _NORMAL_SHARE) * one / mass, (1 - _NORMAL_SHARE) * two / mass + _NORMAL_SHARE
+        mean = (1 - _NORMAL_SHARE) * one / mass
+        square = (1 - _NORMAL_SHARE) * two / mass + _NORMAL_SHARE
         at = self.evaluate(params, y, first)
         return at.location + at.scale * mean, at.scale * np.sqrt(square - mean**2)
 
@@ -151,10 +176,17 @@ class SNP(Model):
         return np.concatenate([phi, pad[0], theta, pad[1], wide.ravel()[1:]])
 
 
+def _normal_moments(count: int) -> Array:
+    """E z^k for a standard normal z and each k below `count`: zero if k is odd, and otherwise 1 × 3 × … × (k − 1)."""
+    return np.array([0.0 if k % 2 else float(math.prod(range(1, k, 2))) for k in range(count)])
+
+
 def _rounded_absolute(values: Array) -> tuple[Array, Array]:
     """|value| with a cosine in place of its corner, and the derivative."""
-    size, sign = np.abs(values), np.sign(values)
+    size = np.abs(values)
+    sign = np.sign(values)
     near = np.flatnonzero(size < 0.5 * np.pi * _ROUNDING)
     size += (1 - 0.5 * np.pi) * _ROUNDING
-    size[near], sign[near] = (1 - np.cos(values[near] / _ROUNDING)) * _ROUNDING, np.sin(values[near] / _ROUNDING)
+    size[near] = (1 - np.cos(values[near] / _ROUNDING)) * _ROUNDING
+    sign[near] = np.sin(values[near] / _ROUNDING)
     return size, sign

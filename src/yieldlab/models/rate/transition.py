@@ -14,7 +14,8 @@ from yieldlab.arrays import Array
 
 _STEPS_A_YEAR = 104
 # Where γ is 1 or more, a rare path shoots up without limit. It is held under 100%, or five times its start.
-_CEILING, _TIMES_THE_START = 1.0, 5.0
+_CEILING = 1.0
+_TIMES_THE_START = 5.0
 # Where γ < 0 the volatility is infinite at zero. It stops growing under this rate.
 _LEAST_RATE = 1e-4
 _LARGEST_POWER = 600.0  # of e, short of overflow

@@ -77,7 +77,8 @@ class Pricing(Analysis):
         yields = bonds.yields(bonds.prices)
         before: dict[str, float] = {}
         for spec in self.fits:
-            at, own = (self.table, panel, *spec.labels), prices[spec.name]
+            at = (self.table, panel, *spec.labels)
+            own = prices[spec.name]
             rmse = {"price": _rms(own - bonds.prices), "yield": _rms(bonds.yields(own) - yields)}
             yield Cell(*at, "price", "rmse", rmse["price"])
             yield Cell(*at, "price", "rmse_pct", 100 * _rms(own / bonds.prices - 1))
@@ -140,7 +141,8 @@ def _zeros(panel: YieldPanel, chosen: Array) -> Bonds:
 def _left_out(panel: YieldPanel, whole: YieldPanel) -> Bonds:
     """On each of the panel's dates, the other maturities up to its longest."""
     chosen = np.zeros(whole.yields.shape, bool)
-    rows, used = np.searchsorted(whole.dates, panel.dates), np.where(np.isfinite(panel.yields), _terms(panel), -1.0)
+    rows = np.searchsorted(whole.dates, panel.dates)
+    used = np.where(np.isfinite(panel.yields), _terms(panel), -1.0)
     terms = _terms(whole)[rows]
     chosen[rows] = (terms < used.max(axis=1)[:, None]) & ~np.isclose(terms[:, :, None], used[:, None]).any(axis=2)
     return _zeros(whole, chosen & np.isfinite(whole.yields))

@@ -25,7 +25,8 @@ class RateFits(Analysis):
     least_dates: NonNegativeInt = 0  # a shorter sample cannot bear these fits, and gives no cells
 
     def run(self, bench: Workbench) -> Iterator[Cell]:
-        at, rates = (self.table, self.panel), bench.panel.yields[np.isfinite(bench.panel.yields)]
+        at = (self.table, self.panel)
+        rates = bench.panel.yields[np.isfinite(bench.panel.yields)]
         if len(rates) < self.least_dates:
             return
         for spec in self.fits:

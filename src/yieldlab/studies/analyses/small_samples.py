@@ -22,7 +22,8 @@ class BootstrapLM(Analysis):
 
     def run(self, bench: Workbench) -> Iterator[Cell]:
         for spec in self.fits:
-            fit, at = bench.fit(spec), (self.table, self.panel, *spec.labels)
+            fit = bench.fit(spec)
+            at = (self.table, self.panel, *spec.labels)
             test = bootstrap_lm(fit, self.replications, bench.seed)
             for statistic, value in (
                 ("estimate", fit.lm_test().statistic),

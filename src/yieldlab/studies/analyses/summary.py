@@ -18,7 +18,8 @@ class Summary(Analysis):
         for label, series in zip(panel.labels, panel.yields.T, strict=True):
             centred = series - np.nanmean(series)
             products = (centred[1:] * centred[:-1])[adjacent]
-            pairs, count = np.isfinite(products).sum(), np.isfinite(series).sum()
+            pairs = np.isfinite(products).sum()
+            count = np.isfinite(series).sum()
             # Scaled up for the pairs that gaps take away.
             autocorr = np.nansum(products) / np.nansum(centred**2) * (count - 1) / pairs
             for name, value in (

@@ -30,7 +30,8 @@ class Sample:
     """One series and its conditional ML estimates. Parameters are (α, β, ν)."""
 
     def __init__(self, series: Array) -> None:
-        self.lagged, self.current = series[:-1], series[1:]
+        self.lagged = series[:-1]
+        self.current = series[1:]
         centred = self.lagged - self.lagged.mean()
         slope = centred @ self.current / (centred @ centred)
         rest = self.current - slope * self.lagged
@@ -48,14 +49,16 @@ class Sample:
 
     def emm_moments(self, params: Array) -> Array:
         """Equation (31): the mean score at the estimates, over an endless series from `params`."""
-        (a, b, _), v = params - self.estimate, self.estimate[2]
+        a, b, _ = params - self.estimate
+        v = self.estimate[2]
         first, second = _population(params)
         square = a * a + b * b * second + 2 * a * b * first + params[2]
         return np.asarray(np.array([a + b * first, a * first + b * second, 0.5 * (square / v - 1)]) / v)
 
     def robust_variance(self, params: Array) -> Array:
         """C d⁻¹ S d⁻¹ C of equation (7), with the auxiliary curvature C under `params` and d in the sample."""
-        v, m = self.estimate[2], self.emm_moments(params)
+        v = self.estimate[2]
+        m = self.emm_moments(params)
 
         def curvature(first: float, second: float, m: Array) -> Array:
             return np.array([[1, first, m[0]], [first, second, m[1]], [m[0], m[1], 2 * m[2] + 0.5 / v]])
@@ -92,7 +95,9 @@ class Autoregression(Experiment):
     presentation: ClassVar[frozenset[str]] = Experiment.presentation | {"per_year"}
 
     def replicator(self, fits: Mapping[str, Result]) -> Replicate:
-        truth, speed, variance = np.array([0.0, self.beta, 1.0]), -np.log(self.beta), 1 / (1 - self.beta**2)
+        truth = np.array([0.0, self.beta, 1.0])
+        speed = -np.log(self.beta)
+        variance = 1 / (1 - self.beta**2)
 
         def replicate(rng: np.random.Generator) -> Row:
             first = rng.normal(0.0, variance if self.first_state == "wide" else np.sqrt(variance))

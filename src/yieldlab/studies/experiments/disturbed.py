@@ -34,7 +34,8 @@ class Disturbed(Experiment):
             found = fit.parts()[1].spreads(fit.estimates.values)
             added = np.sqrt(np.maximum(np.square(self.noise) - np.square(found), 0))
             yields = yields + added * rng.standard_normal(yields.shape)
-        mean, sd = np.nanmean(yields, axis=0), np.nanstd(yields, axis=0, ddof=1)
+        mean = np.nanmean(yields, axis=0)
+        sd = np.nanstd(yields, axis=0, ddof=1)
         return np.asarray((yields - mean) / sd * (self.sds or sd) + (self.means or mean))
 
     def replicator(self, fits: Mapping[str, Result]) -> Replicate:
@@ -58,7 +59,8 @@ class Disturbed(Experiment):
             model, _, estimator = label.rpartition("/")
             for name, value in _measure(fit):
                 if name != "not_converged":
-                    at, column = (self.table, self.panel, model, estimator, name), draws[f"{label}:{name}"]
+                    at = (self.table, self.panel, model, estimator, name)
+                    column = draws[f"{label}:{name}"]
                     yield Cell(*at, "undisturbed", value)
                     yield Cell(*at, "mean", *draws.summarize(statistics.mean, column))
                     yield Cell(*at, "sd", *draws.summarize(statistics.sd, column))

@@ -39,7 +39,8 @@ class FilterErrors(Simulation):
         for name, value in _params(world).items():
             yield Cell(*at, name, "true", value)
         for name in (f"state_error{k + 1}" for k in range(world.model.factors)):
-            means, squares = draws[f"{name}:mean"], draws[f"{name}:square"]
+            means = draws[f"{name}:mean"]
+            squares = draws[f"{name}:square"]
             yield Cell(*at, name, "mean", *draws.summarize(statistics.mean, means))
             yield Cell(*at, name, "rmse", *draws.summarize(lambda x: np.sqrt(statistics.mean(x)), squares))
         yield Cell(self.table, self.panel, "", "", "observations", "n", world.dates)

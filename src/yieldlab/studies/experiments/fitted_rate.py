@@ -22,8 +22,10 @@ class _RateWorld(World):
     """Its model is a short rate's, and its truth holds the `first` rate."""
 
     def draw(self, rng: np.random.Generator) -> tuple[Array, YieldPanel]:
-        model, substeps = rate_model(self.model, "Simulating a rate"), int(np.ceil(self.step * _STEPS_A_YEAR))
-        coefficients, steps = model.coefficients(model.vector(self.truth)), substeps * np.arange(self.dates)
+        model = rate_model(self.model, "Simulating a rate")
+        substeps = int(np.ceil(self.step * _STEPS_A_YEAR))
+        coefficients = model.coefficients(model.vector(self.truth))
+        steps = substeps * np.arange(self.dates)
         rates = path(coefficients, self.truth["first"], self.step / substeps, steps, rng, "euler")[:, None]
         return rates, YieldPanel.regular(rates, self.maturities, self.step)
 

@@ -44,7 +44,8 @@ class PriceEffects(Process):
         return self
 
     def replicator(self, fits: Mapping[str, Result]) -> Replicate:
-        months, maturity = sorted(self.months), to_years(self.maturity)
+        months = sorted(self.months)
+        maturity = to_years(self.maturity)
         keep = np.round(np.array(months) * self.steps_a_year / 12)
 
         def prices(truth: Mapping[str, float], rng: np.random.Generator) -> Array:

@@ -42,8 +42,10 @@ class PremiumBands(Yields):
     def replicator(self, fits: Mapping[str, Result]) -> Replicate:
         from yieldlab.data.terms import parse_terms
 
-        world, terms = self.world(fits), parse_terms(self.at)
-        model, params = world.model, world.model.vector(world.truth)
+        world = self.world(fits)
+        terms = parse_terms(self.at)
+        model = world.model
+        params = world.model.vector(world.truth)
 
         def replicate(rng: np.random.Generator) -> Row:
             states, panel = world.draw(rng)

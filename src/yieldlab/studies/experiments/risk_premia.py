@@ -100,7 +100,8 @@ class RiskPremia(Yields):
         """What to report; and the short rates, a true standard deviation apart, at which premia are taken."""
         quantities: dict[str, Quantity] = {name: partial(_derived, model, name) for name in model.derived(truth)}
         short = model.system(truth, np.zeros(1))
-        mean, rates = float(_mean_rate(model, truth)), {}
+        mean = float(_mean_rate(model, truth))
+        rates = {}
         quantities["mean_rate"] = partial(_mean_rate, model)
         for name, distance in (("low", -1), ("mid", 0), ("high", 1)) if model.factors == 1 else ():
             rate = rates[f"rate_{name}"] = mean + distance * float(np.sqrt(short.cov[0, 0]))

@@ -197,33 +197,45 @@ class ShortRate(Process):
                     yield Cell(window.table, window.panel, *spec.labels, name, statistic or "estimate", values[0])
 
     def _many(self, window: Window, draws: Draws, true_values: dict[str, float]) -> Iterator[Cell]:
-        at, prefixes = (window.table, window.panel), [f"{window.name}:{spec.name}" for spec in window.view.fits]
-        kept = np.ones(len(draws), bool)
-        for name, (lowest, highest) in self.outliers.items():
-            for values in (draws.columns[column] for p in prefixes if (column := f"{p}:{name}") in draws.columns):
-                kept &= (values > (-np.inf if lowest is None else lowest)) & (
-                    values < (np.inf if highest is None else highest)
-                )
+        """Summarise a window's replications: their number, each fit's estimates, and the sample mean."""
+        at = (window.table, window.panel)
+        kept = self._without_outliers(window, draws)
         yield Cell(*at, self.model, "", "replications", "n", kept.sum())
         yield Cell(*at, self.model, "", "outliers", "n", (~kept).sum())
 
-        def of_kept(labels: tuple[str, str], name: str, column: str) -> Iterator[Cell]:
-            columns = (np.where(kept, draws[own], np.nan) for own in (column, f"{column}:se"))
+        def summarised(labels: tuple[str, str], name: str, column: str) -> Iterator[Cell]:
+            estimates = np.where(kept, draws[column], np.nan)
+            errors = np.where(kept, draws[f"{column}:se"], np.nan)
             true = true_values.get(name, np.nan)
-            for statistic, value, mc_se in summaries(draws, self.statistics, true, *columns):
+            for statistic, value, mc_se in summaries(draws, self.statistics, true, estimates, errors):
                 yield Cell(*at, *labels, name, statistic, value, mc_se)
 
-        for spec, prefix in zip(window.view.fits, prefixes, strict=True):
+        for spec in window.view.fits:
+            prefix = f"{window.name}:{spec.name}"
             for column in draws.columns:
                 if column.startswith(f"{prefix}:") and column.endswith(":se"):
-                    yield from of_kept(spec.labels, column.split(":")[-2], column.removesuffix(":se"))
+                    yield from summarised(spec.labels, column.split(":")[-2], column.removesuffix(":se"))
             if f"{prefix}:chi2:pvalue" in draws.columns:
-                columns = draws[f"{prefix}:chi2:pvalue"], draws[f"{prefix}:chi2:df"]
-                yield Cell(
-                    *at, *spec.labels, "chi2", "reject05", *draws.summarize(statistics.of_tests("reject05"), *columns)
+                rejections = draws.summarize(
+                    statistics.of_tests("reject05"), draws[f"{prefix}:chi2:pvalue"], draws[f"{prefix}:chi2:df"]
                 )
+                yield Cell(*at, *spec.labels, "chi2", "reject05", *rejections)
             yield Cell(*at, *spec.labels, "failed", "n", np.isnan(draws[f"{prefix}:not_converged"]).sum())
+
+        # The sample mean estimates the long-run mean too, but has no standard error.
         mean = "theta" if "theta" in true_values else "long_run_mean"
-        for cell in of_kept((self.model, "sample_mean"), mean, f"{window.name}:sample_mean"):
+        for cell in summarised((self.model, "sample_mean"), mean, f"{window.name}:sample_mean"):
             if not cell.statistic.startswith("coverage") and not cell.statistic.endswith("_se"):
                 yield cell
+
+    def _without_outliers(self, window: Window, draws: Draws) -> Array:
+        """Mark the replications in which each of the window's fits has its estimates within `outliers`."""
+        kept = np.ones(len(draws), bool)
+        for name, (lowest, highest) in self.outliers.items():
+            for spec in window.view.fits:
+                values = draws.columns.get(f"{window.name}:{spec.name}:{name}")
+                if values is not None:
+                    # A failed fit has NaN, which passes neither test.
+                    kept &= values > (-np.inf if lowest is None else lowest)
+                    kept &= values < (np.inf if highest is None else highest)
+        return kept

@@ -36,7 +36,8 @@ class _Bootstrapped(Simulation):
     def measure(self, fit: Result, seed: int) -> Row: ...
 
     def replicator(self, fits: Mapping[str, Result]) -> Replicate:
-        world, spec = self.world(fits), self.spec
+        world = self.world(fits)
+        spec = self.spec
         start = world.start(spec)
 
         def replicate(rng: np.random.Generator) -> Row:

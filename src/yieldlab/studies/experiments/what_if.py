@@ -1,12 +1,13 @@
 """A `yields` experiment, summarised again as if some replications had gone otherwise."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from copy import copy
 from typing import Annotated, ClassVar, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
+from yieldlab.arrays import Array
 from yieldlab.errors import InputError, unknown
 from yieldlab.estimators.result import Result
 from yieldlab.montecarlo import statistics
@@ -16,10 +17,12 @@ from yieldlab.studies.cells import Cell
 from yieldlab.studies.experiments.yields import Yields
 from yieldlab.studies.fitting import FitSpec
 
+Ranges = dict[str, tuple[float | None, float | None]]
+
 
 class Case(Spec):
     # For some parameters, the lowest and highest estimate (null for none). Other fits are set aside, and counted.
-    within: dict[str, tuple[float | None, float | None]] = {}
+    within: Ranges = {}
     # The share of climbs that never leave the truth, in `parameters` or else in all. They keep their standard errors.
     unmoved: Annotated[float, Field(ge=0, le=1)] = 0.0
     parameters: list[str] = []
@@ -47,7 +50,8 @@ class WhatIf(Yields):
         truth = self.world(fits).true_values()
         for panel, case in ({self.panel: Case()} | self.cases).items():
             for spec in self.specs:
-                one, at = self.model_copy(update={"panel": panel, "fits": [spec]}), (self.table, panel, *spec.labels)
+                one = self.model_copy(update={"panel": panel, "fits": [spec]})
+                at = (self.table, panel, *spec.labels)
                 altered = _altered(draws, spec, case, truth)
                 made = Yields.cells(one, altered, fits)
                 # A fit that is set aside has not failed.
@@ -60,23 +64,39 @@ class WhatIf(Yields):
 
 
 def _altered(draws: Draws, spec: FitSpec, case: Case, truth: Mapping[str, float]) -> Draws:
+    """Make one fit's draws as they would be in this case. A replication that is set aside has no values."""
     prefix = f"{spec.name}:"
     own = {name.removeprefix(prefix): values for name, values in draws.columns.items() if name.startswith(prefix)}
     estimated = [name for name in own if f"{name}:se" in own]
     for name in (*case.within, *case.parameters):
         if name not in estimated:
             raise unknown(f"parameter of {spec.name}", name, estimated)
-    aside = np.zeros(len(draws), bool)
-    for name, (lowest, highest) in case.within.items():
-        aside |= own[name] < (-np.inf if lowest is None else lowest)
-        aside |= own[name] > (np.inf if highest is None else highest)
+    aside = _outside(case.within, own, len(draws))
     # Replications are independent, so the first ones are as good as any.
-    stays = np.arange(len(draws)) < round(case.unmoved * len(draws))
-    at_truth = {name: truth[name] for name in case.parameters or estimated if name in truth}
-    if not case.parameters and "nonstationary" in own:
-        at_truth["nonstationary"] = 0.0
-    for name, value in at_truth.items():
-        own[name] = np.where(stays & ~np.isnan(own[name]), value, own[name])
+    unmoved = np.arange(len(draws)) < round(case.unmoved * len(draws))
+    for name, value in _unmoved_values(case, own, estimated, truth).items():
+        own[name] = np.where(unmoved & ~np.isnan(own[name]), value, own[name])
     altered = copy(draws)
     altered.columns = {prefix + name: np.where(aside, np.nan, values) for name, values in own.items()}
     return altered
+
+
+def _outside(within: Ranges, columns: Mapping[str, Array], replications: int) -> Array:
+    """Mark the replications that have an estimate outside its range."""
+    outside = np.zeros(replications, bool)
+    for name, (lowest, highest) in within.items():
+        if lowest is not None:
+            outside |= columns[name] < lowest
+        if highest is not None:
+            outside |= columns[name] > highest
+    return outside
+
+
+def _unmoved_values(
+    case: Case, columns: Container[str], estimated: list[str], truth: Mapping[str, float]
+) -> dict[str, float]:
+    """Give the values, by column, of a replication whose optimisation never left the truth."""
+    values = {name: truth[name] for name in case.parameters or estimated if name in truth}
+    if not case.parameters and "nonstationary" in columns:
+        values["nonstationary"] = 0.0
+    return values

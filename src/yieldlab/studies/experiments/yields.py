@@ -60,7 +60,8 @@ class World(NamedTuple):
 
     def start(self, spec: FitSpec) -> dict[str, float] | None:
         """The truth, if the fitted model can be started there."""
-        model, true = get_model(spec.model), self.true_values() | spec.fixed
+        model = get_model(spec.model)
+        true = self.true_values() | spec.fixed
         if any(name not in true for name in model.names):
             return None
         measurement, noise = self.measured()
@@ -97,11 +98,15 @@ class Simulation(Experiment):
 
     def world(self, fits: Mapping[str, Result]) -> World:
         model = curve_model(get_model(self.model), "Simulating yields")
-        truth, maturities, dates = self.truth, np.array([to_years(m) for m in self.maturities]), self.dates or 0
+        truth = self.truth
+        maturities = np.array([to_years(m) for m in self.maturities])
+        dates = self.dates or 0
         step = 1 / PER_YEAR[self.frequency] if self.frequency else 0.0
         if self.sample:
             fit = self.source(fits, model.name)
-            truth, dates, step = fit.estimates.values | truth, dates or fit.nobs, step or fit.panel.step
+            truth = fit.estimates.values | truth
+            dates = dates or fit.nobs
+            step = step or fit.panel.step
             maturities = maturities if self.maturities else fit.panel.maturities
             if fit.model.suited(maturities) is not fit.model:
                 raise InputError(f"These maturities would redefine the factors of {model.name}. Use the sample's own.")
@@ -165,7 +170,8 @@ class Yields(Simulation):
     def cells(self, draws: Draws, fits: Mapping[str, Result]) -> Iterator[Cell]:
         true_values = self.world(fits).true_values()
         for spec in self.specs:
-            at, prefix = (self.table, self.panel, *spec.labels), f"{spec.name}:"
+            at = (self.table, self.panel, *spec.labels)
+            prefix = f"{spec.name}:"
             own = [column.removeprefix(prefix) for column in draws.columns if column.startswith(prefix)]
             for name in (column.removesuffix(":se") for column in own if column.endswith(":se")):
                 true = true_values.get(name, np.nan)

@@ -50,7 +50,8 @@ def estimate(
         raise unknown("kind of variation", variation, VARIATIONS)
     require_square_root(rate_model(model, "ctml"), "ctml")
     rate, series = prepare_closed_form(model, panel, "ctml", fixed)
-    r, dt = series.rates, series.intervals
+    r = series.rates
+    dt = series.intervals
     squares = (series.changes**2, series.before * dt) if variation == "rate" else (4 * np.diff(np.sqrt(r)) ** 2, dt)
     terms = np.array([dt, areas(r, dt, sums), areas(1 / r, dt, sums), series.changes, np.diff(np.log(r)), *squares])
 

@@ -44,7 +44,8 @@ def prepare_closed_form(
 
 def regression_terms(x: Array, y: Array, weights: Array) -> Array:
     """The terms, along a new first axis, whose sums `regression` takes."""
-    wx, wy = weights * x, weights * y
+    wx = weights * x
+    wy = weights * y
     return np.array([np.ones_like(x), weights, wx, wx * x, wy, wy * x, wy * y])
 
 
