@@ -66,6 +66,12 @@ REFUSALS = [
         "Leave it out",
         [{"weights": "data"}],
     ),
+    ({"model": "snp_1_0_1_0_0", "criterion": "aic"}, "Leave out the criterion", [{"criterion": None}]),
+    (
+        {"model": "snp_1_1_1_0_0", "fixed": {"theta1": 0}},
+        "Lower the orders",
+        [{"model": "snp_1_0_1_0_0", "fixed": None}],
+    ),
 ]
 
 
@@ -75,6 +81,16 @@ def test_the_remedy_of_a_refusal_gives_a_fit(samples, given, words, changes):
         run(samples, **given)
     for change in changes:
         assert run(samples, **given | (change if isinstance(change, dict) else {"estimator": change})).converged
+
+
+@pytest.mark.slow
+def test_a_model_that_emm_cannot_simulate_is_not_told_to_give_a_length(bundled, samples):
+    with pytest.raises(yl.InputError, match="Use generator='var', with several yields"):
+        run(samples, model="a0_2", estimator="emm", generator="snp_2_2_1_4_1")
+    curve = bundled.select(["3m", "1y", "5y"], start=1960)
+    with pytest.raises(yl.InputError, match="Leave out substeps"):
+        estimate(curve, "a0_2", "emm", generator="var", substeps=2)
+    assert estimate(curve, "a0_2", "emm", generator="var").converged
 
 
 def test_dtml_is_not_misled_near_zero():

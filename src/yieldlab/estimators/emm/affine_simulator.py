@@ -59,7 +59,13 @@ class _Yields(Simulated):
 
 class _Limit(_Yields):
     def paths(self) -> Array:
-        raise InputError("This score generator needs simulated paths. Give a length, such as 50000.")
+        model = self.source.model
+        if isinstance(model, IndependentFactors):
+            raise InputError("This score generator needs simulated paths. Give a length, such as 50000.")
+        raise InputError(
+            f"This score generator needs simulated paths, and emm has only the exact moments of {model.name}. "
+            "Use generator='var', with several yields."
+        )
 
     def factor_moments(self, lags: int) -> tuple[Array, Array]:
         covs = self.source.model.autocovariances(self.params, self.space, self.source.panel.step, lags)
@@ -116,8 +122,11 @@ class AffineSimulator(Simulator):
     ) -> None:
         if panel.maturity_by_date is not None:
             raise InputError("emm needs maturities that stay the same over time. Use a Kalman filter.")
-        if settings.length is not None and not isinstance(model, IndependentFactors):
-            raise InputError(f"emm uses the exact moments of {model.name}, not a simulation. Leave out length.")
+        given = [name for name in ("length", "substeps") if getattr(settings, name) is not None]
+        if given and not isinstance(model, IndependentFactors):
+            raise InputError(
+                f"emm uses the exact moments of {model.name}, not a simulation. Leave out {' and '.join(given)}."
+            )
         if settings.length is None and settings.substeps is not None:
             raise InputError("substeps applies to a simulation of finite length. Give a length, or leave it out.")
         self.model = model

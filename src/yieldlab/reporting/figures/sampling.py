@@ -72,7 +72,7 @@ def _histogram(axis: "Axes", values: Array, true: float) -> None:
     high += margin
     axis.hist(np.clip(values[np.isfinite(values)], low, high), 24, color=COLORS[5], label="Estimates")
     axis.axvline(true, color="black", label="True value")
-    axis.axvline(np.nanmean(values).clip(low, high), color=COLORS[1], linestyle="--", label="Mean")
+    axis.axvline(float(np.nanmean(values).clip(low, high)), color=COLORS[1], linestyle="--", label="Mean")
     axis.locator_params("x", nbins=3, steps=[1, 2, 5, 10])  # 2.5 would add a digit
     # To get two ticks the locator may take a step that gives five, which do not fit.
     left, right = axis.get_xlim()
