@@ -16,7 +16,7 @@ import pandas as pd
 import yieldlab as yl
 from yieldlab.api import estimate
 from yieldlab.data.panel import YieldPanel
-from yieldlab.forecasting.premia import term_premia
+from yieldlab.uses.premia import term_premia
 
 
 def new_york(folder: Path) -> pd.Series:

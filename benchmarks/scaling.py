@@ -12,8 +12,8 @@ import numpy as np
 from yieldlab.api import estimate
 from yieldlab.measurement.simulation import simulate_panel
 from yieldlab.models.registry import get_model
-from yieldlab.montecarlo.draws import Draws
 from yieldlab.studies.jobs import simulate
+from yieldlab.studies.montecarlo.draws import Draws
 from yieldlab.studies.project import Project
 
 MODEL = get_model("cir3")

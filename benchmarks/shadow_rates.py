@@ -17,12 +17,12 @@ import pandas as pd
 
 import yieldlab as yl
 from yieldlab.api import estimate
-from yieldlab.arrays import Array
-from yieldlab.forecasting.lower_bound import shadow_rate
+from yieldlab.display.style import DASHES, dated, legend, panels, save, styled
 from yieldlab.models.curve import Outlook
-from yieldlab.models.shadow_rate import ShadowRate
+from yieldlab.models.shadow.model import ShadowRate
 from yieldlab.numerics.soft_floor import Nodes
-from yieldlab.reporting.style import DASHES, dated, legend, panels, save, styled
+from yieldlab.support.arrays import Array
+from yieldlab.uses.shadow_rate import shadow_rate
 
 MATURITIES = ["3m", "6m", "1y", "2y", "3y", "5y", "7y", "10y"]
 # Of an independent implementation, by noise, bound and iterations. They are compared with, and start nothing.

@@ -14,7 +14,7 @@ import pandas as pd
 
 import yieldlab as yl
 from yieldlab.data.reader.published import read_premium
-from yieldlab.measurement.surveys import place
+from yieldlab.measurement.series.surveys import place
 from yieldlab.studies.analyses.published import agreement, ten_year_premium
 
 STARTS = (1972, 1985, 1990, 2000, 2008)

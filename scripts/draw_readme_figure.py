@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import yieldlab as yl
-from yieldlab.reporting.style import save
+from yieldlab.display.style import save
 
 panel = yl.example_yields().select(start=1990)
 fit = yl.fit(panel, model="a0_3", noise="common", noise_process="ar1")

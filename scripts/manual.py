@@ -25,10 +25,10 @@ OUTSIDE = {"index.md": "README.md", "bundled.md": "data/README.md", "notebook.md
 
 # What the public functions return, besides the classes in `yieldlab.__all__`.
 RETURNED = [
-    "yieldlab.reporting.outcome_plots.Outcome",
-    "yieldlab.reporting.comparison.Comparison",
-    "yieldlab.montecarlo.bias.BiasCorrection",
-    "yieldlab.inference.tests.Test",
+    "yieldlab.paper.outcome_plots.Outcome",
+    "yieldlab.display.comparison.Comparison",
+    "yieldlab.uses.resampling.bias.BiasCorrection",
+    "yieldlab.estimators.inference.tests.Test",
     "yieldlab.data.surveys.Surveys",
 ]
 # Methods that other modules call, and users should not.

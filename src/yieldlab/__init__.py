@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
-from yieldlab import lazy, moved
+from yieldlab.support import lazy, moved
 from yieldlab.version import __version__ as __version__
 
 # The public names, imported on first use so that `yieldlab --help` answers at once.
@@ -43,14 +43,14 @@ moved.install()
 # Type checkers and editors read the first branch. A `__getattr__` in their sight would let any misspelt name pass.
 if TYPE_CHECKING:
     from yieldlab.api import Fit, fit, load_fit
-    from yieldlab.bonds.pricing import price_bonds
     from yieldlab.data.panel import YieldPanel
     from yieldlab.data.reader.read import read_yields
     from yieldlab.data.reader.surveys import read_surveys
-    from yieldlab.errors import InputError, YieldlabWarning
+    from yieldlab.display.comparison import compare
     from yieldlab.examples import example_yields, simulate, yield_curve
     from yieldlab.models.affine.stated import affine_model
-    from yieldlab.reporting.comparison import compare
+    from yieldlab.support.errors import InputError, YieldlabWarning
+    from yieldlab.uses.bonds.pricing import price_bonds
 else:
 
     def __getattr__(name: str) -> Any:

@@ -7,23 +7,23 @@ import warnings
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, Self
 
-from yieldlab import parallel
 from yieldlab.data.panel import Maturities, YieldPanel
 from yieldlab.data.surveys import Surveys
-from yieldlab.errors import InputError, YieldlabWarning
 from yieldlab.estimators import registry
+from yieldlab.estimators.inference.tests import Test
 from yieldlab.estimators.result import Result
-from yieldlab.files import PathLike
-from yieldlab.inference.tests import Test
 from yieldlab.models.base import Model
+from yieldlab.support import parallel
+from yieldlab.support.errors import InputError, YieldlabWarning
+from yieldlab.support.files import PathLike
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from yieldlab.forecasting import outcome
-    from yieldlab.forecasting.outcome import Horizon
-    from yieldlab.montecarlo.bias import BiasCorrection
-    from yieldlab.reporting.outcome_plots import Outcome
+    from yieldlab.paper.outcome_plots import Outcome
+    from yieldlab.uses.common import outcome
+    from yieldlab.uses.common.outcome import Horizon
+    from yieldlab.uses.resampling.bias import BiasCorrection
 
 
 class Summary(str):
@@ -39,7 +39,7 @@ def _issue(texts: Iterable[str], depth: int = 3) -> None:
 
 
 def _shown(plain: "outcome.Outcome") -> "Outcome":
-    from yieldlab.reporting.outcome_plots import Outcome
+    from yieldlab.paper.outcome_plots import Outcome
 
     _issue(plain.warnings, 4)
     return Outcome(**vars(plain))
@@ -127,7 +127,7 @@ class Fit(Result):
         """
         if bootstrap is None:
             return super().lm_test()
-        from yieldlab.montecarlo.bootstrap import bootstrap_lm
+        from yieldlab.uses.resampling.bootstrap import bootstrap_lm
 
         with parallel.using(jobs):
             return bootstrap_lm(self, bootstrap, seed)
@@ -159,7 +159,7 @@ class Fit(Result):
             >>> fit.stability_test(["2008-12"]).pvalue < 0.05
             True
         """
-        from yieldlab.montecarlo.stability import stability_test
+        from yieldlab.uses.resampling.stability import stability_test
 
         with parallel.using(jobs):
             return stability_test(self, breaks, bootstrap, seed, parameters)
@@ -184,7 +184,7 @@ class Fit(Result):
             >>> fit.rolling_estimates("20y", every="5y").table.loc["kappa"].columns.tolist()
             ['estimate', 'std_error', 'lower', 'upper']
         """
-        from yieldlab.forecasting.rolling import rolling_estimates
+        from yieldlab.uses.rolling import rolling_estimates
 
         with parallel.using(jobs):
             return _shown(rolling_estimates(self, window, every, level))
@@ -209,7 +209,7 @@ class Fit(Result):
             >>> fit.bias_corrected(bootstrap=39).tidy().columns.tolist()
             ['estimate', 'corrected', 'lower', 'upper']
         """
-        from yieldlab.montecarlo.bias import bias_corrected
+        from yieldlab.uses.resampling.bias import bias_corrected
 
         with parallel.using(jobs):
             return bias_corrected(self, bootstrap, seed, level)
@@ -229,7 +229,7 @@ class Fit(Result):
             >>> fit.smoothed_states().table.columns.tolist()
             ['smoothed', 'std_error', 'lower', 'upper', 'filtered']
         """
-        from yieldlab.forecasting.smoothing import smoothed_states
+        from yieldlab.uses.smoothed_states import smoothed_states
 
         return _shown(smoothed_states(self, level))
 
@@ -252,7 +252,7 @@ class Fit(Result):
             >>> fit.forecast("1y").table.loc[("10y", "2020-12-31"), ["lower", "mean", "upper"]].round(3).tolist()
             [0.013, 0.03, 0.047]
         """
-        from yieldlab.forecasting.forecasts import forecast
+        from yieldlab.uses.forecast import forecast
 
         return _shown(forecast(self, horizon, maturities, level))
 
@@ -283,7 +283,7 @@ class Fit(Result):
             >>> fit.scenarios("1y", ["2y", "10y"], paths=100).table.shape
             (1200, 2)
         """
-        from yieldlab.forecasting.forecasts import scenarios
+        from yieldlab.uses.forecast import scenarios
 
         return _shown(scenarios(self, horizon, maturities, paths, seed, measure))
 
@@ -321,7 +321,7 @@ class Fit(Result):
             >>> last[["fitted", "expected_rate", "premium"]].round(3).tolist()
             [0.029, 0.014, 0.015]
         """
-        from yieldlab.forecasting.premia import term_premia
+        from yieldlab.uses.premia import term_premia
 
         with parallel.using(jobs):
             return _shown(term_premia(self, maturities, level, bias_corrected, real_time, start, refit))
@@ -345,7 +345,7 @@ class Fit(Result):
             >>> print(table.shadow_rate["2012"].max() < 0)
             True
         """
-        from yieldlab.forecasting.lower_bound import shadow_rate
+        from yieldlab.uses.shadow_rate import shadow_rate
 
         return _shown(shadow_rate(self, level, sensitivity, smoothed))
 
@@ -367,7 +367,7 @@ class Fit(Result):
             >>> len(table), table.probability.between(0, 1).all().item()
             (12, True)
         """
-        from yieldlab.forecasting.lower_bound import bound_probability
+        from yieldlab.uses.shadow_rate import bound_probability
 
         return _shown(bound_probability(self, horizon, level))
 
@@ -402,7 +402,7 @@ class Fit(Result):
             >>> fit.backtest("6m", start=2010, refit="5y").table.ratio.round(1).to_dict()
             {('3m', 6): 1.5, ('2y', 6): 1.4, ('10y', 6): 1.3}
         """
-        from yieldlab.forecasting.backtest import backtest
+        from yieldlab.uses.backtest import backtest
 
         with parallel.using(jobs):
             return _shown(backtest(self, horizons, start, refit, search, maturities))
@@ -422,7 +422,7 @@ class Fit(Result):
             >>> fit.residual_diagnostics().table.autocorr.round(1).to_dict()
             {'3m': 0.9, '2y': 0.8, '10y': 0.9}
         """
-        from yieldlab.forecasting.diagnostics import residual_diagnostics
+        from yieldlab.uses.diagnostics import residual_diagnostics
 
         return _shown(residual_diagnostics(self, lags))
 
@@ -440,7 +440,7 @@ class Fit(Result):
             456 observations, 1982-01-31 to 2019-12-31; 3m, 2y, 10y
             ...
         """
-        from yieldlab.reporting.summary import summary
+        from yieldlab.display.summary import summary
 
         return Summary(summary(self))
 
@@ -448,7 +448,7 @@ class Fit(Result):
         return str(self.summary())
 
     def _repr_html_(self) -> str:
-        from yieldlab.reporting.comparison import compare
+        from yieldlab.display.comparison import compare
 
         return compare(self).to_html()
 
@@ -464,7 +464,7 @@ class Fit(Result):
             >>> "toprule" in fit.to_latex()
             True
         """
-        from yieldlab.reporting.comparison import compare
+        from yieldlab.display.comparison import compare
 
         return compare(self).to_latex()
 
@@ -482,7 +482,7 @@ class Fit(Result):
             >>> fit = yl.fit(yl.example_yields().select(["3m", "2y", "10y"]), "vasicek", noise="common")
             >>> fit.plot("residuals").savefig("residuals.png")
         """
-        from yieldlab.reporting.fit_plots import plot
+        from yieldlab.display.fit_plots import plot
 
         return plot([self], kind)
 

@@ -9,22 +9,22 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from yieldlab import limits
-from yieldlab.arrays import Array
 from yieldlab.data.maturities import to_years_list
 from yieldlab.data.panel import Maturities, YieldPanel
 from yieldlab.data.sampling import PER_YEAR
 from yieldlab.data.terms import parse_terms
-from yieldlab.errors import InputError, YieldlabWarning, unknown
 from yieldlab.estimators.checks import whole_number
 from yieldlab.estimators.parameters import Parameters, check_stated
-from yieldlab.files import PathLike
 from yieldlab.measurement.registry import is_noise, stated
 from yieldlab.measurement.simulation import simulate_panel
 from yieldlab.models.base import Model
 from yieldlab.models.curve import CurveModel, curve_model
 from yieldlab.models.rate.ckls import CKLS
 from yieldlab.models.registry import get_model
+from yieldlab.support import limits
+from yieldlab.support.arrays import Array
+from yieldlab.support.errors import InputError, YieldlabWarning, unknown
+from yieldlab.support.files import PathLike
 
 if TYPE_CHECKING:
     import pandas as pd

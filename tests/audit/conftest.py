@@ -8,7 +8,7 @@ import pytest
 import yaml
 
 from yieldlab.cli import main
-from yieldlab.files import checksum
+from yieldlab.support.files import checksum
 
 
 def snakemake(*arguments, folder="."):
@@ -83,7 +83,7 @@ def forge():
 @pytest.fixture
 def change_cell():
     def change(folder, ending, by):
-        from yieldlab.studies.cells import read_cells, write_cells
+        from yieldlab.support.cells import read_cells, write_cells
 
         cells = read_cells(Path(folder, "cells.csv"))
         (chosen,) = [cell for cell in cells if ",".join(cell.key).endswith(ending)]

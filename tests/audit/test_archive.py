@@ -6,8 +6,8 @@ import pytest
 
 from yieldlab.audit.archive import write_archive
 from yieldlab.audit.manifest import Manifest
-from yieldlab.errors import InputError
-from yieldlab.files import checksum
+from yieldlab.support.errors import InputError
+from yieldlab.support.files import checksum
 
 
 @pytest.fixture

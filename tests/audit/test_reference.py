@@ -3,10 +3,10 @@ from pathlib import Path
 import pytest
 
 from yieldlab.audit import against_reference, checks, reruns
-from yieldlab.studies.cells import Cell
 from yieldlab.studies.description import parse_study
 from yieldlab.studies.experiments import yields
 from yieldlab.studies.jobs import SampleResults, simulate
+from yieldlab.support.cells import Cell
 
 REFERENCE = Path("results/reference/tiny")
 MEAN = "fitted,vasicek,kalman,sigma,mean"

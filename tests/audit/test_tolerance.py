@@ -3,7 +3,7 @@ from math import nan
 import pytest
 
 from yieldlab.audit.tolerance import differing_cells, differing_columns
-from yieldlab.studies.cells import Cell
+from yieldlab.support.cells import Cell
 
 
 def cells(parameter, mc_se=None, model="cir", **values):

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from yieldlab.files import checksum
+from yieldlab.support.files import checksum
 
 
 @pytest.mark.parametrize("name", ["Table 2", "tiny table 2", "tab:tiny:2", "paper/tables/tiny/2.tex", "tiny/2.tex"])

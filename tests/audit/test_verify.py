@@ -5,11 +5,11 @@ import pytest
 
 from yieldlab.audit.manifest import Manifest
 from yieldlab.audit.readme import write_trail
-from yieldlab.files import checksum
-from yieldlab.montecarlo.replications import read_chunk, write_chunk
-from yieldlab.reporting.exhibits import write_tables
-from yieldlab.reporting.results import Results
+from yieldlab.paper.exhibits import write_tables
+from yieldlab.paper.results import Results
 from yieldlab.studies.jobs import collect, write_collected
+from yieldlab.studies.montecarlo.replications import read_chunk, write_chunk
+from yieldlab.support.files import checksum
 
 CHUNK = "results/tiny/replications/fitted/0-10.csv"
 

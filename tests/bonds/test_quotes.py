@@ -4,7 +4,7 @@ import pytest
 from scipy import sparse
 
 from yieldlab.bonds.quotes import read_quotes
-from yieldlab.errors import InputError, YieldlabWarning
+from yieldlab.support.errors import InputError, YieldlabWarning
 
 HEAD = "date,maturity,coupon,price\n"
 PLAIN = HEAD + "2024-09-09,2025-03-06,0,97.75\n2024-09-09,2054-08-15,4.25,104.5\n"

@@ -12,7 +12,7 @@ from yieldlab.cli import COMMANDS
 from yieldlab.cli.terminal import showing_progress
 from yieldlab.estimators.registry import ESTIMATORS
 from yieldlab.models.registry import MODELS
-from yieldlab.progress import COMPILING, report
+from yieldlab.support.progress import COMPILING, report
 
 SAMPLE = ("--maturities", "1m,3m,6m,1y", "--start", "1982-10")
 

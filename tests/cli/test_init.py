@@ -7,11 +7,11 @@ import pandas as pd
 import pytest
 import yaml
 
-from yieldlab.documents import write_document
-from yieldlab.montecarlo.draws import Draws
-from yieldlab.reporting.exhibits import exhibits_of
+from yieldlab.paper.exhibits import exhibits_of
 from yieldlab.studies.jobs import estimate_sample, fits_behind, simulate
+from yieldlab.studies.montecarlo.draws import Draws
 from yieldlab.studies.project import Project
+from yieldlab.support.documents import write_document
 
 
 def project_in(folder, monkeypatch):

@@ -6,7 +6,7 @@ import pytest
 import yaml
 
 import yieldlab as yl
-from yieldlab.reporting.exhibits import exhibits_of
+from yieldlab.paper.exhibits import exhibits_of
 from yieldlab.studies.jobs import estimate_sample
 from yieldlab.studies.project import Project
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from yieldlab.examples import EXAMPLES, example_yields
-from yieldlab.files import checksum
+from yieldlab.support.files import checksum
 
 
 @pytest.mark.parametrize("name", EXAMPLES)

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from yieldlab import InputError, YieldlabWarning
-from yieldlab.models.bounds import read_bound
+from yieldlab.models.shadow.bounds import read_bound
 
 FRED = Path(__file__).parent / "faults" / "bound_in_percent.csv"
 LEVELS = {"2008-01-01": 0, "2014-01-01": -0.0015, "2015-01-01": -0.0025, "2016-01-01": -0.0035}

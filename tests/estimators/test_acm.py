@@ -11,7 +11,7 @@ import yieldlab as yl
 from yieldlab.api import estimate
 from yieldlab.data.monthly_grid import monthly_grid, spline_weights
 from yieldlab.data.panel import YieldPanel
-from yieldlab.errors import InputError
+from yieldlab.support.errors import InputError
 
 pytestmark = pytest.mark.filterwarnings("ignore::yieldlab.YieldlabWarning")
 MONTHS = np.arange(1, 121)

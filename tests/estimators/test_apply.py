@@ -6,7 +6,7 @@ import pytest
 
 import yieldlab as yl
 from yieldlab.api import estimate
-from yieldlab.errors import code_of
+from yieldlab.support.errors import code_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::yieldlab.YieldlabWarning")
 

@@ -8,7 +8,7 @@ import pytest
 import yieldlab as yl
 from yieldlab.api import estimate
 from yieldlab.estimators.degeneracy import defect
-from yieldlab.inference.tests import interval
+from yieldlab.estimators.inference.tests import interval
 from yieldlab.models.affine.free_start import FreeStart
 from yieldlab.models.registry import get_model
 

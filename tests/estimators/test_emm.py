@@ -5,12 +5,12 @@ from statsmodels.tsa.api import VAR
 
 from yieldlab.api import estimate, load_fit
 from yieldlab.data.maturities import label
-from yieldlab.errors import InputError
 from yieldlab.estimators.emm import var_scores
 from yieldlab.estimators.emm.affine_simulator import AffineSimulator
 from yieldlab.estimators.emm.parts import Paths, Settings
 from yieldlab.measurement.simulation import simulate_panel
 from yieldlab.models.registry import get_model
+from yieldlab.support.errors import InputError
 
 TERMS = np.array([0.25, 1.0, 10.0])
 QUICK = {"kappa_theta": 0.03, "kappa": 0.5, "sigma": 0.03, "lambda1": 0.1, "lambda2": -2.0}

@@ -4,7 +4,7 @@ from statsmodels.tools.numdiff import approx_hess3
 
 import yieldlab as yl
 from yieldlab.api import estimate
-from yieldlab.errors import InputError
+from yieldlab.support.errors import InputError
 
 FOUR = ["3m", "1y", "5y", "10y"]
 
@@ -73,7 +73,7 @@ def test_later_yields_change_no_earlier_factor(two, monthly):
     np.testing.assert_allclose(early.states, two.states[: len(early.states)])
 
 
-@pytest.mark.filterwarnings("ignore::yieldlab.errors.YieldlabWarning")
+@pytest.mark.filterwarnings("ignore::yieldlab.support.errors.YieldlabWarning")
 def test_its_uses_are_near_the_kalman_filters_far_from_zero(one, monthly):
     quasi = estimate(monthly, "cir", fixed=one.estimates.values, noise="common")
     for use, column in (("forecast", "mean"), ("smoothed_states", "smoothed"), ("term_premia", "fitted")):

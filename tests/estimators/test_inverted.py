@@ -6,11 +6,11 @@ from scipy import stats
 
 from yieldlab.api import estimate
 from yieldlab.data.maturities import label
-from yieldlab.errors import InputError
 from yieldlab.estimators.curve.inversion import InvertedLikelihood
 from yieldlab.estimators.curve.simulated_ml import simulated_density
 from yieldlab.measurement.simulation import simulate_panel
 from yieldlab.models.registry import get_model
+from yieldlab.support.errors import InputError
 
 TERMS = np.array([0.25, 1.0, 10.0])
 CIR = {"delta0": -0.04, "kappa_theta": 0.0075, "kappa": 0.063, "sigma": 0.08, "lambda2": -0.2}

@@ -7,9 +7,9 @@ import pytest
 
 import yieldlab as yl
 from yieldlab.api import estimate
-from yieldlab.errors import code_of
 from yieldlab.estimators.remedies import for_a_poor_fit, larger_model
 from yieldlab.models.registry import get_model
+from yieldlab.support.errors import code_of
 
 
 def miss(fit):

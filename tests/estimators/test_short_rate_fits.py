@@ -11,8 +11,8 @@ import yieldlab as yl
 from yieldlab.api import estimate
 from yieldlab.data.recipe import Recipe
 from yieldlab.estimators.emm import snp_scores
+from yieldlab.estimators.inference.covariance import newey_west
 from yieldlab.estimators.rate.closed_form.continuous_time import areas
-from yieldlab.inference.covariance import newey_west
 from yieldlab.models.independent.diffusions import exact_path
 from yieldlab.models.rate.ckls import NESTED
 from yieldlab.models.rate.schemes import path

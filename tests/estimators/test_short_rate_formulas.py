@@ -11,9 +11,9 @@ from statsmodels.tools.numdiff import approx_fprime, approx_hess
 
 import yieldlab as yl
 from yieldlab.api import estimate
-from yieldlab.errors import code_of
 from yieldlab.models.independent.diffusions import exact_path
 from yieldlab.models.registry import get_model
+from yieldlab.support.errors import code_of
 
 
 def panel_of(rates, step=1 / 12):

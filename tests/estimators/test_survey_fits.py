@@ -9,11 +9,11 @@ from scipy.stats import multivariate_normal
 
 import yieldlab as yl
 from yieldlab.api import estimate
-from yieldlab.errors import code_of
-from yieldlab.measurement.surveys import place
+from yieldlab.measurement.series.surveys import place
 from yieldlab.models.curve import Outlook
 from yieldlab.models.registry import get_model
-from yieldlab.montecarlo.bootstrap import Bootstrap
+from yieldlab.support.errors import code_of
+from yieldlab.uses.resampling.bootstrap import Bootstrap
 
 TRUTH = {"theta": 0.05, "kappa": 0.2, "sigma": 0.012, "lambda": 0.3}
 SPANS = {"near": (3, 6), "far": (0, 60)}  # months ahead

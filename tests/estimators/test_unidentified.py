@@ -7,7 +7,7 @@ import pytest
 
 import yieldlab as yl
 from yieldlab.api import estimate
-from yieldlab.errors import code_of
+from yieldlab.support.errors import code_of
 
 FAULTS = Path(__file__).parent / "faults"
 CDR_MATURITIES = "3m,6m,9m,1y,18m,2y,3y,4y,5y,7y,8y,9y,10y,15y,20y,30y"

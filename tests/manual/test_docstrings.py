@@ -43,7 +43,7 @@ def test_the_attributes_that_a_class_lists_exist(name):
     assert set(entries(inspect.getdoc(thing), "Attributes")) <= real
 
 
-@pytest.mark.filterwarnings("ignore::yieldlab.errors.YieldlabWarning")
+@pytest.mark.filterwarnings("ignore::yieldlab.support.errors.YieldlabWarning")
 @pytest.mark.parametrize("module", WITH_EXAMPLES)
 def test_the_examples_give_what_they_show(module, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

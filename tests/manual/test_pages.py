@@ -14,7 +14,7 @@ def blocks(path):
     return re.findall(r"^```python\n(.*?)^```", path.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE)
 
 
-@pytest.mark.filterwarnings("ignore::yieldlab.errors.YieldlabWarning")
+@pytest.mark.filterwarnings("ignore::yieldlab.support.errors.YieldlabWarning")
 @pytest.mark.parametrize("page", ["README.md", "docs/extending.md"])
 def test_a_page_runs_as_it_stands(page, root, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

@@ -11,8 +11,8 @@ from yieldlab.api import estimate
 from yieldlab.estimators.curve.quasi_likelihood import QuasiLikelihood
 from yieldlab.filters.kalman import KalmanFilter
 from yieldlab.filters.registry import filter_at
-from yieldlab.measurement.ar1 import AR1Noise
-from yieldlab.measurement.white import WhiteNoise
+from yieldlab.measurement.noise.ar1 import AR1Noise
+from yieldlab.measurement.noise.white import WhiteNoise
 from yieldlab.models.registry import get_model
 from yieldlab.numerics.kalman import Observations
 from yieldlab.numerics.lag_plan import plan

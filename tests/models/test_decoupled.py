@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 from scipy import integrate, linalg, stats
 
-from yieldlab.errors import InputError
 from yieldlab.models.affine.linearized import linearized
 from yieldlab.models.base import Scale
 from yieldlab.models.independent.root_drift import draw_stationary, stationary_moments
 from yieldlab.models.registry import get_model
 from yieldlab.numerics.paths import milstein_path
+from yieldlab.support.errors import InputError
 
 NAMES = ["gaussian1", "gaussian2", "gaussian3", "translated_cir", "translated_cir2", "semiaffine1", "semiaffine2"]
 SCALE = Scale(0.01, -0.005, 0.01, 1 / 12)

@@ -4,10 +4,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import integrate
 
-from yieldlab.errors import InputError
 from yieldlab.models.rate.ckls import NESTED, conditional_moments
 from yieldlab.models.rate.schemes import euler_paths, path
 from yieldlab.models.registry import get_model
+from yieldlab.support.errors import InputError
 
 CKLS = np.array([0.03, -0.4, 0.6, 1.3])
 

@@ -7,7 +7,7 @@ from scipy import special, stats
 import yieldlab as yl
 from yieldlab.data.panel import YieldPanel
 from yieldlab.filters.quadrature import QuadratureFilter
-from yieldlab.measurement.white import WhiteNoise, terms_by_date
+from yieldlab.measurement.noise.white import WhiteNoise, terms_by_date
 from yieldlab.models.registry import get_model
 from yieldlab.numerics.gauss_rules import jacobi
 

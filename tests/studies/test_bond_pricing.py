@@ -5,14 +5,14 @@ import math
 import numpy as np
 import pytest
 
-from yieldlab import documents
-from yieldlab.montecarlo import replications
-from yieldlab.montecarlo.draws import Draws
-from yieldlab.reporting.exhibits import build_table, exhibits_of
-from yieldlab.reporting.results import Results
+from yieldlab.paper.exhibits import build_table, exhibits_of
+from yieldlab.paper.results import Results
 from yieldlab.studies import jobs
 from yieldlab.studies.experiments.filter_errors import FilterErrors
+from yieldlab.studies.montecarlo import replications
+from yieldlab.studies.montecarlo.draws import Draws
 from yieldlab.studies.project import Project
+from yieldlab.support import documents
 
 TWO = {"theta1": 0.03, "kappa1": 1.0, "sigma1": 0.13, "lambda1": -0.25}
 TWO |= {"theta2": 0.002, "kappa2": 0.05, "sigma2": 0.06, "lambda2": -0.06}

@@ -4,9 +4,9 @@ import yaml
 
 from yieldlab.api import estimate
 from yieldlab.data.recipe import Recipe
-from yieldlab.montecarlo.draws import Draws
-from yieldlab.reporting.scorecard import read_published, score
+from yieldlab.paper.scorecard import read_published, score
 from yieldlab.studies import jobs
+from yieldlab.studies.montecarlo.draws import Draws
 from yieldlab.studies.project import Project
 
 

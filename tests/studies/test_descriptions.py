@@ -1,10 +1,10 @@
 import pytest
 
 from yieldlab import InputError
-from yieldlab.montecarlo.replications import write_chunk
-from yieldlab.reporting.exhibits import exhibits_of
-from yieldlab.reporting.results import reasons_of
+from yieldlab.paper.exhibits import exhibits_of
+from yieldlab.paper.results import reasons_of
 from yieldlab.studies import jobs
+from yieldlab.studies.montecarlo.replications import write_chunk
 from yieldlab.studies.project import HOME, Project, slug
 
 EXPERIMENT = {"table": 1, "model": "cir", "maturities": ["3m"], "dates": 50, "frequency": "monthly"}

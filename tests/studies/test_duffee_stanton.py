@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 from scipy import optimize, signal
 
-from yieldlab.montecarlo.draws import Draws
-from yieldlab.reporting.results import published_path
-from yieldlab.reporting.scorecard import read_published
+from yieldlab.paper.results import published_path
+from yieldlab.paper.scorecard import read_published
 from yieldlab.studies.experiments.autoregression import Sample
 from yieldlab.studies.jobs import copied, simulate
+from yieldlab.studies.montecarlo.draws import Draws
 from yieldlab.studies.project import Project
 
 STUDY = "duffee_stanton"

@@ -2,11 +2,11 @@ import math
 
 import numpy as np
 
-from yieldlab.montecarlo.draws import Draws
-from yieldlab.reporting.pivot import TableSpec, pivot
+from yieldlab.display.pivot import TableSpec, pivot
+from yieldlab.estimators.runaway import runaway
 from yieldlab.studies.experiments.estimates import exceptions
 from yieldlab.studies.experiments.yields import Yields
-from yieldlab.studies.runaway import runaway
+from yieldlab.studies.montecarlo.draws import Draws
 
 
 def test_only_a_huge_mean_without_reversion_has_run_away():

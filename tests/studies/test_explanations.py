@@ -3,10 +3,10 @@ import pytest
 
 from yieldlab import InputError
 from yieldlab.api import estimate
-from yieldlab.montecarlo import replications
-from yieldlab.montecarlo.draws import Draws
 from yieldlab.studies import jobs
 from yieldlab.studies.experiments.disturbed import Disturbed
+from yieldlab.studies.montecarlo import replications
+from yieldlab.studies.montecarlo.draws import Draws
 from yieldlab.studies.project import Project
 
 VASICEK = {

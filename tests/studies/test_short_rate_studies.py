@@ -3,9 +3,9 @@ import pytest
 
 from yieldlab import InputError
 from yieldlab.api import estimate
-from yieldlab.montecarlo.draws import Draws
-from yieldlab.reporting.scorecard import read_published, score
+from yieldlab.paper.scorecard import read_published, score
 from yieldlab.studies import jobs
+from yieldlab.studies.montecarlo.draws import Draws
 from yieldlab.studies.project import Project
 from yieldlab.studies.units import Units
 

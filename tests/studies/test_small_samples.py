@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from yieldlab.montecarlo.draws import Draws
 from yieldlab.studies.jobs import simulate
+from yieldlab.studies.montecarlo.draws import Draws
 from yieldlab.studies.project import Project
 
 

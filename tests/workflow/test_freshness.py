@@ -11,8 +11,8 @@ from pathlib import Path
 import pytest
 
 from yieldlab.audit.manifest import Manifest
-from yieldlab.files import checksum
 from yieldlab.studies.source import HOME, PACKAGE
+from yieldlab.support.files import checksum
 
 CELLS = Path("results/own/cells.csv")
 CHUNKS = {"again/0-2", "again/2-4"}

@@ -13,11 +13,11 @@ import pytest
 
 from yieldlab.audit.manifest import Manifest
 from yieldlab.data import download
-from yieldlab.errors import InputError
-from yieldlab.studies.cells import read_cells
 from yieldlab.studies.fitting import FitSpec
 from yieldlab.studies.jobs import estimate_sample
 from yieldlab.studies.project import Project
+from yieldlab.support.cells import read_cells
+from yieldlab.support.errors import InputError
 
 CELLS = Path("results/own/cells.csv")
 REFERENCE = Path("results/reference/own")

@@ -9,12 +9,12 @@ from functools import cache
 from types import SimpleNamespace
 
 from yieldlab.audit import manifest, readme
-from yieldlab.errors import InputError
-from yieldlab.files import write_text
+from yieldlab.support.errors import InputError
+from yieldlab.support.files import write_text
 from yieldlab.pipeline import freshness, plan, recovery
 from yieldlab.pipeline import snakemake_internals as internals
-from yieldlab.reporting import document, exhibits, scorecard
-from yieldlab.reporting.results import reasons_of
+from yieldlab.paper import document, exhibits, scorecard
+from yieldlab.paper.results import reasons_of
 from yieldlab.studies.jobs import refusals
 from yieldlab.studies.project import HOME, Project, shortened
 from yieldlab.pipeline.settings import settings_of

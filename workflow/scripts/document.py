@@ -5,8 +5,8 @@ pin()  # before NumPy is imported
 from pathlib import Path
 
 from yieldlab.audit.trace import provenance
+from yieldlab.paper.document import write_paper, write_report
 from yieldlab.pipeline.running import job
-from yieldlab.reporting.document import write_paper, write_report
 
 path = Path(snakemake.output[0])
 studies = snakemake.params.studies

@@ -2,9 +2,9 @@ from yieldlab.pipeline.arithmetic import pin
 
 pin()  # before NumPy is imported
 
-from yieldlab.documents import write_document
 from yieldlab.pipeline.running import job
 from yieldlab.studies.jobs import estimate_sample
+from yieldlab.support.documents import write_document
 
 with job(snakemake, "estimate") as project:
     results = estimate_sample(project, snakemake.wildcards.study, snakemake.params.name)

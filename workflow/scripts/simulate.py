@@ -2,9 +2,9 @@ from yieldlab.pipeline.arithmetic import pin
 
 pin()  # before NumPy is imported
 
-from yieldlab.montecarlo.replications import write_chunk
 from yieldlab.pipeline.running import job
 from yieldlab.studies.jobs import simulate
+from yieldlab.studies.montecarlo.replications import write_chunk
 
 with job(snakemake, "simulate") as project:
     study, experiment = snakemake.wildcards.study, snakemake.params.name

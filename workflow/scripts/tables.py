@@ -4,10 +4,10 @@ pin()  # before NumPy is imported
 
 from pathlib import Path
 
+from yieldlab.paper.exhibits import write_tables
+from yieldlab.paper.results import Results
+from yieldlab.paper.scorecard import write_scorecard
 from yieldlab.pipeline.running import job
-from yieldlab.reporting.exhibits import write_tables
-from yieldlab.reporting.results import Results
-from yieldlab.reporting.scorecard import write_scorecard
 
 with job(snakemake, f"tables_{snakemake.params.study}") as project:
     results = Results(project, snakemake.params.study)

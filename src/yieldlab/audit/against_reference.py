@@ -14,17 +14,17 @@ from yieldlab.audit.reference import INDEX, PUBLIC, REFERENCE, uses_public_data
 from yieldlab.audit.reruns import Stored, check_replications
 from yieldlab.audit.tolerance import count_unequal, differing_cells
 from yieldlab.audit.verify import can_be_redone, redo, sizes
-from yieldlab.documents import read_document
-from yieldlab.errors import InputError
 from yieldlab.estimators.result import Result
-from yieldlab.files import checksum
+from yieldlab.paper.results import Results
 from yieldlab.pipeline.plan import step_of
 from yieldlab.pipeline.records import Record, record_of
-from yieldlab.progress import report
-from yieldlab.reporting.results import Results
-from yieldlab.studies.cells import Cell
 from yieldlab.studies.jobs import SampleResults, read_collected
 from yieldlab.studies.project import Project
+from yieldlab.support.cells import Cell
+from yieldlab.support.documents import read_document
+from yieldlab.support.errors import InputError
+from yieldlab.support.files import checksum
+from yieldlab.support.progress import report
 
 
 def check(seconds: float, seed: int) -> Findings:

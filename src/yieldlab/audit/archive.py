@@ -14,12 +14,12 @@ from yieldlab.audit.present import check_present
 from yieldlab.audit.readme import BUNDLED_DATA, in_checkout, shareable, write_trail
 from yieldlab.audit.reference import REFERENCE
 from yieldlab.audit.verify import check_files
-from yieldlab.errors import InputError
-from yieldlab.files import checksum, replacing
 from yieldlab.pipeline.freshness import config_files
 from yieldlab.pipeline.records import record_files
 from yieldlab.studies.project import PACKED, shortened
 from yieldlab.studies.source import HOME, PACKAGE, source_files
+from yieldlab.support.errors import InputError
+from yieldlab.support.files import checksum, replacing
 from yieldlab.version import __version__
 
 _PROJECT = ("Snakefile", "config.yaml", "LICENSE*", "paper/templates/*.md")

@@ -7,12 +7,12 @@ from typing import Any
 
 from yieldlab.audit.findings import Findings
 from yieldlab.audit.neighbours import FitsOf, find_neighbours
+from yieldlab.paper.exhibits import table_path, typeset_tables
+from yieldlab.paper.results import Results
+from yieldlab.paper.scorecard import write_scorecard
 from yieldlab.pipeline.records import environment
-from yieldlab.reporting.exhibits import table_path, typeset_tables
-from yieldlab.reporting.results import Results
-from yieldlab.reporting.scorecard import write_scorecard
-from yieldlab.studies.cells import Cell
 from yieldlab.studies.description import Study
+from yieldlab.support.cells import Cell
 
 
 def check_tables(findings: Findings, results: Results, scorecard: Path, tables: Path | None) -> int:

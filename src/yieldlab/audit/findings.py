@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from yieldlab.errors import InputError
+from yieldlab.support.errors import InputError
 
 _MOST_LINES = 5  # of differences in one file
 

@@ -9,15 +9,15 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any, Self
 
-from yieldlab import shell
-from yieldlab.documents import read_document, write_document
-from yieldlab.errors import InputError
-from yieldlab.files import checksum
 from yieldlab.pipeline.freshness import config_files, present_project
 from yieldlab.pipeline.plan import step_of
 from yieldlab.pipeline.records import Record, read_record, record_files
 from yieldlab.pipeline.settings import read_config
 from yieldlab.studies.project import Config, Project, fingerprint
+from yieldlab.support import shell
+from yieldlab.support.documents import read_document, write_document
+from yieldlab.support.errors import InputError
+from yieldlab.support.files import checksum
 
 NAME = "manifest.json"
 # Their outputs count only while a later job uses them: chunks of another size, say, are left behind.

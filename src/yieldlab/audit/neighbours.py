@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 from yieldlab.audit.tolerance import estimates_agree
 from yieldlab.estimators.result import Result
-from yieldlab.montecarlo.replications import FAILURES
-from yieldlab.studies.cells import Cell
+from yieldlab.studies.montecarlo.replications import FAILURES
+from yieldlab.support.cells import Cell
 
 # A likelihood-ratio test of one parameter rejects at 5% from 1.92 log points on.
 FURTHEST = 2.0

@@ -4,16 +4,16 @@ from collections import defaultdict
 from collections.abc import Iterable
 from pathlib import Path
 
-from yieldlab import shell
 from yieldlab.audit.findings import Findings
 from yieldlab.audit.manifest import Manifest, command, target_of
-from yieldlab.errors import InputError
-from yieldlab.files import checksum
 from yieldlab.pipeline.freshness import changed_files, config_files, overrides_of
 from yieldlab.pipeline.plan import stage_of, step_of
 from yieldlab.pipeline.records import Record, Step
 from yieldlab.studies.project import Project
 from yieldlab.studies.source import code_version
+from yieldlab.support import shell
+from yieldlab.support.errors import InputError
+from yieldlab.support.files import checksum
 
 _DROPPED = "the config no longer has it"
 

@@ -9,8 +9,8 @@ import jinja2
 
 from yieldlab.audit.manifest import Manifest, command, inside, packed_path, target_of
 from yieldlab.audit.trace import data_notes, describe_code, exhibits, role_of
-from yieldlab.files import write_text
 from yieldlab.studies.project import HOME
+from yieldlab.support.files import write_text
 
 BUNDLED_DATA = ("data/raw/mcculloch_kwon.csv", "data/raw/us_treasury.csv")
 

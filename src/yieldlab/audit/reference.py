@@ -11,14 +11,14 @@ from yieldlab.audit.manifest import Manifest
 from yieldlab.audit.present import check_present
 from yieldlab.audit.reruns import MOST_REPLICATIONS
 from yieldlab.audit.verify import check_files, stored_experiments
-from yieldlab.documents import read_document, write_document
-from yieldlab.errors import InputError, unknown
-from yieldlab.files import checksum
-from yieldlab.montecarlo.replications import Row, write_chunk
 from yieldlab.pipeline.freshness import config_files
 from yieldlab.pipeline.settings import config_of
 from yieldlab.studies.jobs import stored_rows
+from yieldlab.studies.montecarlo.replications import Row, write_chunk
 from yieldlab.studies.project import Project
+from yieldlab.support.documents import read_document, write_document
+from yieldlab.support.errors import InputError, unknown
+from yieldlab.support.files import checksum
 
 REFERENCE = Path("results", "reference")
 INDEX = "accepted.json"

@@ -10,10 +10,10 @@ from typing import Any
 from yieldlab.audit.checks import made_here, over_budget
 from yieldlab.audit.findings import Findings
 from yieldlab.audit.tolerance import differing_columns, rows_are_identical
-from yieldlab.montecarlo.replications import Row, read_chunk
-from yieldlab.progress import report
 from yieldlab.studies.jobs import simulate
+from yieldlab.studies.montecarlo.replications import Row, read_chunk
 from yieldlab.studies.project import Project
+from yieldlab.support.progress import report
 
 MOST_REPLICATIONS = 10  # of one experiment
 # On another platform, an optimiser now and then ends on another maximum. One fit in so many may.

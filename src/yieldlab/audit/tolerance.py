@@ -7,8 +7,8 @@ the likelihood is. Gaps are therefore measured in standard errors wherever there
 import math
 from collections.abc import Iterable, Iterator, Mapping
 
-from yieldlab.montecarlo.replications import Row
-from yieldlab.studies.cells import Cell, Key, number_text
+from yieldlab.studies.montecarlo.replications import Row
+from yieldlab.support.cells import Cell, Key, number_text
 
 OF_MONTE_CARLO_ERROR = 0.5
 OF_STANDARD_ERROR = 0.02

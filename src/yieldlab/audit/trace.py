@@ -5,14 +5,14 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from yieldlab import shell
 from yieldlab.audit.manifest import Manifest, command
-from yieldlab.errors import InputError, unknown
+from yieldlab.paper.exhibits import exhibits_of, figure_path, table_path
+from yieldlab.paper.results import Results
 from yieldlab.pipeline.records import Record
-from yieldlab.reporting.exhibits import exhibits_of, figure_path, table_path
-from yieldlab.reporting.results import Results
-from yieldlab.studies.cells import KEY
 from yieldlab.studies.project import Project
+from yieldlab.support import shell
+from yieldlab.support.cells import KEY
+from yieldlab.support.errors import InputError, unknown
 
 
 class Exhibit(NamedTuple):

@@ -12,13 +12,13 @@ from yieldlab.audit.manifest import NAME, Manifest
 from yieldlab.audit.present import advise, check_present, same_code
 from yieldlab.audit.reruns import Stored, check_replications
 from yieldlab.audit.tolerance import count_unequal, differing_cells
-from yieldlab.documents import write_document
+from yieldlab.paper.results import Results
+from yieldlab.paper.scorecard import joined
 from yieldlab.pipeline.records import Record
-from yieldlab.progress import report
-from yieldlab.reporting.results import Results
-from yieldlab.reporting.scorecard import joined
-from yieldlab.studies.cells import Cell, read_rows
 from yieldlab.studies.jobs import SampleResults, collect, copied, estimate_sample, read_collected
+from yieldlab.support.cells import Cell, read_rows
+from yieldlab.support.documents import write_document
+from yieldlab.support.progress import report
 
 # For each rule whose jobs are done again: what that is called, and what it comes to.
 _REDOING = {

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.data.sampling import DAY, MONTH, month_ends
+from yieldlab.support.arrays import Array
 
 FACE = 100.0
 _DAYS_A_YEAR = 365.25

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from yieldlab.data.reader.dates import readings
 from yieldlab.data.reader.grid import Grid, cell_at
-from yieldlab.errors import InputError
+from yieldlab.support.errors import InputError
 
 # Headings, in lower case and without punctuation.
 NAMES = "name|id|cusip|isin"

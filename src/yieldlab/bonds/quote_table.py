@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.bonds import thirty_seconds
 from yieldlab.bonds.cashflows import Bonds, coupon_bonds
 from yieldlab.bonds.quote_layout import NAMES, find_layout
@@ -18,7 +17,8 @@ from yieldlab.data.reader.date_columns import parse_dates
 from yieldlab.data.reader.dates import readings
 from yieldlab.data.reader.grid import Grid, cell_at, shown
 from yieldlab.data.reader.numbers import number
-from yieldlab.errors import Doubt, InputError, YieldlabWarning
+from yieldlab.support.arrays import Array
+from yieldlab.support.errors import Doubt, InputError, YieldlabWarning
 
 _NOT_FIXED = re.compile(r"tips|frn|float|index|inflation|callable|flower", re.IGNORECASE)
 _FREQUENCIES = {

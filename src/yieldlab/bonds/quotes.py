@@ -12,7 +12,7 @@ from yieldlab.bonds.quote_table import HIGHEST_PRICE, UNITS, QuoteTable, one_dat
 from yieldlab.data.reader.dates import DATE_ORDERS
 from yieldlab.data.reader.frames import frame_grid
 from yieldlab.data.reader.sources import open_file
-from yieldlab.errors import InputError, unknown
+from yieldlab.support.errors import InputError, unknown
 
 
 def read_quotes(source: Any, date: object = None, date_order: str | None = None, units: str | None = None) -> Bonds:

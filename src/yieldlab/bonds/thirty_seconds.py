@@ -5,9 +5,9 @@ import warnings
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.bonds.cashflows import Bonds
-from yieldlab.errors import Doubt, YieldlabWarning
+from yieldlab.support.arrays import Array
+from yieldlab.support.errors import Doubt, YieldlabWarning
 
 _WITH_DASH = re.compile(r"(\d+)[-:']([0-2]\d|3[01])([0-7+]?)")
 # A spreadsheet may have dropped zeros at the end, or added them.

@@ -8,11 +8,11 @@ from typing import Annotated
 
 import typer
 
-from yieldlab import lazy
 from yieldlab.cli.groups import expanded
 from yieldlab.cli.terminal import note, showing_progress
-from yieldlab.errors import InputError
-from yieldlab.parallel import WorkerLost
+from yieldlab.support import lazy
+from yieldlab.support.errors import InputError
+from yieldlab.support.parallel import WorkerLost
 from yieldlab.version import __version__
 
 COMMANDS: dict[str, lazy.Entry] = {

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from yieldlab.cli.source import Source, text
-from yieldlab.errors import InputError
+from yieldlab.support.errors import InputError
 
 if TYPE_CHECKING:
     from yieldlab.api import Fit
@@ -43,9 +43,9 @@ class Estimation:
     def fits(self, source: Source) -> list["Fit"]:
         """One for each model. Names and options are checked before the first is estimated."""
         from yieldlab.api import estimate
-        from yieldlab.documents import read_document
         from yieldlab.estimators.registry import check_options
         from yieldlab.models.registry import get_model
+        from yieldlab.support.documents import read_document
 
         models = [get_model(name) for name in model_names(self.model)]
         fixed, start = numbers(self.fix, "--fix"), numbers(self.start_value, "--start-value")
@@ -77,7 +77,7 @@ class Estimation:
 
 def stated_bound(given: Path) -> Any:
     """A file's series, or else the text as a rule or a rate."""
-    from yieldlab.models.bounds import RULES, parse_bound, read_bound
+    from yieldlab.models.shadow.bounds import RULES, parse_bound, read_bound
 
     named = str(given) not in RULES and (given.expanduser().is_file() or given.suffix[1:].isalpha())
     return read_bound(given.expanduser()) if named else parse_bound(str(given))

@@ -11,12 +11,12 @@ from yieldlab.cli.estimation import Estimation, model_names
 from yieldlab.cli.outputs import check_ending, check_plot, one_for_each, protect, warn, write_figure
 from yieldlab.cli.source import Json, Source, text
 from yieldlab.cli.terminal import note, show, show_json
-from yieldlab.files import write_text
+from yieldlab.support.files import write_text
 
 if TYPE_CHECKING:
     from yieldlab.api import Fit
-    from yieldlab.inference.tests import Test
-    from yieldlab.montecarlo.bias import BiasCorrection
+    from yieldlab.estimators.inference.tests import Test
+    from yieldlab.uses.resampling.bias import BiasCorrection
 
 
 def fit(
@@ -39,8 +39,8 @@ def fit(
     plot_kind: Annotated[str | None, text("KIND", "factors (default), curves, residuals, loadings, yields.")] = None,
 ) -> None:
     """Estimate and test a model, or several side by side."""
-    from yieldlab import limits, parallel
     from yieldlab.models.registry import get_model
+    from yieldlab.support import limits, parallel
 
     saved = one_for_each(save, [get_model(name).name for name in model_names(estimation.model)]) if save else []
     protect([*saved, latex, plot], source, estimation)
@@ -72,7 +72,7 @@ def fit(
         write_text(latex, yieldlab.compare(*fits).to_latex())
         note(f"Wrote {latex}")
     if plot:
-        from yieldlab.reporting import fit_plots
+        from yieldlab.display import fit_plots
 
         write_figure(fit_plots.plot(fits, plot_kind), plot)
 
@@ -83,8 +83,8 @@ def _further_tests(fit: "Fit", breaks: str | None, bootstrap: int | None, seed: 
 
 
 def _document(fit: "Fit", tests: dict[str, "Test"], correction: "BiasCorrection | None") -> dict[str, Any]:
-    from yieldlab.documents import plain
     from yieldlab.estimators.storage import results
+    from yieldlab.support.documents import plain
 
     warn(fit, fit.panel.warnings)
     document = results(fit)

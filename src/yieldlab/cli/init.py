@@ -5,11 +5,11 @@ from typing import Annotated
 
 from typer import Argument
 
-from yieldlab import shell
 from yieldlab.cli.source import Reading, Source, text
 from yieldlab.cli.terminal import note, show
-from yieldlab.errors import InputError
-from yieldlab.files import write_text
+from yieldlab.support import shell
+from yieldlab.support.errors import InputError
+from yieldlab.support.files import write_text
 
 
 def init(

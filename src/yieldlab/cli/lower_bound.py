@@ -19,7 +19,7 @@ def shadow(
     subject: Subject,
 ) -> None:
     """Show the shadow rate, and how the bound moves it."""
-    from yieldlab.models.bounds import level_of
+    from yieldlab.models.shadow.bounds import level_of
 
     move = level_of(sensitivity, "--sensitivity", "a rate such as 0.25%")
     _run(subject, fitting, output, lambda fit: fit.shadow_rate(level=level, sensitivity=move, smoothed=smoothed))

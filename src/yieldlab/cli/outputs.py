@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from yieldlab.cli.estimation import model_names
 from yieldlab.cli.terminal import note
-from yieldlab.errors import InputError, unknown
+from yieldlab.support.errors import InputError, unknown
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -94,7 +94,7 @@ def check_plot(path: Path | None, kind: str | None) -> None:
     if path and path.suffix.lower() not in _PICTURES:
         raise InputError(f"Cannot tell the format of {path}. End its name with {', '.join(_PICTURES)}.")
     if kind:
-        from yieldlab.reporting.fit_plots import PLOTS
+        from yieldlab.display.fit_plots import PLOTS
 
         if kind not in PLOTS:
             raise unknown("plot", kind, PLOTS)
@@ -103,7 +103,7 @@ def check_plot(path: Path | None, kind: str | None) -> None:
 
 
 def write_figure(figure: "Figure", path: Path) -> None:
-    from yieldlab.reporting.style import save
+    from yieldlab.display.style import save
 
     save(figure, path)
     note(f"Wrote {path}")

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 from yieldlab.cli.terminal import note
-from yieldlab.errors import InputError
+from yieldlab.support.errors import InputError
 
 if TYPE_CHECKING:
     from yieldlab.data.panel import YieldPanel

@@ -14,7 +14,6 @@ from yieldlab.cli.source import Source, a_few
 from yieldlab.cli.suitable import classic_models, curve_model, workhorse
 from yieldlab.data.maturities import listed
 from yieldlab.data.panel import YieldPanel
-from yieldlab.errors import InputError
 from yieldlab.estimators.checks import check_panel
 from yieldlab.estimators.rate.series import rate_series
 from yieldlab.models.affine.base import AffineModel
@@ -22,6 +21,7 @@ from yieldlab.models.base import Model
 from yieldlab.models.curve import CurveModel
 from yieldlab.models.rate.ckls import CKLS
 from yieldlab.models.registry import get_model, is_model_file
+from yieldlab.support.errors import InputError
 
 _ENOUGH = 60  # dates for a subperiod, or for thinning to be worth it
 _FEWEST = 20

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from shutil import get_terminal_size
 from typing import Any
 
-from yieldlab.progress import COMPILING, listening
+from yieldlab.support.progress import COMPILING, listening
 
 _REDRAW_SECONDS, _LOG_SECONDS = 0.1, 10.0
 

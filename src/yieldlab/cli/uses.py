@@ -9,17 +9,17 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from yieldlab import parallel
 from yieldlab.cli.estimation import Estimation, model_names
 from yieldlab.cli.outputs import check_ending, check_plot, protect, warn, write_figure
 from yieldlab.cli.source import Json, Source, text
 from yieldlab.cli.terminal import note, show, show_json
-from yieldlab.errors import InputError, YieldlabWarning
-from yieldlab.files import write_text
+from yieldlab.support import parallel
+from yieldlab.support.errors import InputError, YieldlabWarning
+from yieldlab.support.files import write_text
 
 if TYPE_CHECKING:
     from yieldlab.api import Fit
-    from yieldlab.reporting.outcome_plots import Outcome
+    from yieldlab.paper.outcome_plots import Outcome
 
 Horizon = Annotated[str, Option(metavar="SPAN", help="Such as 6m or 2y, or a number of sampling intervals.")]
 At = Annotated[str | None, text("LIST", "The maturities to report, such as 2y,10y,5y5y; by default those fitted.")]

@@ -7,7 +7,7 @@ import typer
 
 from yieldlab.cli.terminal import show
 from yieldlab.cli.trace import Scale
-from yieldlab.errors import InputError
+from yieldlab.support.errors import InputError
 
 
 def verify(

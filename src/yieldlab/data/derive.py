@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.data.maturities import label, listed
 from yieldlab.data.panel import YieldPanel
 from yieldlab.data.quotes import COUPONS, UNITS, bond_equivalent
-from yieldlab.errors import InputError, code_of
+from yieldlab.support.arrays import Array
+from yieldlab.support.errors import InputError, code_of
 
 
 def interpolated(panel: YieldPanel, years: float) -> YieldPanel:

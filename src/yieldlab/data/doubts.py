@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.data import sampling
 from yieldlab.data.maturities import listed
-from yieldlab.errors import Doubt, code_of
+from yieldlab.support.arrays import Array
+from yieldlab.support.errors import Doubt, code_of
 
 if TYPE_CHECKING:
     from yieldlab.data.panel import YieldPanel

@@ -10,9 +10,9 @@ from typing import Annotated
 
 from pydantic import Field
 
-from yieldlab.errors import InputError
-from yieldlab.files import checksum, replacing, write_text
-from yieldlab.spec import Spec
+from yieldlab.support.errors import InputError
+from yieldlab.support.files import checksum, replacing, write_text
+from yieldlab.support.spec import Spec
 
 MIRROR = "YIELDLAB_MIRROR"
 WAITS = (1.0, 3.0)  # seconds before each further try of one address

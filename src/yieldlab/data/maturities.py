@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 
-from yieldlab.errors import InputError
+from yieldlab.support.errors import InputError
 
 UNITS_PER_YEAR = {"d": 365.0, "w": 52.0, "m": 12.0, "y": 1.0}
 

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.data.maturities import listed
 from yieldlab.data.panel import YieldPanel
-from yieldlab.errors import Doubt, InputError
+from yieldlab.support.arrays import Array
+from yieldlab.support.errors import Doubt, InputError
 
 # A maturity that is missing in more than this share of the months is left out, and otherwise those months are.
 _MOST_MISSING = 0.1

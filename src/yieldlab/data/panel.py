@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.data import doubts, sampling
 from yieldlab.data.maturities import label, listed, to_years_list
-from yieldlab.errors import Doubt, InputError, code_of, unknown
+from yieldlab.support.arrays import Array
+from yieldlab.support.errors import Doubt, InputError, code_of, unknown
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -6,11 +6,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.data.doubts import WHEN, Case, local
 from yieldlab.data.maturities import label
 from yieldlab.data.panel import YieldPanel
-from yieldlab.errors import InputError, code_of
+from yieldlab.support.arrays import Array
+from yieldlab.support.errors import InputError, code_of
 
 # Each unit's factor to decimals a year (or to a price per 1), and its name in a note.
 UNITS = {

@@ -17,9 +17,9 @@ from yieldlab.data.reader.options import Options
 from yieldlab.data.reader.published import read_premium
 from yieldlab.data.reader.read import read_one
 from yieldlab.data.reader.surveys import read_surveys
-from yieldlab.errors import InputError, unknown
-from yieldlab.files import checksum
-from yieldlab.spec import Spec
+from yieldlab.support.errors import InputError, unknown
+from yieldlab.support.files import checksum
+from yieldlab.support.spec import Spec
 
 
 def _maturity(name: str) -> str:

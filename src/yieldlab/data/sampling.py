@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from yieldlab.arrays import Array
-from yieldlab.errors import InputError, unknown
+from yieldlab.support.arrays import Array
+from yieldlab.support.errors import InputError, unknown
 
 PER_YEAR = {"daily": 261, "weekly": 52, "monthly": 12, "quarterly": 4, "annual": 1}
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday")

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.data.maturities import listed
-from yieldlab.errors import Doubt, code_of
+from yieldlab.support.arrays import Array
+from yieldlab.support.errors import Doubt, code_of
 
 _DAYS = ("known", "starts", "ends")
 

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.data.maturities import label, to_years
 from yieldlab.data.panel import Maturities, YieldPanel
-from yieldlab.errors import InputError
+from yieldlab.support.arrays import Array
+from yieldlab.support.errors import InputError
 
 LONGEST = 100.0  # years
 

@@ -7,12 +7,12 @@ import numpy as np
 from yieldlab.data.maturities import listed
 from yieldlab.data.panel import YieldPanel
 from yieldlab.data.surveys import Surveys
-from yieldlab.errors import Doubt, InputError, code_of
 from yieldlab.estimators.curve.bound_choice import beneath, with_newer_bound
 from yieldlab.estimators.registry import estimate
 from yieldlab.estimators.result import Result
-from yieldlab.measurement.surveys import after_the_sample
+from yieldlab.measurement.series.surveys import after_the_sample
 from yieldlab.models.curve import CurveModel
+from yieldlab.support.errors import Doubt, InputError, code_of
 
 _OF_NEW_DATA = ("applied", "maturities_missing", "poor_fit_to_new_data", "yields_under_bound", "later_surveys")
 # The new data's residuals may be this many times those of the estimate's own, and this much more, before a warning.

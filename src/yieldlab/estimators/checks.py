@@ -3,8 +3,8 @@
 import numpy as np
 
 from yieldlab.data.panel import YieldPanel
-from yieldlab.errors import Doubt, InputError
 from yieldlab.models.curve import CurveModel
+from yieldlab.support.errors import Doubt, InputError
 
 _FEWEST_DATES = 10
 

@@ -4,11 +4,11 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.data.maturities import label
 from yieldlab.data.panel import YieldPanel
-from yieldlab.errors import Doubt, InputError, unknown
 from yieldlab.models.curve import CurveModel
+from yieldlab.support.arrays import Array
+from yieldlab.support.errors import Doubt, InputError, unknown
 
 POLICIES = ("set_aside", "keep")  # the values of an estimator's option `degenerate`
 _RUNAWAY = 1e12  # no parameter is near this, not even a mean whose speed is at its bound

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.data.maturities import listed
-from yieldlab.errors import Doubt
 from yieldlab.estimators.remedies import for_a_poor_fit, larger_model
 from yieldlab.estimators.result import Result
 from yieldlab.numerics.compile import filling
+from yieldlab.support.arrays import Array
+from yieldlab.support.errors import Doubt
 
 # An autocorrelation counts if it is large enough to matter, and too many standard errors from zero to be chance.
 _MATTERS, _STANDARD_ERRORS = 0.25, 3.5

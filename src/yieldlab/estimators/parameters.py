@@ -9,14 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from yieldlab.arrays import Array
-from yieldlab.errors import InputError, unknown
-from yieldlab.inference.covariance import covariance
+from yieldlab.estimators.inference.covariance import covariance
 from yieldlab.measurement.registry import Measurement
 from yieldlab.models.base import Axis, Model, log_axis
 from yieldlab.numerics.optimize import Box
 from yieldlab.numerics.special import STEP
 from yieldlab.numerics.statespace import System, pack
+from yieldlab.support.arrays import Array
+from yieldlab.support.errors import InputError, unknown
 
 _NO_NOISE = Measurement()
 

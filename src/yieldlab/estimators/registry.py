@@ -5,17 +5,17 @@ from collections.abc import Callable, Mapping
 from functools import cache, partial
 from typing import Any
 
-from yieldlab import lazy
 from yieldlab.data.panel import YieldPanel
-from yieldlab.errors import Doubt, InputError, unknown
 from yieldlab.estimators.doubts import doubts
 from yieldlab.estimators.result import Result
-from yieldlab.files import PathLike
 from yieldlab.measurement.registry import unused_noise
-from yieldlab.measurement.surveys import account
+from yieldlab.measurement.series.surveys import account
 from yieldlab.models.base import Model
 from yieldlab.models.registry import get_model
-from yieldlab.moved import forwarding
+from yieldlab.support import lazy
+from yieldlab.support.errors import Doubt, InputError, unknown
+from yieldlab.support.files import PathLike
+from yieldlab.support.moved import forwarding
 
 # Each takes (model, panel, start, fixed, *, options) and returns a Result.
 ESTIMATORS: dict[str, lazy.Entry] = {

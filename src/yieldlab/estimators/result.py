@@ -8,17 +8,17 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.data.panel import YieldPanel
-from yieldlab.errors import Doubt, InputError, code_of
+from yieldlab.estimators.inference.tests import ENDLESS, Test, interval, is_half_life
 from yieldlab.estimators.parameters import Estimates
 from yieldlab.filters.base import Filter, Filtered
-from yieldlab.inference.tests import ENDLESS, Test, interval, is_half_life
+from yieldlab.measurement.noise.white import terms_by_date
 from yieldlab.measurement.registry import Measurement
-from yieldlab.measurement.white import terms_by_date
 from yieldlab.models.base import Model
 from yieldlab.models.curve import CurveModel
-from yieldlab.moved import forwarding
+from yieldlab.support.arrays import Array
+from yieldlab.support.errors import Doubt, InputError, code_of
+from yieldlab.support.moved import forwarding
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -7,18 +7,18 @@ from typing import Any
 import numpy as np
 
 from yieldlab.data.panel import YieldPanel
-from yieldlab.documents import plain, read_document, write_document
-from yieldlab.errors import Doubt, InputError, code_of
+from yieldlab.estimators.inference.tests import Test
 from yieldlab.estimators.parameters import Estimates
 from yieldlab.estimators.result import Mode, Result
-from yieldlab.files import PathLike
 from yieldlab.filters.registry import get_filter
-from yieldlab.inference.tests import Test
 from yieldlab.measurement import registry as measurements
 from yieldlab.models.base import Model
 from yieldlab.models.curve import CurveModel
 from yieldlab.models.registry import get_model
-from yieldlab.moved import forwarding
+from yieldlab.support.documents import plain, read_document, write_document
+from yieldlab.support.errors import Doubt, InputError, code_of
+from yieldlab.support.files import PathLike
+from yieldlab.support.moved import forwarding
 
 _AS_THEY_ARE = ("estimator", "nobs", "loglik", "converged", "errors", "diagnostics")
 

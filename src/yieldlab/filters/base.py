@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import Any, ClassVar, NamedTuple
 
-from yieldlab.arrays import Array
 from yieldlab.data.panel import YieldPanel
 from yieldlab.filters.smoother import smooth
 from yieldlab.measurement.registry import Measurement
 from yieldlab.models.curve import CurveModel
+from yieldlab.support.arrays import Array
 
 
 class Filtered(NamedTuple):

@@ -4,15 +4,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import ClassVar
 
-from yieldlab.arrays import Array
 from yieldlab.data.panel import YieldPanel
-from yieldlab.errors import InputError
 from yieldlab.filters.kalman import KalmanFilter
 from yieldlab.filters.recursive import Recursion, RecursiveFilter
 from yieldlab.measurement.registry import Measurement
 from yieldlab.models.curve import CurveModel
-from yieldlab.models.shadow_rate import ShadowRate
+from yieldlab.models.shadow.model import ShadowRate
 from yieldlab.numerics.lagged_filter import Floor, LaggedPass
+from yieldlab.support.arrays import Array
+from yieldlab.support.errors import InputError
 
 
 class _Extended(Recursion):

@@ -3,15 +3,15 @@
 from dataclasses import dataclass, replace
 from typing import ClassVar
 
-from yieldlab.arrays import Array
 from yieldlab.data.panel import YieldPanel
-from yieldlab.errors import unknown
 from yieldlab.filters.recursive import Recursion, RecursiveFilter
 from yieldlab.measurement.registry import Measurement
 from yieldlab.models.affine.base import AffineModel, affine
 from yieldlab.models.affine.free_start import FreeStart
 from yieldlab.models.affine.linearized import linearized
 from yieldlab.models.curve import CurveModel
+from yieldlab.support.arrays import Array
+from yieldlab.support.errors import unknown
 
 _INITIAL = ("stationary", "parameter")
 

@@ -6,12 +6,12 @@ from typing import ClassVar
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.data.panel import YieldPanel
-from yieldlab.errors import InputError
 from yieldlab.filters.base import Filter, Filtered
 from yieldlab.measurement.registry import Measurement
 from yieldlab.models.curve import CurveModel
+from yieldlab.support.arrays import Array
+from yieldlab.support.errors import InputError
 
 _LEAST_NOISE = 1e-5
 

@@ -6,15 +6,15 @@ from typing import ClassVar
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.data.panel import YieldPanel
-from yieldlab.errors import InputError
 from yieldlab.filters.base import Filter, Filtered
+from yieldlab.measurement.noise.white import Observed
 from yieldlab.measurement.registry import Measurement
-from yieldlab.measurement.white import Observed
 from yieldlab.models.base import Model
 from yieldlab.models.independent.cir import CIR
 from yieldlab.numerics.quadrature import GridPass, run_grid
+from yieldlab.support.arrays import Array
+from yieldlab.support.errors import InputError
 
 
 def supported(model: Model, noise_process: str) -> CIR:

@@ -8,12 +8,10 @@ from typing import Self
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.data.panel import YieldPanel
-from yieldlab.errors import InputError
 from yieldlab.filters.base import Filter, Filtered
 from yieldlab.filters.smoother import smooth_lagged
-from yieldlab.measurement.ar1 import AR1Noise
+from yieldlab.measurement.noise.ar1 import AR1Noise
 from yieldlab.measurement.registry import Measurement
 from yieldlab.models.curve import CurveModel
 from yieldlab.numerics import lagged_filter
@@ -23,6 +21,8 @@ from yieldlab.numerics.lag_plan import plan
 from yieldlab.numerics.lagged_filter import Floor, LaggedPass
 from yieldlab.numerics.statespace import System, pack
 from yieldlab.numerics.warm_up import warm_up
+from yieldlab.support.arrays import Array
+from yieldlab.support.errors import InputError
 
 AnyPass = Pass | LaggedPass
 

@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from typing import Any
 
-from yieldlab import lazy
 from yieldlab.data.panel import YieldPanel
-from yieldlab.errors import unknown
 from yieldlab.filters.base import Filter, Filtered
 from yieldlab.measurement.registry import stated
 from yieldlab.models.curve import CurveModel
+from yieldlab.support import lazy
+from yieldlab.support.errors import unknown
 
 FILTERS: dict[str, lazy.Entry] = {
     "kalman": "kalman.KalmanFilter",

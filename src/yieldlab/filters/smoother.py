@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.numerics.kalman import SMALLEST_ROOT
 from yieldlab.numerics.statespace import StateSpace
+from yieldlab.support.arrays import Array
 
 
 def smooth(

@@ -7,11 +7,11 @@ import numpy as np
 
 from yieldlab.data.panel import YieldPanel
 from yieldlab.data.surveys import Surveys
-from yieldlab.errors import InputError, unknown
-from yieldlab.measurement.ar1 import AR1Noise
-from yieldlab.measurement.surveys import noise_name, place
-from yieldlab.measurement.white import WhiteNoise
+from yieldlab.measurement.noise.ar1 import AR1Noise
+from yieldlab.measurement.noise.white import WhiteNoise
+from yieldlab.measurement.series.surveys import noise_name, place
 from yieldlab.models.base import Model
+from yieldlab.support.errors import InputError, unknown
 
 Measurement = WhiteNoise
 PROCESSES = ("white", "ar1")

@@ -4,11 +4,11 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.data.maturities import label
 from yieldlab.data.panel import YieldPanel
 from yieldlab.measurement.registry import stated
 from yieldlab.models.curve import CurveModel
+from yieldlab.support.arrays import Array
 
 
 def simulate_panel(

@@ -10,9 +10,9 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from yieldlab.arrays import Array
-from yieldlab.errors import InputError
-from yieldlab.moved import forwarding
+from yieldlab.support.arrays import Array
+from yieldlab.support.errors import InputError
+from yieldlab.support.moved import forwarding
 
 
 class Axis(NamedTuple):

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
-from yieldlab import lazy
-from yieldlab.errors import InputError, unknown
-from yieldlab.files import PathLike
 from yieldlab.models.base import Model
+from yieldlab.support import lazy
+from yieldlab.support.errors import InputError, unknown
+from yieldlab.support.files import PathLike
 
 MODELS: dict[str, lazy.Entry] = {
     "vasicek": "independent.vasicek.Vasicek",

@@ -14,7 +14,7 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
 
 from yieldlab.numerics.kernel_cache import KernelCache
-from yieldlab.progress import COMPILING, report
+from yieldlab.support.progress import COMPILING, report
 
 _OPTIONS = {
     "nopython": True,

@@ -9,10 +9,10 @@ A column's *line* is its intercept d and its loadings Z, so `line` has the shape
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.numerics.compile import subroutine
 from yieldlab.numerics.filter_steps import Sized
 from yieldlab.numerics.lanes import load, store
+from yieldlab.support.arrays import Array
 
 
 @subroutine

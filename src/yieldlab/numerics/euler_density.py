@@ -7,9 +7,9 @@ far fewer. Eight paths run in lanes, and a backward sweep gives each path's exac
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.numerics.compile import kernel
 from yieldlab.numerics.lanes import WIDTH, load, maximum, splat, sqrt, store, zeros
+from yieldlab.support.arrays import Array
 
 _FLOOR = 1e-10
 # Later dates use these random numbers again, which bounds the memory.

@@ -8,10 +8,10 @@ observation loads on, are constants to the compiler.
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.numerics.compile import subroutine
 from yieldlab.numerics.kalman import SMALLEST_ROOT, SMALLEST_VARIANCE
 from yieldlab.numerics.lanes import load, splat, store
+from yieldlab.support.arrays import Array
 
 Sized = tuple[int, ...]
 

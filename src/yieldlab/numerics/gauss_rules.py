@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import betaln, roots_hermitenorm
 
-from yieldlab.arrays import Array
+from yieldlab.support.arrays import Array
 
 # The sizes, as multiples of a grid's `nodes`.
 RUNGS = np.array([0.3, 0.5, 0.75, 1.0, 1.25, 1.5, 2.0, 2.5, 3.0, 4.0, 6.0, 9.0])

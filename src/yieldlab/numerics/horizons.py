@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.numerics.compile import kernel
+from yieldlab.support.arrays import Array
 
 
 @kernel

@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 from numba import carray
 
-from yieldlab.arrays import Array
 from yieldlab.numerics.compile import kernel
 from yieldlab.numerics.kalman import Observations, Pass
 from yieldlab.numerics.lanes import WIDTH, add_products, load, splat, stack, store, zeros
 from yieldlab.numerics.statespace import System, offsets
+from yieldlab.support.arrays import Array
 
 
 def multivariate(system: System, data: Observations, recorded: Pass) -> Array:

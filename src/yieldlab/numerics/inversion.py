@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.numerics.compile import kernel
 from yieldlab.numerics.kalman import Observations
 from yieldlab.numerics.lanes import WIDTH, load, splat, store, zeros
 from yieldlab.numerics.statespace import System, offsets
+from yieldlab.support.arrays import Array
 
 
 def invert(system: System, data: Observations) -> tuple[Array, Array, Array, Array]:

@@ -35,10 +35,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba import carray
 
-from yieldlab.arrays import Array
 from yieldlab.numerics.compile import kernel, subroutine
 from yieldlab.numerics.lanes import WIDTH, add_products, load, splat, stack, store, zeros
 from yieldlab.numerics.statespace import System, offsets
+from yieldlab.support.arrays import Array
 
 # Below this a forecast variance is rounding error: more observations are exact than there are states.
 SMALLEST_VARIANCE = 1e-16

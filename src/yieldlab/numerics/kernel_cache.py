@@ -23,8 +23,8 @@ import platformdirs
 from numba.core import serialize, sigutils
 from numba.core.compiler import CompileResult
 
-from yieldlab.errors import InputError
-from yieldlab.files import replacing
+from yieldlab.support.errors import InputError
+from yieldlab.support.files import replacing
 
 _HERE = Path(__file__).parent
 _CHECKSUM_BYTES = hashlib.sha256().digest_size

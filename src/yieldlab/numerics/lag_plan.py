@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.numerics.kalman import Observations
+from yieldlab.support.arrays import Array
 
 PARK = -1.0
 

@@ -15,7 +15,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.numerics.compile import kernel, subroutine
 from yieldlab.numerics.differencing import difference, keep_lines, look_up
 from yieldlab.numerics.filter_steps import Sized, inform_mean, inform_variance, park, predict, remember, update, weigh
@@ -36,6 +35,7 @@ from yieldlab.numerics.linearisation_point import (
 )
 from yieldlab.numerics.soft_floor import linearise
 from yieldlab.numerics.statespace import System, with_shifts
+from yieldlab.support.arrays import Array
 
 # How much a pass records, each with those before it.
 NOTHING, DATES, INFORMATION, WHOLE_STATE = range(4)

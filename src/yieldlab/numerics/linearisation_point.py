@@ -12,9 +12,9 @@ The other names are those of `filter_steps`.
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.numerics.compile import kernel, subroutine
 from yieldlab.numerics.lanes import WIDTH, load, store
+from yieldlab.support.arrays import Array
 
 SETTLE, PROBE, CHAIN, FINAL = range(4)
 # The point has settled once the update is this near to it.

@@ -10,9 +10,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.numerics.compile import kernel
 from yieldlab.numerics.special import log_remainder, phi
+from yieldlab.support.arrays import Array
 
 _SERIES_BELOW = 30.0
 _TERMS = 14

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.numerics.compile import filling, subroutine
+from yieldlab.support.arrays import Array
 
 # Returns the value, the gradient and the curvature first; the value is −inf or NaN outside the domain.
 Objective = Callable[[Array], tuple[Any, ...]]

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.numerics.compile import kernel
 from yieldlab.numerics.lanes import WIDTH, load, maximum, splat, sqrt, store, zeros
+from yieldlab.support.arrays import Array
 
 
 def steps_within(interval: float) -> int:

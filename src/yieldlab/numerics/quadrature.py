@@ -18,10 +18,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.numerics.compile import kernel
 from yieldlab.numerics.gauss_rules import RUNGS, ladder
 from yieldlab.numerics.kalman import Observations
+from yieldlab.support.arrays import Array
 
 # Added to each noise variance, so that none is zero: a standard deviation of a thousandth of a basis point.
 _LEAST_NOISE = 1e-14

@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.numerics.compile import subroutine
 from yieldlab.numerics.lanes import load, splat, store
+from yieldlab.support.arrays import Array
 
 _legendre = cache(np.polynomial.legendre.leggauss)
 

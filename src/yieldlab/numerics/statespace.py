@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.numerics.compile import filling
 from yieldlab.numerics.lanes import WIDTH, misalignment, zeros
 from yieldlab.numerics.special import STEP
+from yieldlab.support.arrays import Array
 
 
 class StateSpace(NamedTuple):

@@ -6,12 +6,12 @@ from functools import cache, partial
 
 import numpy as np
 
-from yieldlab import parallel
 from yieldlab.numerics import information, kalman
 from yieldlab.numerics.compile import needs_compiling
 from yieldlab.numerics.lanes import WIDTH, zeros
 from yieldlab.numerics.optimize import Box, maximize
 from yieldlab.numerics.statespace import System, offsets
+from yieldlab.support import parallel
 
 
 @cache

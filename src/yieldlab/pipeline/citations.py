@@ -4,10 +4,10 @@ import re
 from contextlib import suppress
 from pathlib import Path
 
-from yieldlab.errors import InputError
-from yieldlab.reporting.document import prose_path
-from yieldlab.reporting.evidence import accepted_path
+from yieldlab.paper.document import prose_path
+from yieldlab.paper.evidence import accepted_path
 from yieldlab.studies.project import HOME, Project
+from yieldlab.support.errors import InputError
 
 # The group is the study, where the call spells it out.
 _CITATION = re.compile(r"""(?:\.\s*cited\b|["']cited["'])(?:\s*\(\s*["']([^"'/]+)/)?""")

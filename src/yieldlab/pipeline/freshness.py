@@ -5,12 +5,12 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
-from yieldlab.errors import InputError
-from yieldlab.files import checksum
 from yieldlab.pipeline.plan import step_of
 from yieldlab.pipeline.records import Record, Step, discard, read_record, record_files, record_of
 from yieldlab.pipeline.settings import config_of
 from yieldlab.studies.project import Config, Project
+from yieldlab.support.errors import InputError
+from yieldlab.support.files import checksum
 
 
 def changed_files(paths: Iterable[str], record: Record) -> list[str]:

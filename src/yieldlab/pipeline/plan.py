@@ -5,11 +5,11 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from yieldlab.paper.document import prose_path
+from yieldlab.paper.exhibits import exhibits_of, figure_path, table_path
+from yieldlab.paper.results import cited_paths, published_path
 from yieldlab.pipeline.citations import cited_in_text
 from yieldlab.pipeline.records import Step
-from yieldlab.reporting.document import prose_path
-from yieldlab.reporting.exhibits import exhibits_of, figure_path, table_path
-from yieldlab.reporting.results import cited_paths, published_path
 from yieldlab.studies.names import file_name, fingerprint
 from yieldlab.studies.project import Project
 from yieldlab.studies.source import code_version

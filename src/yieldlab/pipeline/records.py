@@ -22,12 +22,12 @@ from llvmlite.binding import get_host_cpu_name
 from numba.core import event
 
 from yieldlab.data.download import origin
-from yieldlab.documents import read_document, write_document
-from yieldlab.errors import InputError
-from yieldlab.files import checksum
 from yieldlab.pipeline import arithmetic
 from yieldlab.studies.project import HOME, Project, fingerprint, shortened
 from yieldlab.studies.source import EXCLUDED, code_version
+from yieldlab.support.documents import read_document, write_document
+from yieldlab.support.errors import InputError
+from yieldlab.support.files import checksum
 from yieldlab.version import __version__
 
 _PACKAGES = ("numpy", "scipy", "numba", "llvmlite", "pandas", "matplotlib", "snakemake")

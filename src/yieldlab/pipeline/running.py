@@ -7,12 +7,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext, suppress
 from typing import Any
 
-from yieldlab import parallel
-from yieldlab.errors import InputError
 from yieldlab.pipeline.plan import step_of
 from yieldlab.pipeline.records import recording
-from yieldlab.progress import listening
 from yieldlab.studies.project import Project
+from yieldlab.support import parallel
+from yieldlab.support.errors import InputError
+from yieldlab.support.progress import listening
 
 _SECONDS_BETWEEN_REPORTS = 10.0
 

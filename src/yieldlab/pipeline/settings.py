@@ -4,9 +4,9 @@ import json
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from yieldlab import yamlfile
-from yieldlab.errors import InputError
-from yieldlab.files import PathLike
+from yieldlab.support import yamlfile
+from yieldlab.support.errors import InputError
+from yieldlab.support.files import PathLike
 
 
 def read_config(path: PathLike) -> dict[str, Any]:

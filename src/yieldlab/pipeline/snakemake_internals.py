@@ -13,9 +13,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from yieldlab.errors import InputError
 from yieldlab.pipeline import workers
 from yieldlab.pipeline.settings import read_config
+from yieldlab.support.errors import InputError
 
 STATE = Path(".snakemake")
 # What asks for a process of the job's own, by the names that Snakemake's scripts have for it.

@@ -5,11 +5,11 @@ from typing import Any, Self
 from pydantic import model_validator
 
 from yieldlab.data.recipe import Day, Maturity, Recipe
-from yieldlab.errors import InputError, unknown
-from yieldlab.spec import Spec
 from yieldlab.studies.analyses import AnyAnalysis
-from yieldlab.studies.cells import Where, check_parts
 from yieldlab.studies.experiments import AnyExperiment
+from yieldlab.support.cells import Where, check_parts
+from yieldlab.support.errors import InputError, unknown
+from yieldlab.support.spec import Spec
 
 
 class DataSet(Spec):

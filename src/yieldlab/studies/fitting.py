@@ -13,7 +13,7 @@ from yieldlab.data.reader.surveys import read_surveys
 from yieldlab.estimators.registry import check_options, estimate, options_of
 from yieldlab.estimators.result import Result
 from yieldlab.models.registry import get_model, is_model_file
-from yieldlab.spec import Spec
+from yieldlab.support.spec import Spec
 
 # The parameter under which a test's cells are filed, where it is not the test's own name.
 TEST_PARAMETERS = {"j": "chi2"}

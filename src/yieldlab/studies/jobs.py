@@ -8,19 +8,19 @@ from typing import Any
 
 import numpy as np
 
-from yieldlab import documents
 from yieldlab.data.panel import YieldPanel
-from yieldlab.errors import InputError, code_of
 from yieldlab.estimators import storage
 from yieldlab.estimators.result import Result
 from yieldlab.models.registry import get_model
-from yieldlab.montecarlo import replications
-from yieldlab.montecarlo.draws import Draws
-from yieldlab.montecarlo.replications import Row
-from yieldlab.studies.cells import Cell, Key, matches, read_cells, write_cells
 from yieldlab.studies.description import Copy, Study
+from yieldlab.studies.montecarlo import replications
+from yieldlab.studies.montecarlo.draws import Draws
+from yieldlab.studies.montecarlo.replications import Row
 from yieldlab.studies.project import Project
 from yieldlab.studies.refusals import ForgivingWorkbench, placeholder, placeholders
+from yieldlab.support import documents
+from yieldlab.support.cells import Cell, Key, matches, read_cells, write_cells
+from yieldlab.support.errors import InputError, code_of
 
 
 def estimate_sample(project: Project, study: str, name: str) -> dict[str, Any]:

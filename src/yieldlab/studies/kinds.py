@@ -5,8 +5,8 @@ from typing import Any
 
 from pydantic import BeforeValidator
 
-from yieldlab import lazy
-from yieldlab.errors import unknown
+from yieldlab.support import lazy
+from yieldlab.support.errors import unknown
 
 
 def by_kind(package: str, kinds: Mapping[str, str], default: str = "") -> BeforeValidator:

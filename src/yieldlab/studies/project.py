@@ -8,20 +8,20 @@ from typing import Annotated, Any, Literal
 
 from pydantic import NonNegativeInt, PositiveFloat, PositiveInt
 
-from yieldlab import lazy, limits, yamlfile
 from yieldlab.data.download import Unreachable
 from yieldlab.data.recipe import Recipe
-from yieldlab.documents import read_document
-from yieldlab.errors import InputError, unknown
-from yieldlab.montecarlo.replications import chunks
-from yieldlab.spec import Spec
 from yieldlab.studies.description import Study, parse_study
 from yieldlab.studies.fitting import finding_models
+from yieldlab.studies.montecarlo.replications import chunks
 from yieldlab.studies.names import file_name, is_refused_by_windows
 from yieldlab.studies.names import fingerprint as fingerprint
 from yieldlab.studies.names import slug as slug
 from yieldlab.studies.source import HOME as HOME
 from yieldlab.studies.source import PACKAGE as PACKAGE
+from yieldlab.support import lazy, limits, yamlfile
+from yieldlab.support.documents import read_document
+from yieldlab.support.errors import InputError, unknown
+from yieldlab.support.spec import Spec
 
 # A study's Snakefile imports this module before its `configfile:` line, which is the only chance to check that file.
 # That makes it an entry point of the pipeline, which lies above it and is therefore named and not imported.

@@ -3,12 +3,12 @@
 import math
 from dataclasses import dataclass, field
 
-from yieldlab.errors import InputError
 from yieldlab.estimators.result import Result
-from yieldlab.montecarlo.replications import FAILURES
 from yieldlab.studies.analyses import Analysis, Workbench
-from yieldlab.studies.cells import Cell
 from yieldlab.studies.fitting import FitSpec
+from yieldlab.studies.montecarlo.replications import FAILURES
+from yieldlab.support.cells import Cell
+from yieldlab.support.errors import InputError
 
 REFUSED = "refused"
 

@@ -9,7 +9,7 @@ import numpy as np
 from yieldlab.estimators.rate.series import rate_model
 from yieldlab.estimators.result import Result
 from yieldlab.numerics.special import STEP
-from yieldlab.spec import Spec
+from yieldlab.support.spec import Spec
 
 
 class Units(Spec):

@@ -15,7 +15,7 @@ from yieldlab.data.reader import grid
 from yieldlab.data.reader.date_columns import looks_like_dates
 from yieldlab.data.reader.frames import cells_of, frame_grid
 from yieldlab.data.reader.grid import Grid, NoTable, Parts, check_size, unpacking
-from yieldlab.errors import InputError
+from yieldlab.support.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd

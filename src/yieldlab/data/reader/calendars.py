@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.data.reader.date_columns import steps_regularly
 from yieldlab.data.reader.dates import is_date, month_number
 from yieldlab.data.reader.grid import Cell, Grid, cell_at
 from yieldlab.data.reader.headings import TERM_HEADING
 from yieldlab.data.reader.numbers import is_number, number
+from yieldlab.support.arrays import Array
 
 _YEAR = re.compile(r"(1[89]|20)\d\d(\.0*)?")
 _TOP = 60  # rows searched for headings

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.data.doubts import Case, local
 from yieldlab.data.maturities import label, listed
 from yieldlab.data.reader import headings
 from yieldlab.data.reader.values import Values
-from yieldlab.errors import Doubt, InputError
+from yieldlab.support.arrays import Array
+from yieldlab.support.errors import Doubt, InputError
 
 _LOWEST, _HIGHEST = -0.2, 2.0
 _MOST_CASES = 2000

@@ -7,7 +7,7 @@ from yieldlab.data.maturities import label, listed
 from yieldlab.data.reader import headings
 from yieldlab.data.reader.grid import NoTable
 from yieldlab.data.reader.series import Series
-from yieldlab.errors import InputError
+from yieldlab.support.errors import InputError
 
 
 def forwards_among(found: list[Series]) -> list[Series]:

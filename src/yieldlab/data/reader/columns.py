@@ -7,12 +7,12 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.data.reader.frames import frame_grid
 from yieldlab.data.reader.grid import Grid, NoTable, cell_at, shown
 from yieldlab.data.reader.numbers import number
 from yieldlab.data.reader.sources import open_file
-from yieldlab.errors import InputError
+from yieldlab.support.arrays import Array
+from yieldlab.support.errors import InputError
 
 T = TypeVar("T")
 _DEEPEST_HEADINGS = 30

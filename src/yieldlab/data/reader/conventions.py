@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.data.quotes import COUPONS, PRICE_UNITS, QUOTES, UNITS
 from yieldlab.data.reader import headings, sizes
 from yieldlab.data.reader.options import Options
@@ -14,7 +13,8 @@ from yieldlab.data.reader.publishers import Known
 from yieldlab.data.reader.series import Series
 from yieldlab.data.reader.sizes import UNITS_OPTION
 from yieldlab.data.reader.values import Values
-from yieldlab.errors import Doubt, InputError
+from yieldlab.support.arrays import Array
+from yieldlab.support.errors import Doubt, InputError
 
 _UNIT_WORDS = {
     "percent": r"per ?cent|(?<![a-z])pct|prozent|pour ?cent|pcpa|\( ?% ?\)|(in|:|_) ?%|% ?(p\.? ?a|per)|[a-z] %$|^%$",

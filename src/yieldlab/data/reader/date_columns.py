@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.data import sampling
 from yieldlab.data.reader.dates import DATE_ORDERS, DAY_ZERO, Reading, is_quarter, is_spelt_date, readings
-from yieldlab.errors import InputError
+from yieldlab.support.arrays import Array
+from yieldlab.support.errors import InputError
 
 # Makes the refusal for a position in the column, from a message.
 Refuse = Callable[[int, str], InputError]

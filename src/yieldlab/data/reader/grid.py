@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from yieldlab.errors import Doubt, InputError
+from yieldlab.support.errors import Doubt, InputError
 
 Cell = str | float
 

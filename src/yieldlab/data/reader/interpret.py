@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.data import sampling
 from yieldlab.data.maturities import listed
 from yieldlab.data.panel import YieldPanel
@@ -20,7 +19,8 @@ from yieldlab.data.reader.naming import Guesses
 from yieldlab.data.reader.options import Options
 from yieldlab.data.reader.series import Series
 from yieldlab.data.reader.values import Values, read_values
-from yieldlab.errors import Doubt, InputError, code_of
+from yieldlab.support.arrays import Array
+from yieldlab.support.errors import Doubt, InputError, code_of
 
 _REAL_TITLE = re.compile(r"^(?!.*nominal).{0,40}\breal (spot|zero|par|yield)", re.MULTILINE)
 

@@ -10,7 +10,7 @@ from yieldlab.data.panel import YieldPanel, common
 from yieldlab.data.quotes import COUPONS, FORWARDS, bootstrap
 from yieldlab.data.reader.grid import check_size
 from yieldlab.data.reader.interpret import is_real
-from yieldlab.errors import InputError
+from yieldlab.support.errors import InputError
 
 
 def join(panels: Sequence[YieldPanel], names: Sequence[str]) -> YieldPanel:

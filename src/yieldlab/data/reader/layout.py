@@ -15,7 +15,7 @@ from yieldlab.data.reader.headings import DATE_HEADING
 from yieldlab.data.reader.numbers import is_number, number
 from yieldlab.data.reader.records import one_row_a_date
 from yieldlab.data.reader.undated import is_summary, lost_its_date
-from yieldlab.errors import Doubt
+from yieldlab.support.errors import Doubt
 
 _TOP = 300  # rows searched for headings
 _LEFT = 60  # columns searched for the first dates

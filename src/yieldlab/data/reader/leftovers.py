@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.data.maturities import listed
 from yieldlab.data.quotes import UNITS, to_zero
 from yieldlab.data.reader import headings
@@ -11,7 +10,8 @@ from yieldlab.data.reader.layout import Table
 from yieldlab.data.reader.numbers import number
 from yieldlab.data.reader.series import Series
 from yieldlab.data.reader.values import Values
-from yieldlab.errors import Doubt
+from yieldlab.support.arrays import Array
+from yieldlab.support.errors import Doubt
 
 
 def sampled(table: Table, series: list[Series], count: int = 200) -> list[Array]:

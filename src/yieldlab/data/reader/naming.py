@@ -12,7 +12,7 @@ from yieldlab.data.reader.grid import NoTable, cell_at
 from yieldlab.data.reader.layout import Table
 from yieldlab.data.reader.leftovers import sampled
 from yieldlab.data.reader.series import SAME_MATURITY, Series
-from yieldlab.errors import Doubt, InputError
+from yieldlab.support.errors import Doubt, InputError
 
 # Headings of a lone series that do not hide a term.
 _PLAIN_NAME = re.compile(

@@ -9,7 +9,7 @@ from yieldlab.data.reader.grid import cell_at
 from yieldlab.data.reader.headings import MATURITY_UNITS, bare_maturity
 from yieldlab.data.reader.layout import Table
 from yieldlab.data.reader.series import SAME_MATURITY, Series, first_bare
-from yieldlab.errors import InputError
+from yieldlab.support.errors import InputError
 
 # Captions of rows whose numbers describe each series in some other way.
 _OTHER_CAPTION = re.compile(r"(transform\w*|t.?codes?|factors?|scale|(unit )?multiplier|decimals|group|column)\W*")

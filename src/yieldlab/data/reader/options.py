@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from yieldlab.data.quotes import QUOTES, UNITS
 from yieldlab.data.reader.dates import DATE_ORDERS
 from yieldlab.data.reader.headings import MATURITY_UNITS
-from yieldlab.errors import unknown
+from yieldlab.support.errors import unknown
 
 _CHOICES: dict[str, Collection[str]] = {
     "units": UNITS,

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.data.doubts import Case, local
 from yieldlab.data.maturities import label
 from yieldlab.data.reader.choice import curve_names, matching, several_curves
@@ -16,7 +15,8 @@ from yieldlab.data.reader.options import Options
 from yieldlab.data.reader.publishers import Known
 from yieldlab.data.reader.series import Series
 from yieldlab.data.reader.values import Values, read_values
-from yieldlab.errors import Doubt, InputError
+from yieldlab.support.arrays import Array
+from yieldlab.support.errors import Doubt, InputError
 
 CURVE_NAMES = ("parameters", "svensson", "nelson-siegel", "nelson_siegel")
 USUAL_MATURITIES = (0.25, 0.5, *range(1, 11))

@@ -9,7 +9,7 @@ from yieldlab.data.panel import YieldPanel
 from yieldlab.data.reader.grid import Grid, NoTable, Parts
 from yieldlab.data.reader.interpret import is_real
 from yieldlab.data.reader.join import join_curves
-from yieldlab.errors import Doubt, InputError, code_of
+from yieldlab.support.errors import Doubt, InputError, code_of
 
 _Interpret = Callable[[Grid], YieldPanel]
 

@@ -4,10 +4,10 @@ from pathlib import Path
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.data.reader.columns import tables
 from yieldlab.data.reader.date_columns import parse_periods
-from yieldlab.errors import InputError
+from yieldlab.support.arrays import Array
+from yieldlab.support.errors import InputError
 
 # Of the 10-year premium: in the New York Fed's workbook and in its chart's data, at FRED, and in a table of one's own.
 HEADINGS = ("acmtp10", "termyld", "threefytp10", "premium")

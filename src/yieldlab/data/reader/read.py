@@ -14,8 +14,8 @@ from yieldlab.data.reader.join import join_curves
 from yieldlab.data.reader.options import Options
 from yieldlab.data.reader.parts import read_parts
 from yieldlab.data.reader.sources import open_file
-from yieldlab.errors import InputError
-from yieldlab.files import PathLike
+from yieldlab.support.errors import InputError
+from yieldlab.support.files import PathLike
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from yieldlab.arrays import Array
-from yieldlab.errors import Doubt, InputError
+from yieldlab.support.arrays import Array
+from yieldlab.support.errors import Doubt, InputError
 
 UNITS_OPTION = "units= (--units)"
 

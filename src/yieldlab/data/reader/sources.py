@@ -16,7 +16,7 @@ from yieldlab.data.reader.frames import parquet_grid, stata_grid
 from yieldlab.data.reader.grid import NoTable, Parts, check_size, unpacking
 from yieldlab.data.reader.text import text_grid
 from yieldlab.data.reader.workbooks import sheets
-from yieldlab.errors import InputError
+from yieldlab.support.errors import InputError
 
 _COMPRESSED: dict[bytes, Callable[..., Any]] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
 _DEEPEST = 3

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.data.reader import publishers
 from yieldlab.data.reader.columns import grids_of
 from yieldlab.data.reader.conventions import units_named
@@ -15,7 +14,8 @@ from yieldlab.data.reader.dates import is_spelt_date, readings
 from yieldlab.data.reader.grid import Grid
 from yieldlab.data.reader.numbers import is_number, number
 from yieldlab.data.reader.records import one_row_a_date
-from yieldlab.errors import Doubt, InputError, YieldlabWarning
+from yieldlab.support.arrays import Array
+from yieldlab.support.errors import Doubt, InputError, YieldlabWarning
 
 _EXAMPLE = "Write a date and a rate on each line, such as 2014-06-11,-0.1%"
 _HEAD_IT = "Head the column 'percent' or 'decimal'"

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.data.maturities import listed, to_years
 from yieldlab.data.quotes import to_zero
 from yieldlab.data.reader.columns import Columns, tables
@@ -17,7 +16,8 @@ from yieldlab.data.reader.date_columns import parse_periods
 from yieldlab.data.reader.dates import readings
 from yieldlab.data.sampling import DAY, MONTH
 from yieldlab.data.surveys import Surveys
-from yieldlab.errors import Doubt, InputError, unknown
+from yieldlab.support.arrays import Array
+from yieldlab.support.errors import Doubt, InputError, unknown
 
 if TYPE_CHECKING:
     from yieldlab.data.reader.read import Source

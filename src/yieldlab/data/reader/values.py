@@ -7,7 +7,6 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.data.doubts import Case, local
 from yieldlab.data.reader.date_columns import parse_dates
 from yieldlab.data.reader.dates import readings
@@ -15,7 +14,8 @@ from yieldlab.data.reader.grid import Cell, Grid, cell_at, check_size, shown
 from yieldlab.data.reader.layout import Table, check_other_rows
 from yieldlab.data.reader.numbers import is_number, number
 from yieldlab.data.reader.series import Series
-from yieldlab.errors import Doubt, InputError
+from yieldlab.support.arrays import Array
+from yieldlab.support.errors import Doubt, InputError
 
 
 @dataclass

@@ -11,7 +11,7 @@ from yieldlab.data.reader import grid
 from yieldlab.data.reader.frames import cells_of
 from yieldlab.data.reader.grid import Grid, Parts, check_size, unpacking
 from yieldlab.data.reader.text import text_grid
-from yieldlab.errors import InputError
+from yieldlab.support.errors import InputError
 
 _FILLED_CELL = re.compile(rb"""<(?:\w+:)?c\s(?:[^>]*?\s)?r\s*=\s*["']([A-Za-z]+)(\d+)["'][^>]*(?<!/)>(?!</)""")
 # Some programs number only the rows.

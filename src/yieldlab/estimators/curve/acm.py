@@ -11,11 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.data.maturities import label
 from yieldlab.data.monthly_grid import MonthlyGrid, monthly_grid
 from yieldlab.data.panel import YieldPanel
-from yieldlab.errors import Doubt, InputError
 from yieldlab.estimators.parameters import Estimates
 from yieldlab.estimators.result import Result
 from yieldlab.filters.projection import Projection
@@ -23,6 +21,8 @@ from yieldlab.measurement.registry import Measurement
 from yieldlab.models.affine.monthly import MONTH, MonthlyGaussian
 from yieldlab.models.base import Model
 from yieldlab.numerics.special import STEP
+from yieldlab.support.arrays import Array
+from yieldlab.support.errors import Doubt, InputError
 
 _LAGS = 12  # of the pricing errors, which persist
 _FEWEST_MONTHS = 36

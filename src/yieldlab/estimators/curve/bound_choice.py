@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from yieldlab.data.panel import YieldPanel
-from yieldlab.errors import Doubt, InputError
 from yieldlab.estimators.parameters import Parameters
 from yieldlab.estimators.result import Result
-from yieldlab.models.bounds import lowest_so_far, parse_bound
-from yieldlab.models.shadow_rate import ShadowRate
+from yieldlab.models.shadow.bounds import lowest_so_far, parse_bound
+from yieldlab.models.shadow.model import ShadowRate
+from yieldlab.support.errors import Doubt, InputError
 
 # A bound can be estimated from this many years with a yield under `_NEAR`. One under `_NEGATIVE` shows that it moved.
 _YEARS, _NEAR, _NEGATIVE = 1.0, 0.005, -0.002

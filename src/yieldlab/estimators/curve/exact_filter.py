@@ -5,21 +5,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.data.panel import YieldPanel
-from yieldlab.errors import Doubt, InputError, unknown
 from yieldlab.estimators.checks import check_panel, observed, whole_number
 from yieldlab.estimators.curve.grid_likelihood import GridLikelihood
 from yieldlab.estimators.curve.one_yield import unpriced
 from yieldlab.estimators.curve.quasi_likelihood import QuasiLikelihood
 from yieldlab.estimators.curve.search import Maximum, climb, distinct, highest_first, maxima_from, notes_on
 from yieldlab.estimators.degeneracy import degeneracy_warning, keeps_degenerate
+from yieldlab.estimators.inference.covariance import KINDS
 from yieldlab.estimators.result import Mode, Result
 from yieldlab.filters.quadrature import supported
-from yieldlab.inference.covariance import KINDS
 from yieldlab.measurement.registry import measurement_for
 from yieldlab.models.base import Model
-from yieldlab.progress import report
+from yieldlab.support.arrays import Array
+from yieldlab.support.errors import Doubt, InputError, unknown
+from yieldlab.support.progress import report
 
 # The grid of the first climbs, and those of the last. Each is checked against one that is half as fine again.
 _ROUGH, _GRIDS, _MOST_NODES = 4, (6, 9, 14), 64

@@ -5,9 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.data.panel import Maturities, YieldPanel
-from yieldlab.errors import InputError, unknown
 from yieldlab.estimators.curve.inversion import estimate_by_inversion, exact_columns, maximise
 from yieldlab.estimators.curve.joint_inversion import JointLikelihood
 from yieldlab.estimators.curve.one_yield import unpriced
@@ -16,6 +14,8 @@ from yieldlab.models.affine.base import affine
 from yieldlab.models.base import Model
 from yieldlab.models.independent.densities import exact_density
 from yieldlab.models.independent.factors import IndependentFactors
+from yieldlab.support.arrays import Array
+from yieldlab.support.errors import InputError, unknown
 
 _INITIAL = ("stationary", "conditional")
 

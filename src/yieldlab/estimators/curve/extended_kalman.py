@@ -6,7 +6,6 @@ import numpy as np
 
 from yieldlab.data.panel import YieldPanel
 from yieldlab.data.surveys import Surveys
-from yieldlab.errors import Doubt, InputError
 from yieldlab.estimators.checks import whole_number
 from yieldlab.estimators.curve.bound_choice import Choice, beneath, choose_bound, shows_its_bound, unmet
 from yieldlab.estimators.curve.kalman import estimate_by_filter
@@ -15,8 +14,9 @@ from yieldlab.estimators.result import Result
 from yieldlab.filters.extended import ExtendedFilter
 from yieldlab.measurement.registry import measurement_for
 from yieldlab.models.base import Model
-from yieldlab.models.shadow_rate import ShadowRate
+from yieldlab.models.shadow.model import ShadowRate
 from yieldlab.numerics.lagged_filter import LaggedPass
+from yieldlab.support.errors import Doubt, InputError
 
 _SOME_NOISE = 3e-4
 

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.data.panel import YieldPanel
 from yieldlab.estimators.parameters import Parameters
 from yieldlab.filters.quadrature import QuadratureFilter
 from yieldlab.models.independent.cir import CIR
 from yieldlab.numerics.quadrature import GridPass
+from yieldlab.support.arrays import Array
 
 # Steps of first and second differences, as shares of a coordinate's size and of a standard error.
 _FIRST, _SECOND = 3e-7, 2e-3

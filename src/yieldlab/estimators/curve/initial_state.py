@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.data.maturities import listed
-from yieldlab.errors import Doubt
 from yieldlab.estimators.curve.quasi_likelihood import QuasiLikelihood
 from yieldlab.estimators.curve.search import Maximum, distinct, maxima_from
+from yieldlab.estimators.inference.tests import is_half_life
 from yieldlab.estimators.parameters import Estimates
 from yieldlab.filters.kalman import KalmanFilter
-from yieldlab.inference.tests import is_half_life
+from yieldlab.support.arrays import Array
+from yieldlab.support.errors import Doubt
 
 _NOTABLE = 1.1  # a 95% interval that is so much too short covers 92.5%
 

@@ -10,19 +10,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.data.maturities import label, listed, to_years_list
 from yieldlab.data.panel import Maturities, YieldPanel
-from yieldlab.errors import Doubt, InputError, unknown
 from yieldlab.estimators.checks import check_panel
 from yieldlab.estimators.curve.one_yield import unpriced
 from yieldlab.estimators.curve.quasi_likelihood import QuasiLikelihood
 from yieldlab.estimators.curve.search import Maximum, climb, distinct, highest_first, notes_on, search
 from yieldlab.estimators.degeneracy import degeneracy_warning, keeps_degenerate
+from yieldlab.estimators.inference.covariance import KINDS
 from yieldlab.estimators.parameters import Parameters
 from yieldlab.estimators.result import Mode, Result
 from yieldlab.filters.kalman import KalmanFilter
-from yieldlab.inference.covariance import KINDS
 from yieldlab.measurement.registry import Measurement
 from yieldlab.models.affine.base import AffineModel, affine
 from yieldlab.models.base import Model
@@ -30,7 +28,9 @@ from yieldlab.models.independent.factors import IndependentFactors
 from yieldlab.numerics.inversion import invert
 from yieldlab.numerics.kalman import Observations
 from yieldlab.numerics.special import STEP
-from yieldlab.progress import report
+from yieldlab.support.arrays import Array
+from yieldlab.support.errors import Doubt, InputError, unknown
+from yieldlab.support.progress import report
 
 # (factor number, its states, the intervals, its level, speed, sigma and root) to the log-density of each state given
 # the one before, with derivatives in that one, the state itself and those coefficients. It may leave out the first.

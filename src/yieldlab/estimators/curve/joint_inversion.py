@@ -4,12 +4,12 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.data.panel import YieldPanel
 from yieldlab.estimators.curve.inversion import Evaluation, Inversion
 from yieldlab.models.affine.base import AffineModel
 from yieldlab.numerics.inversion import invert
 from yieldlab.numerics.special import STEP
+from yieldlab.support.arrays import Array
 
 
 class JointLikelihood(Inversion):

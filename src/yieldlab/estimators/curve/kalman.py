@@ -3,10 +3,8 @@
 from collections.abc import Mapping
 from functools import partial
 
-from yieldlab.arrays import Array
 from yieldlab.data.panel import YieldPanel
 from yieldlab.data.surveys import Surveys
-from yieldlab.errors import Doubt, InputError, unknown
 from yieldlab.estimators.checks import check_panel, observed
 from yieldlab.estimators.curve.initial_state import first_date_note, infer, release_initial_state
 from yieldlab.estimators.curve.one_yield import unpriced
@@ -14,14 +12,16 @@ from yieldlab.estimators.curve.quasi_likelihood import QuasiLikelihood
 from yieldlab.estimators.curve.search import highest_first, maxima_from, notes_on
 from yieldlab.estimators.curve.wandering import without_wandering_noise
 from yieldlab.estimators.degeneracy import degeneracy_warning, keeps_degenerate
+from yieldlab.estimators.inference.covariance import KINDS
+from yieldlab.estimators.inference.tests import Test
 from yieldlab.estimators.result import Mode, Result
 from yieldlab.filters.kalman import KalmanFilter
 from yieldlab.filters.recursive import RecursiveFilter
-from yieldlab.inference.covariance import KINDS
-from yieldlab.inference.tests import Test
 from yieldlab.measurement.registry import measurement_for
 from yieldlab.models.affine.base import affine
 from yieldlab.models.base import Model
+from yieldlab.support.arrays import Array
+from yieldlab.support.errors import Doubt, InputError, unknown
 
 _KINDS = (*KINDS, "adjusted")
 

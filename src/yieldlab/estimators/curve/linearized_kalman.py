@@ -8,7 +8,6 @@ from collections.abc import Mapping
 
 from yieldlab.data.panel import YieldPanel
 from yieldlab.data.surveys import Surveys
-from yieldlab.errors import Doubt
 from yieldlab.estimators.curve.kalman import estimate_by_filter
 from yieldlab.estimators.curve.quasi_likelihood import QuasiLikelihood
 from yieldlab.estimators.result import Result
@@ -16,6 +15,7 @@ from yieldlab.filters.kalman import KalmanFilter
 from yieldlab.measurement.registry import measurement_for
 from yieldlab.models.affine.base import affine
 from yieldlab.models.base import Model
+from yieldlab.support.errors import Doubt
 
 
 def estimate(

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 from yieldlab.data.maturities import listed
 from yieldlab.data.panel import YieldPanel
-from yieldlab.errors import Doubt, InputError
 from yieldlab.models.curve import CurveModel
+from yieldlab.support.errors import Doubt, InputError
 
 
 def unpriced(model: CurveModel, panel: YieldPanel, fixed: Mapping[str, float]) -> tuple[dict[str, float], list[str]]:

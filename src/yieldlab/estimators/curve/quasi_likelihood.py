@@ -5,17 +5,17 @@ from typing import Any
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.data.panel import YieldPanel
 from yieldlab.estimators.checks import observed
+from yieldlab.estimators.inference.tests import Test, most_informative, robust_lm
 from yieldlab.estimators.parameters import shared_parameters
 from yieldlab.filters.kalman import KalmanFilter
 from yieldlab.filters.recursive import AnyPass, RecursiveFilter
-from yieldlab.inference.tests import Test, most_informative, robust_lm
 from yieldlab.measurement.registry import Measurement
 from yieldlab.models.affine.base import AffineModel
 from yieldlab.models.curve import CurveModel
 from yieldlab.numerics.statespace import System, offsets, with_shifts
+from yieldlab.support.arrays import Array
 
 _KALMAN = KalmanFilter()
 

@@ -12,10 +12,7 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from yieldlab import parallel
-from yieldlab.arrays import Array
 from yieldlab.data.panel import YieldPanel
-from yieldlab.errors import InputError
 from yieldlab.estimators.curve.quasi_likelihood import QuasiLikelihood
 from yieldlab.estimators.curve.starts import Restarts, Starts
 from yieldlab.estimators.degeneracy import defect, set_aside
@@ -25,7 +22,10 @@ from yieldlab.measurement.registry import Measurement
 from yieldlab.models.base import Scale
 from yieldlab.models.curve import CurveModel
 from yieldlab.numerics.optimize import Climb, maximize
-from yieldlab.progress import report
+from yieldlab.support import parallel
+from yieldlab.support.arrays import Array
+from yieldlab.support.errors import InputError
+from yieldlab.support.progress import report
 
 # Longer panels are searched on every n-th date, and the best maxima then climbed on all of them.
 _MOST_DATES = 800

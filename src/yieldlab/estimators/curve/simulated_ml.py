@@ -4,15 +4,15 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.data.panel import Maturities, YieldPanel
-from yieldlab.errors import InputError, unknown
 from yieldlab.estimators.checks import whole_number
 from yieldlab.estimators.curve.inversion import Density, estimate_by_inversion, independent
 from yieldlab.estimators.result import Result
 from yieldlab.models.base import Model
 from yieldlab.models.independent.factors import IndependentFactors
 from yieldlab.numerics.euler_density import draw_shocks, simulated_transition
+from yieldlab.support.arrays import Array
+from yieldlab.support.errors import InputError, unknown
 
 # Each sampler's default number of paths.
 SAMPLERS = {"bridge": 16, "pedersen": 2500}

@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from yieldlab import parallel
-from yieldlab.arrays import Array
 from yieldlab.estimators.curve.quasi_likelihood import QuasiLikelihood
 from yieldlab.models.base import Scale
+from yieldlab.support import parallel
+from yieldlab.support.arrays import Array
 
 
 @dataclass

@@ -10,10 +10,10 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from yieldlab.data.panel import YieldPanel
-from yieldlab.errors import Doubt, InputError, code_of
 from yieldlab.estimators.degeneracy import set_aside
 from yieldlab.estimators.result import Mode, Result
-from yieldlab.measurement.white import terms_by_date
+from yieldlab.measurement.noise.white import terms_by_date
+from yieldlab.support.errors import Doubt, InputError, code_of
 
 # Estimates again from a start, or by a search, with these further parameters held fixed.
 Maximise = Callable[[Mapping[str, float] | None, Mapping[str, float]], Result]

@@ -1,5 +1,5 @@
 """The efficient method of moments, with its simulators and score generators."""
 
-from yieldlab.moved import forwarding
+from yieldlab.support.moved import forwarding
 
 __getattr__ = forwarding(__name__)

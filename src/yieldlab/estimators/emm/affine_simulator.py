@@ -12,10 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from yieldlab import limits
-from yieldlab.arrays import Array
 from yieldlab.data.panel import YieldPanel
-from yieldlab.errors import InputError
 from yieldlab.estimators.checks import check_panel
 from yieldlab.estimators.curve.quasi_likelihood import QuasiLikelihood
 from yieldlab.estimators.curve.search import Maximum, classify, scale_of, search
@@ -26,6 +23,9 @@ from yieldlab.models.independent.factors import IndependentFactors
 from yieldlab.numerics.lanes import WIDTH
 from yieldlab.numerics.optimize import Climb
 from yieldlab.numerics.paths import common_paths, lagged_means, lagged_products, steps_within
+from yieldlab.support import limits
+from yieldlab.support.arrays import Array
+from yieldlab.support.errors import InputError
 
 _MAXIMA = 4
 _RESTARTS = 8

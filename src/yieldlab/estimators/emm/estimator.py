@@ -11,24 +11,24 @@ from typing import Any
 
 import numpy as np
 
-from yieldlab import lazy, parallel
-from yieldlab.arrays import Array
 from yieldlab.data.panel import YieldPanel
-from yieldlab.documents import plain
-from yieldlab.errors import Doubt, InputError, unknown
 from yieldlab.estimators.checks import whole_number
 from yieldlab.estimators.curve.search import Maximum, distinct
 from yieldlab.estimators.degeneracy import degeneracy_warning
 from yieldlab.estimators.emm.parts import ScoreGenerator, Settings, Simulated, Simulator
+from yieldlab.estimators.inference.covariance import inverse
+from yieldlab.estimators.inference.tests import Test, wald
 from yieldlab.estimators.result import Result
-from yieldlab.inference.covariance import inverse
-from yieldlab.inference.tests import Test, wald
 from yieldlab.models.base import Model
 from yieldlab.models.curve import CurveModel
 from yieldlab.models.rate.ckls import CKLS
 from yieldlab.numerics.optimize import maximize
 from yieldlab.numerics.special import STEP
-from yieldlab.progress import report
+from yieldlab.support import lazy, parallel
+from yieldlab.support.arrays import Array
+from yieldlab.support.documents import plain
+from yieldlab.support.errors import Doubt, InputError, unknown
+from yieldlab.support.progress import report
 
 # By the letters that begin a generator's label.
 GENERATORS: dict[str, lazy.Entry] = {"var": "var_scores.fit", "snp": "snp_scores.fit"}

@@ -6,13 +6,13 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from yieldlab.arrays import Array
-from yieldlab.errors import InputError
 from yieldlab.estimators.curve.search import Maximum
 from yieldlab.estimators.parameters import Parameters
 from yieldlab.filters.base import Filter
 from yieldlab.measurement.registry import Measurement
 from yieldlab.numerics.optimize import Climb
+from yieldlab.support.arrays import Array
+from yieldlab.support.errors import InputError
 
 
 class Simulated(ABC):

@@ -5,15 +5,15 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.data.panel import YieldPanel
-from yieldlab.errors import InputError
 from yieldlab.estimators.emm.parts import Paths, Settings, Simulated, Simulator, lagged
 from yieldlab.estimators.rate import gaussian_ml
 from yieldlab.estimators.rate.series import prepare
 from yieldlab.models.base import Model
 from yieldlab.models.rate.schemes import euler_paths
 from yieldlab.numerics.lanes import WIDTH
+from yieldlab.support.arrays import Array
+from yieldlab.support.errors import InputError
 
 # Unless told otherwise: 75,000 weeks in steps of a fiftieth of a week. Each path first runs for 2,000 weeks.
 _YEARS = 75_000 / 52

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.data.panel import YieldPanel
-from yieldlab.errors import InputError
 from yieldlab.estimators.emm.parts import Simulated
 from yieldlab.estimators.emm.rate_simulator import Segments
 from yieldlab.estimators.rate.snp_search import Densities
 from yieldlab.models.rate.snp import SNP
 from yieldlab.models.registry import get_model
+from yieldlab.support.arrays import Array
+from yieldlab.support.errors import InputError
 
 
 class SNPScores:

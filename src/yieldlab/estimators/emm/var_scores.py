@@ -4,11 +4,11 @@ import re
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.data.panel import YieldPanel
-from yieldlab.errors import InputError
 from yieldlab.estimators.emm.parts import Simulated, lagged
-from yieldlab.inference.covariance import inverse
+from yieldlab.estimators.inference.covariance import inverse
+from yieldlab.support.arrays import Array
+from yieldlab.support.errors import InputError
 
 _MOST_LAGS = 6
 

@@ -6,9 +6,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.data.panel import YieldPanel
-from yieldlab.errors import InputError, unknown
+from yieldlab.estimators.inference.covariance import KINDS
 from yieldlab.estimators.rate.series import (
     prepare,
     rate_model,
@@ -17,11 +16,12 @@ from yieldlab.estimators.rate.series import (
     starting_point,
 )
 from yieldlab.estimators.result import Mode, Result
-from yieldlab.inference.covariance import KINDS
 from yieldlab.models.base import Model
 from yieldlab.numerics.noncentral import square_root_likelihood
 from yieldlab.numerics.optimize import maximize
 from yieldlab.numerics.special import STEP
+from yieldlab.support.arrays import Array
+from yieldlab.support.errors import InputError, unknown
 
 # The law needs κθ > 0.
 _LEAST_LEVEL = 1e-10

@@ -8,9 +8,7 @@ from functools import partial
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.data.panel import YieldPanel
-from yieldlab.errors import InputError
 from yieldlab.estimators.rate.nested import nested_tests
 from yieldlab.estimators.rate.series import (
     divided_by_zero,
@@ -24,6 +22,8 @@ from yieldlab.estimators.result import Mode, Result
 from yieldlab.models.base import Model
 from yieldlab.numerics.compile import kernel
 from yieldlab.numerics.optimize import maximize
+from yieldlab.support.arrays import Array
+from yieldlab.support.errors import InputError
 
 
 @kernel

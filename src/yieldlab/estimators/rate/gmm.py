@@ -9,10 +9,10 @@ from functools import partial
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.data.panel import YieldPanel
-from yieldlab.errors import InputError, unknown
 from yieldlab.estimators.checks import whole_number
+from yieldlab.estimators.inference.covariance import inverse, newey_west
+from yieldlab.estimators.inference.tests import Test
 from yieldlab.estimators.parameters import Parameters
 from yieldlab.estimators.rate import gaussian_ml
 from yieldlab.estimators.rate.nested import nested_tests
@@ -25,11 +25,11 @@ from yieldlab.estimators.rate.series import (
     without_long_gaps,
 )
 from yieldlab.estimators.result import Result
-from yieldlab.inference.covariance import inverse, newey_west
-from yieldlab.inference.tests import Test
 from yieldlab.models.base import Model
 from yieldlab.models.rate.ckls import CKLS
 from yieldlab.numerics.optimize import Box, Climb, maximize
+from yieldlab.support.arrays import Array
+from yieldlab.support.errors import InputError, unknown
 
 WEIGHTS = ("iterated", "two_step")
 _MOST_ROUNDS = 200

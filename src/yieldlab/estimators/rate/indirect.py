@@ -9,10 +9,9 @@ from functools import partial
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.data.panel import YieldPanel
-from yieldlab.errors import Doubt, InputError
 from yieldlab.estimators.checks import whole_number
+from yieldlab.estimators.inference.covariance import inverse
 from yieldlab.estimators.parameters import Parameters
 from yieldlab.estimators.rate.closed_form.euler_regression import euler_formula, euler_terms
 from yieldlab.estimators.rate.closed_form.sums import prepare_closed_form, with_influence
@@ -25,12 +24,13 @@ from yieldlab.estimators.rate.series import (
     without_long_gaps,
 )
 from yieldlab.estimators.result import Result
-from yieldlab.inference.covariance import inverse
 from yieldlab.models.base import Model
 from yieldlab.models.independent.cir import rate_to_yield
 from yieldlab.models.rate.schemes import euler_paths
 from yieldlab.numerics.lanes import WIDTH
 from yieldlab.numerics.special import STEP
+from yieldlab.support.arrays import Array
+from yieldlab.support.errors import Doubt, InputError
 
 _STEPS_A_YEAR = 365
 _MOST_STEPS = 200_000_000

@@ -4,12 +4,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from yieldlab.errors import InputError
+from yieldlab.estimators.inference.tests import Test, wald
 from yieldlab.estimators.result import Result
-from yieldlab.inference.tests import Test, wald
 from yieldlab.models.base import Model
 from yieldlab.models.rate.ckls import CKLS, COEFFICIENTS
 from yieldlab.models.registry import get_model
+from yieldlab.support.errors import InputError
 
 
 def nested_tests(

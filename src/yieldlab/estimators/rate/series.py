@@ -7,15 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.data.maturities import listed
 from yieldlab.data.panel import YieldPanel
-from yieldlab.errors import Doubt, InputError
 from yieldlab.estimators.parameters import Parameters, shared_parameters
 from yieldlab.models.base import Model
 from yieldlab.models.rate.ckls import CKLS, NESTED, conditional_moments
 from yieldlab.models.registry import get_model
 from yieldlab.numerics.special import STEP
+from yieldlab.support.arrays import Array
+from yieldlab.support.errors import Doubt, InputError
 
 _FEWEST_DATES = 10
 # Below this share of its mean a rate is as good as zero, and dividing by it would let that one date decide a fit.

@@ -5,12 +5,12 @@ from collections.abc import Mapping
 import numpy as np
 
 from yieldlab.data.panel import YieldPanel
-from yieldlab.errors import InputError
 from yieldlab.estimators.parameters import Parameters
 from yieldlab.estimators.rate.snp_search import Densities, Density
 from yieldlab.estimators.result import Result
 from yieldlab.models.base import Model
 from yieldlab.models.rate.snp import SNP
+from yieldlab.support.errors import InputError
 
 
 def estimate(

@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.data.panel import YieldPanel
-from yieldlab.errors import Doubt, InputError, unknown
 from yieldlab.estimators.parameters import Parameters
 from yieldlab.estimators.rate.series import rate_series
 from yieldlab.models.rate.snp import SNP, Orders
 from yieldlab.numerics.optimize import Climb, maximize
-from yieldlab.progress import report
+from yieldlab.support.arrays import Array
+from yieldlab.support.errors import Doubt, InputError, unknown
+from yieldlab.support.progress import report
 
 CRITERIA = ("bic", "hq", "aic")
 _MOST_LU = 4

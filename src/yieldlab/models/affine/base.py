@@ -4,12 +4,12 @@ from abc import abstractmethod
 
 import numpy as np
 
-from yieldlab.arrays import Array
-from yieldlab.errors import InputError
 from yieldlab.models.base import Model
 from yieldlab.models.curve import NONLINEAR_STEP, CurveModel, Outlook, curve_model
 from yieldlab.numerics.horizons import moments_ahead
 from yieldlab.numerics.statespace import StateSpace
+from yieldlab.support.arrays import Array
+from yieldlab.support.errors import InputError
 
 
 class AffineModel(CurveModel):

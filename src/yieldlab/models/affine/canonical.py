@@ -15,10 +15,10 @@ from typing import Self
 
 import numpy as np
 
-from yieldlab.arrays import Array
-from yieldlab.errors import Doubt
 from yieldlab.models.affine.duffie_kan import DuffieKan, Dynamics, loadings, roots
 from yieldlab.models.base import Axis, Scale, log_axis
+from yieldlab.support.arrays import Array
+from yieldlab.support.errors import Doubt
 
 _BENCHMARKS = np.array([0.25, 2.0, 10.0])
 _PORTFOLIOS = np.array([[0.0, 0.0, 1.0], [-1.0, 0.0, 1.0], [-1.0, 2.0, -1.0]])

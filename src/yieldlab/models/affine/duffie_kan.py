@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from yieldlab.arrays import Array
-from yieldlab.errors import Doubt, InputError
 from yieldlab.models.affine.base import AffineModel
 from yieldlab.models.affine.riccati import matched_path, moments, yield_loadings
 from yieldlab.models.base import LogAxis
 from yieldlab.numerics.special import STEP
 from yieldlab.numerics.statespace import StateSpace
+from yieldlab.support.arrays import Array
+from yieldlab.support.errors import Doubt, InputError
 
 # Square-root factors are simulated at least this often, in years.
 _SUBSTEP = 1 / 250

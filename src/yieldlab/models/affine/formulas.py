@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from yieldlab.errors import InputError, unknown
+from yieldlab.support.errors import InputError, unknown
 
 Term = tuple[tuple[str, float], ...]  # (symbol, power), sorted
 Value = dict[Term, Any]

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.models.affine.base import AffineModel
 from yieldlab.models.base import Axis, Scale
 from yieldlab.numerics.statespace import StateSpace
+from yieldlab.support.arrays import Array
 
 
 class FreeStart(AffineModel):

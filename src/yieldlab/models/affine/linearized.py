@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.models.affine.base import AffineModel
 from yieldlab.models.base import Scale
 from yieldlab.numerics.statespace import StateSpace
+from yieldlab.support.arrays import Array
 
 _INSTANT = 1e-4  # years
 

@@ -12,11 +12,11 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from yieldlab.arrays import Array
-from yieldlab.errors import Doubt, InputError
 from yieldlab.models.base import Axis, Scale
 from yieldlab.models.curve import CurveModel, Outlook
 from yieldlab.numerics.statespace import StateSpace
+from yieldlab.support.arrays import Array
+from yieldlab.support.errors import Doubt, InputError
 
 MONTH = 1 / 12
 _MOST_FACTORS = 9

@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.models.affine.duffie_kan import DuffieKan, Dynamics
 from yieldlab.models.base import Axis, Scale, log_axis
+from yieldlab.support.arrays import Array
 
 _NUMBERS = (1, 2, 3)
 _THETA = slice(1, 4)

@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.numerics.compile import kernel
 from yieldlab.numerics.lanes import WIDTH, load, store
+from yieldlab.support.arrays import Array
 
 _ORDER = 18
 _MOST_STEPS = 5000

@@ -11,14 +11,14 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
-from yieldlab import limits, yamlfile
-from yieldlab.arrays import Array
-from yieldlab.errors import InputError, unknown
-from yieldlab.files import PathLike
 from yieldlab.models.affine import formulas
 from yieldlab.models.affine.duffie_kan import DuffieKan, Dynamics
 from yieldlab.models.base import Axis, Scale, log_axis
-from yieldlab.spec import Spec
+from yieldlab.support import limits, yamlfile
+from yieldlab.support.arrays import Array
+from yieldlab.support.errors import InputError, unknown
+from yieldlab.support.files import PathLike
+from yieldlab.support.spec import Spec
 
 _RESERVED = r"sqrt|exp|log|noise(_.*)?|(initial|half_life|root_q)\d*"
 

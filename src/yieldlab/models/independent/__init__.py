@@ -1,5 +1,5 @@
 """Independent Gaussian or square-root factors, in closed form."""
 
-from yieldlab.moved import forwarding
+from yieldlab.support.moved import forwarding
 
 __getattr__ = forwarding(__name__)

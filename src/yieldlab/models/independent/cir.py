@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.models.base import Axis, log_axis
 from yieldlab.models.independent.factors import SIGMA_AXIS, SPEED_AXIS, Coefficients, IndependentFactors
+from yieldlab.support.arrays import Array
 
 
 class CIR(IndependentFactors):

@@ -8,9 +8,9 @@ from typing import Any, Self
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.models.base import Axis, Scale
 from yieldlab.models.independent.factors import Coefficients, IndependentFactors
+from yieldlab.support.arrays import Array
 
 
 class Decoupled(IndependentFactors):

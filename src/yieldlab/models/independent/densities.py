@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.numerics.compile import kernel
 from yieldlab.numerics.noncentral import square_root_transition
 from yieldlab.numerics.special import phi
+from yieldlab.support.arrays import Array
 
 
 def exact_density(

@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.numerics.compile import filling, kernel, subroutine
 from yieldlab.numerics.special import log_remainder, phi
 from yieldlab.numerics.statespace import StateSpace
+from yieldlab.support.arrays import Array
 
 
 @subroutine

@@ -6,12 +6,12 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from yieldlab.arrays import Array
-from yieldlab.errors import InputError
 from yieldlab.models.affine.base import AffineModel
 from yieldlab.models.base import Scale, log_axis
 from yieldlab.models.independent.diffusions import exact_path, exact_system
 from yieldlab.numerics.statespace import StateSpace
+from yieldlab.support.arrays import Array
+from yieldlab.support.errors import InputError
 
 SPEED_AXIS = log_axis(1e-6, 1e4)
 SIGMA_AXIS = log_axis(1e-7, 1e2)

@@ -8,11 +8,11 @@ Yields identify only one level. It is kappa_theta with one factor, and delta0 wi
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.models.base import Axis
 from yieldlab.models.independent.decoupled import Decoupled
 from yieldlab.models.independent.factors import SIGMA_AXIS, Coefficients, IndependentFactors
 from yieldlab.models.independent.vasicek import Vasicek
+from yieldlab.support.arrays import Array
 
 # A factor more explosive than this loads on the longest yield alone, and only soaks up its noise.
 _KAPPA_AXIS = Axis(-0.5)

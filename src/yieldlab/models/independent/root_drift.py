@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.numerics.compile import kernel
+from yieldlab.support.arrays import Array
 
 _FIRST, _LAST, _NODES = -17.0, 9.0, 66
 

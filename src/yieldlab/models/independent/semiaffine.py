@@ -6,14 +6,14 @@ if that is zero and lambda1 is negative.
 
 import numpy as np
 
-from yieldlab.arrays import Array
-from yieldlab.errors import InputError
 from yieldlab.models.base import Axis
 from yieldlab.models.independent.factors import Coefficients
 from yieldlab.models.independent.root_drift import draw_stationary, stationary_moments
 from yieldlab.models.independent.translated_cir import TranslatedCIR
 from yieldlab.numerics.paths import milstein_path, steps_within
 from yieldlab.numerics.statespace import StateSpace
+from yieldlab.support.arrays import Array
+from yieldlab.support.errors import InputError
 
 
 class SemiAffine(TranslatedCIR):

@@ -6,11 +6,11 @@ physical:      dx = (kappa_theta − (kappa − lambda2) x) dt + sigma √x dz, 
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.models.base import Axis, Scale
 from yieldlab.models.independent.cir import CIR
 from yieldlab.models.independent.decoupled import Decoupled
 from yieldlab.models.independent.factors import Coefficients, IndependentFactors
+from yieldlab.support.arrays import Array
 
 
 class TranslatedCIR(Decoupled):

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.models.base import Axis
 from yieldlab.models.independent.diffusions import exact_system
 from yieldlab.models.independent.factors import SIGMA_AXIS, SPEED_AXIS, Coefficients, IndependentFactors
 from yieldlab.numerics.compile import filling
 from yieldlab.numerics.statespace import StateSpace
+from yieldlab.support.arrays import Array
 
 
 class Vasicek(IndependentFactors):

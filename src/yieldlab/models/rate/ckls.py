@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from yieldlab.arrays import Array
-from yieldlab.errors import Doubt
 from yieldlab.models.base import Axis, Model, log_axis
 from yieldlab.numerics.compile import kernel
 from yieldlab.numerics.special import phi
+from yieldlab.support.arrays import Array
+from yieldlab.support.errors import Doubt
 
 COEFFICIENTS = ("alpha", "beta", "sigma", "gamma")
 NESTED: dict[str, tuple[str, dict[str, float]]] = {

@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from yieldlab.arrays import Array
-from yieldlab.errors import unknown
 from yieldlab.numerics import lanes
 from yieldlab.numerics.compile import kernel
 from yieldlab.numerics.lanes import WIDTH, load, maximum, power, splat, store
+from yieldlab.support.arrays import Array
+from yieldlab.support.errors import unknown
 
 # Strong orders ½, 1 and 1; weak orders 1, 1 and 2 (Milstein 1974; Talay 1984).
 SCHEMES = ("euler", "milstein", "talay")

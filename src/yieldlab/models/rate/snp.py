@@ -14,9 +14,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from yieldlab.arrays import Array
-from yieldlab.errors import InputError
 from yieldlab.models.base import Axis, Model
+from yieldlab.support.arrays import Array
+from yieldlab.support.errors import InputError
 
 # This share of plain normal keeps the density off zero at the roots of P, where simulated scores would be unbounded.
 _NORMAL_SHARE = 0.001

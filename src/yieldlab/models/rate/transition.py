@@ -10,7 +10,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.special import exprel
 
-from yieldlab.arrays import Array
+from yieldlab.support.arrays import Array
 
 _STEPS_A_YEAR = 104
 # Where γ is 1 or more, a rare path shoots up without limit. It is held under 100%, or five times its start.

@@ -9,12 +9,12 @@ from typing import Annotated, Any
 from pydantic import SerializeAsAny
 
 from yieldlab.data.panel import YieldPanel
-from yieldlab.errors import InputError
 from yieldlab.estimators.result import Result
-from yieldlab.spec import Spec
-from yieldlab.studies.cells import Cell
 from yieldlab.studies.fitting import FitSpec
 from yieldlab.studies.kinds import by_kind
+from yieldlab.support.cells import Cell
+from yieldlab.support.errors import InputError
+from yieldlab.support.spec import Spec
 
 KINDS = {
     "fit": "fits.Fits",

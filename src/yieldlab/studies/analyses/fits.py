@@ -4,10 +4,10 @@ import math
 from collections.abc import Iterator
 
 from yieldlab.estimators.result import Result
+from yieldlab.estimators.runaway import reported
 from yieldlab.studies.analyses import Analysis, Workbench
-from yieldlab.studies.cells import Cell
 from yieldlab.studies.fitting import TEST_PARAMETERS, FitSpec
-from yieldlab.studies.runaway import reported
+from yieldlab.support.cells import Cell
 
 
 def fit_cells(fit: Result, table: str, panel: str, model: str, estimator: str) -> Iterator[Cell]:

@@ -6,8 +6,8 @@ from pydantic import Field
 
 from yieldlab.studies.analyses import Analysis, Workbench
 from yieldlab.studies.analyses.uses import Level
-from yieldlab.studies.cells import Cell
 from yieldlab.studies.fitting import FitSpec
+from yieldlab.support.cells import Cell
 
 
 class ShadowRate(Analysis):
@@ -19,7 +19,7 @@ class ShadowRate(Analysis):
     smoothed: bool = False
 
     def run(self, bench: Workbench) -> Iterator[Cell]:
-        from yieldlab.forecasting.lower_bound import shadow_rate
+        from yieldlab.uses.shadow_rate import shadow_rate
 
         for spec in self.fits:
             outcome = shadow_rate(bench.fit(spec), self.level, self.sensitivity, self.smoothed)
@@ -45,8 +45,8 @@ class BoundProbability(Analysis):
     level: Level = 0.9
 
     def run(self, bench: Workbench) -> Iterator[Cell]:
-        from yieldlab.forecasting.lower_bound import bound_probability
-        from yieldlab.forecasting.outcome import ahead_label, steps_of
+        from yieldlab.uses.common.outcome import ahead_label, steps_of
+        from yieldlab.uses.shadow_rate import bound_probability
 
         for spec in self.fits:
             fit = bench.fit(spec)

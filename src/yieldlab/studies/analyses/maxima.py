@@ -5,11 +5,11 @@ from collections.abc import Iterator
 
 from pydantic import PositiveFloat, PositiveInt
 
-from yieldlab.inference.tests import ENDLESS, is_half_life
+from yieldlab.estimators.inference.tests import ENDLESS, is_half_life
+from yieldlab.estimators.runaway import runaway
 from yieldlab.studies.analyses import Analysis, Workbench
-from yieldlab.studies.cells import Cell
 from yieldlab.studies.fitting import FitSpec
-from yieldlab.studies.runaway import runaway
+from yieldlab.support.cells import Cell
 
 
 class Maxima(Analysis):

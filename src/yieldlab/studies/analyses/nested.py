@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from yieldlab.errors import InputError
 from yieldlab.studies.analyses import Workbench
 from yieldlab.studies.analyses.fits import Fits, fit_cells
-from yieldlab.studies.cells import Cell
+from yieldlab.support.cells import Cell
+from yieldlab.support.errors import InputError
 
 
 class Nested(Fits):

@@ -6,19 +6,19 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
-from yieldlab.arrays import Array
 from yieldlab.bonds.cashflows import FACE, Bonds, joined, zero_coupon
-from yieldlab.bonds.pricing import continued, factors_on, model_prices
 from yieldlab.bonds.quotes import files_of, read_quotes
 from yieldlab.data import sampling
 from yieldlab.data.maturities import to_years
 from yieldlab.data.panel import YieldPanel
 from yieldlab.data.recipe import Day, Maturity
-from yieldlab.errors import InputError
-from yieldlab.spec import Spec
 from yieldlab.studies.analyses import Analysis, Workbench
-from yieldlab.studies.cells import Cell
 from yieldlab.studies.fitting import FitSpec
+from yieldlab.support.arrays import Array
+from yieldlab.support.cells import Cell
+from yieldlab.support.errors import InputError
+from yieldlab.support.spec import Spec
+from yieldlab.uses.bonds.pricing import continued, factors_on, model_prices
 
 _DATES_DRAWN = 6
 

@@ -6,12 +6,12 @@ import pandas as pd
 from pydantic import Field
 
 from yieldlab.data.reader.published import read_premium
-from yieldlab.errors import InputError
 from yieldlab.estimators.result import Result
-from yieldlab.spec import Spec
 from yieldlab.studies.analyses import Analysis, Workbench
-from yieldlab.studies.cells import Cell
 from yieldlab.studies.fitting import FitSpec
+from yieldlab.support.cells import Cell
+from yieldlab.support.errors import InputError
+from yieldlab.support.spec import Spec
 
 _FEWEST_MONTHS = 12
 
@@ -30,7 +30,7 @@ def by_month(series: "pd.Series", mean: bool) -> "pd.Series":
 
 
 def ten_year_premium(fit: Result) -> "pd.Series":
-    from yieldlab.forecasting.premia import term_premia
+    from yieldlab.uses.premia import term_premia
 
     return term_premia(fit, ["10y"], 0.9).table.loc["10y"].premium
 

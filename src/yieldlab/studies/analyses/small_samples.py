@@ -6,14 +6,14 @@ from typing import Annotated
 
 from pydantic import Field
 
-from yieldlab import limits
-from yieldlab.inference.tests import ENDLESS, is_half_life
-from yieldlab.montecarlo.bias import bias_corrected
-from yieldlab.montecarlo.bootstrap import FEWEST, bootstrap_lm
+from yieldlab.estimators.inference.tests import ENDLESS, is_half_life
+from yieldlab.estimators.runaway import runaway
 from yieldlab.studies.analyses import Analysis, Workbench
-from yieldlab.studies.cells import Cell
 from yieldlab.studies.fitting import FitSpec
-from yieldlab.studies.runaway import runaway
+from yieldlab.support import limits
+from yieldlab.support.cells import Cell
+from yieldlab.uses.resampling.bias import bias_corrected
+from yieldlab.uses.resampling.bootstrap import FEWEST, bootstrap_lm
 
 
 class BootstrapLM(Analysis):

@@ -6,14 +6,14 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from yieldlab import limits
 from yieldlab.data.recipe import Day
-from yieldlab.montecarlo.bootstrap import FEWEST
-from yieldlab.montecarlo.stability import stability_test
 from yieldlab.studies.analyses import Analysis, Workbench
 from yieldlab.studies.analyses.uses import Level
-from yieldlab.studies.cells import Cell
 from yieldlab.studies.fitting import FitSpec
+from yieldlab.support import limits
+from yieldlab.support.cells import Cell
+from yieldlab.uses.resampling.bootstrap import FEWEST
+from yieldlab.uses.resampling.stability import stability_test
 
 
 class Stability(Analysis):
@@ -46,7 +46,7 @@ class Rolling(Analysis):
     level: Level = 0.9
 
     def run(self, bench: Workbench) -> Iterator[Cell]:
-        from yieldlab.forecasting.rolling import rolling_estimates
+        from yieldlab.uses.rolling import rolling_estimates
 
         for spec in self.fits:
             outcome, at = (

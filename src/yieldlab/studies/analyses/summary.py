@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from yieldlab.studies.analyses import Analysis, Workbench
-from yieldlab.studies.cells import Cell
+from yieldlab.support.cells import Cell
 
 
 class Summary(Analysis):

@@ -9,10 +9,10 @@ from pydantic import AfterValidator, Field, PositiveInt
 from yieldlab.data.recipe import Day
 from yieldlab.data.terms import span_of
 from yieldlab.estimators.result import Result
-from yieldlab.spec import Spec
 from yieldlab.studies.analyses import Analysis, Workbench
-from yieldlab.studies.cells import Cell
 from yieldlab.studies.fitting import FitSpec
+from yieldlab.support.cells import Cell
+from yieldlab.support.spec import Spec
 
 
 def _term(name: str) -> str:
@@ -50,8 +50,8 @@ class Forecast(_Use):
     level: Level = 0.9
 
     def rows(self, fit: Result, name: str, bench: Workbench) -> Iterator[Row]:
-        from yieldlab.forecasting.forecasts import forecast
-        from yieldlab.forecasting.outcome import ahead_label, steps_of
+        from yieldlab.uses.common.outcome import ahead_label, steps_of
+        from yieldlab.uses.forecast import forecast
 
         wanted = [steps_of(horizon, fit.panel) for horizon in self.horizons]
         table = forecast(fit, max(wanted), self.maturities, self.level).table
@@ -72,7 +72,7 @@ class Premia(_Use, PremiaOptions):
     """On the last date, with bands, and on average."""
 
     def rows(self, fit: Result, name: str, bench: Workbench) -> Iterator[Row]:
-        from yieldlab.forecasting.premia import term_premia
+        from yieldlab.uses.premia import term_premia
 
         table = term_premia(
             fit, self.maturities, self.level, self.bias_corrected, self.real_time, self.start, self.refit
@@ -89,8 +89,8 @@ class Backtest(_Use):
     maturities: list[Term] | None = None
 
     def rows(self, fit: Result, name: str, bench: Workbench) -> Iterator[Row]:
-        from yieldlab.forecasting.backtest import backtest
-        from yieldlab.forecasting.outcome import ahead_label
+        from yieldlab.uses.backtest import backtest
+        from yieldlab.uses.common.outcome import ahead_label
 
         outcome = backtest(fit, self.horizons, self.start, self.refit, self.search, self.maturities)
         bench.kept.setdefault("backtest", {})[name] = {**outcome.to_dict(), "gain": outcome._extra["gain"]}
@@ -103,7 +103,7 @@ class Diagnostics(_Use):
     lags: PositiveInt = 12
 
     def rows(self, fit: Result, name: str, bench: Workbench) -> Iterator[Row]:
-        from yieldlab.forecasting.diagnostics import residual_diagnostics
+        from yieldlab.uses.diagnostics import residual_diagnostics
 
         for maturity, row in residual_diagnostics(fit, self.lags).table.iterrows():
             yield "", maturity, _in_basis_points(row, "mean", "rmse")

@@ -6,14 +6,14 @@ from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import PositiveFloat, PositiveInt, SerializeAsAny, model_validator
 
-from yieldlab import limits
-from yieldlab.errors import InputError
 from yieldlab.estimators.result import Result
-from yieldlab.montecarlo.draws import Draws
-from yieldlab.montecarlo.replications import Replicate
-from yieldlab.spec import Spec
-from yieldlab.studies.cells import Cell
 from yieldlab.studies.kinds import by_kind
+from yieldlab.studies.montecarlo.draws import Draws
+from yieldlab.studies.montecarlo.replications import Replicate
+from yieldlab.support import limits
+from yieldlab.support.cells import Cell
+from yieldlab.support.errors import InputError
+from yieldlab.support.spec import Spec
 
 KINDS = {
     "fitted_rate": "fitted_rate.FittedRate",

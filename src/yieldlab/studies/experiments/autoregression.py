@@ -11,17 +11,17 @@ import numpy as np
 from numpy.polynomial import polynomial
 from pydantic import Field, PositiveFloat
 
-from yieldlab import limits
-from yieldlab.arrays import Array
+from yieldlab.estimators.inference.covariance import inverse
+from yieldlab.estimators.inference.tests import Test
 from yieldlab.estimators.result import Result
-from yieldlab.inference.covariance import inverse
-from yieldlab.inference.tests import Test
 from yieldlab.models.independent.diffusions import exact_path
-from yieldlab.montecarlo import statistics
-from yieldlab.montecarlo.draws import Draws
-from yieldlab.montecarlo.replications import Replicate, Row
-from yieldlab.studies.cells import Cell
 from yieldlab.studies.experiments import Experiment
+from yieldlab.studies.montecarlo import statistics
+from yieldlab.studies.montecarlo.draws import Draws
+from yieldlab.studies.montecarlo.replications import Replicate, Row
+from yieldlab.support import limits
+from yieldlab.support.arrays import Array
+from yieldlab.support.cells import Cell
 
 _NAMES = ("alpha", "beta", "nu")
 

@@ -7,17 +7,17 @@ from functools import partial
 import numpy as np
 from pydantic import Field, NonNegativeFloat, PositiveFloat
 
-from yieldlab.arrays import Array
-from yieldlab.errors import InputError
 from yieldlab.estimators.registry import estimate
 from yieldlab.estimators.result import Result
-from yieldlab.montecarlo import statistics
-from yieldlab.montecarlo.draws import Draws
-from yieldlab.montecarlo.replications import Replicate, Row
-from yieldlab.studies.cells import Cell
 from yieldlab.studies.experiments import Experiment
 from yieldlab.studies.experiments.estimates import measured, merged
 from yieldlab.studies.fitting import TEST_PARAMETERS
+from yieldlab.studies.montecarlo import statistics
+from yieldlab.studies.montecarlo.draws import Draws
+from yieldlab.studies.montecarlo.replications import Replicate, Row
+from yieldlab.support.arrays import Array
+from yieldlab.support.cells import Cell
+from yieldlab.support.errors import InputError
 
 
 class Disturbed(Experiment):

@@ -5,11 +5,11 @@ from functools import partial
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.estimators.result import Result
-from yieldlab.montecarlo import statistics
-from yieldlab.montecarlo.draws import Draws
-from yieldlab.montecarlo.replications import FAILURES, Row
+from yieldlab.studies.montecarlo import statistics
+from yieldlab.studies.montecarlo.draws import Draws
+from yieldlab.studies.montecarlo.replications import FAILURES, Row
+from yieldlab.support.arrays import Array
 
 _FLAT = 100  # times the median standard error
 

@@ -6,11 +6,11 @@ import numpy as np
 
 from yieldlab.estimators.result import Result
 from yieldlab.filters.registry import filter_at
-from yieldlab.montecarlo import statistics
-from yieldlab.montecarlo.draws import Draws
-from yieldlab.montecarlo.replications import Replicate, Row
-from yieldlab.studies.cells import Cell
 from yieldlab.studies.experiments.yields import Simulation, World
+from yieldlab.studies.montecarlo import statistics
+from yieldlab.studies.montecarlo.draws import Draws
+from yieldlab.studies.montecarlo.replications import Replicate, Row
+from yieldlab.support.cells import Cell
 
 
 def _params(world: World) -> dict[str, float]:

@@ -6,14 +6,14 @@ from typing import Any, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from yieldlab.arrays import Array
 from yieldlab.data.panel import YieldPanel
-from yieldlab.errors import InputError
 from yieldlab.estimators.rate.series import rate_model, rate_series
 from yieldlab.estimators.result import Result
 from yieldlab.models.rate.schemes import path
 from yieldlab.models.registry import get_model
 from yieldlab.studies.experiments.yields import World, Yields
+from yieldlab.support.arrays import Array
+from yieldlab.support.errors import InputError
 
 _STEPS_A_YEAR = 1000
 

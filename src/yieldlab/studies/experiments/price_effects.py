@@ -7,7 +7,6 @@ from typing import Any, Self
 import numpy as np
 from pydantic import Field, PositiveFloat, PositiveInt, model_validator
 
-from yieldlab.arrays import Array
 from yieldlab.data.maturities import to_years
 from yieldlab.data.recipe import Maturity
 from yieldlab.estimators.parameters import Parameters
@@ -15,11 +14,12 @@ from yieldlab.estimators.rate.series import require_square_root
 from yieldlab.estimators.result import Result
 from yieldlab.models.independent.cir import rate_to_yield
 from yieldlab.models.rate.schemes import path
-from yieldlab.montecarlo import statistics
-from yieldlab.montecarlo.draws import Draws
-from yieldlab.montecarlo.replications import Replicate, Row
-from yieldlab.studies.cells import Cell
 from yieldlab.studies.experiments.short_rate import Process
+from yieldlab.studies.montecarlo import statistics
+from yieldlab.studies.montecarlo.draws import Draws
+from yieldlab.studies.montecarlo.replications import Replicate, Row
+from yieldlab.support.arrays import Array
+from yieldlab.support.cells import Cell
 
 
 def _absolute_mean(values: Array) -> Any:

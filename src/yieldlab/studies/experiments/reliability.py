@@ -5,15 +5,15 @@ from functools import partial
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.estimators.result import Result
-from yieldlab.montecarlo import statistics
-from yieldlab.montecarlo.draws import Draws
-from yieldlab.montecarlo.replications import Replicate, Row
 from yieldlab.studies.analyses.uses import Level, Term
-from yieldlab.studies.cells import Cell
 from yieldlab.studies.experiments.estimates import measured, merged
 from yieldlab.studies.experiments.yields import Yields
+from yieldlab.studies.montecarlo import statistics
+from yieldlab.studies.montecarlo.draws import Draws
+from yieldlab.studies.montecarlo.replications import Replicate, Row
+from yieldlab.support.arrays import Array
+from yieldlab.support.cells import Cell
 
 
 class Warned(Yields):
@@ -56,7 +56,7 @@ class PremiumBands(Yields):
         return replicate
 
     def _compared(self, true: Array, fit: Result) -> Iterator[tuple[str, float]]:
-        from yieldlab.forecasting.premia import term_premia
+        from yieldlab.uses.premia import term_premia
 
         band = term_premia(fit, self.at, self.level).table
         yield "not_converged", not fit.converged

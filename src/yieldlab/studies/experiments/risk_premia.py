@@ -8,19 +8,19 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from pydantic import PositiveFloat, model_validator
 
-from yieldlab.arrays import Array
-from yieldlab.errors import InputError, unknown
 from yieldlab.estimators.curve.inversion import independent
 from yieldlab.estimators.result import Result
 from yieldlab.measurement.registry import is_noise
 from yieldlab.models.independent.factors import IndependentFactors
 from yieldlab.models.registry import get_model
-from yieldlab.montecarlo import statistics
-from yieldlab.montecarlo.draws import Draws
-from yieldlab.montecarlo.replications import Replicate, Row
-from yieldlab.studies.cells import Cell
 from yieldlab.studies.experiments.estimates import merged
 from yieldlab.studies.experiments.yields import Yields
+from yieldlab.studies.montecarlo import statistics
+from yieldlab.studies.montecarlo.draws import Draws
+from yieldlab.studies.montecarlo.replications import Replicate, Row
+from yieldlab.support.arrays import Array
+from yieldlab.support.cells import Cell
+from yieldlab.support.errors import InputError, unknown
 
 Quantity = Callable[[Array], Any]  # of parameters with any leading axes
 

@@ -9,12 +9,9 @@ from typing import Annotated, ClassVar, Literal, NamedTuple, Self
 import numpy as np
 from pydantic import Field, PositiveFloat, PositiveInt, model_validator
 
-from yieldlab import limits
-from yieldlab.arrays import Array
 from yieldlab.data.maturities import to_years
 from yieldlab.data.panel import YieldPanel
 from yieldlab.data.recipe import Maturity
-from yieldlab.errors import InputError
 from yieldlab.estimators.parameters import Parameters
 from yieldlab.estimators.rate.series import rate_model, require_square_root
 from yieldlab.estimators.result import Result
@@ -22,15 +19,18 @@ from yieldlab.models.independent.cir import rate_to_yield
 from yieldlab.models.rate.ckls import CKLS
 from yieldlab.models.rate.schemes import path
 from yieldlab.models.registry import get_model
-from yieldlab.montecarlo import statistics
-from yieldlab.montecarlo.draws import Draws
-from yieldlab.montecarlo.replications import Replicate, Row
-from yieldlab.spec import Spec
-from yieldlab.studies.cells import Cell
 from yieldlab.studies.experiments import Experiment
 from yieldlab.studies.experiments.estimates import measured, merged, summaries
 from yieldlab.studies.fitting import FitSpec
+from yieldlab.studies.montecarlo import statistics
+from yieldlab.studies.montecarlo.draws import Draws
+from yieldlab.studies.montecarlo.replications import Replicate, Row
 from yieldlab.studies.units import Units, score_ratios
+from yieldlab.support import limits
+from yieldlab.support.arrays import Array
+from yieldlab.support.cells import Cell
+from yieldlab.support.errors import InputError
+from yieldlab.support.spec import Spec
 
 
 class Process(Experiment):

@@ -8,19 +8,19 @@ from typing import Annotated, Any, ClassVar
 import numpy as np
 from pydantic import Field, PositiveInt
 
-from yieldlab import limits
-from yieldlab.errors import InputError
 from yieldlab.estimators.result import Result
-from yieldlab.montecarlo import statistics
-from yieldlab.montecarlo.bias import bias_corrected
-from yieldlab.montecarlo.bootstrap import FEWEST, Bootstrap, rejects
-from yieldlab.montecarlo.draws import Draws
-from yieldlab.montecarlo.replications import Replicate, Row
-from yieldlab.montecarlo.stability import stability_at
-from yieldlab.studies.cells import Cell
 from yieldlab.studies.experiments.estimates import summaries
 from yieldlab.studies.experiments.yields import Simulation
 from yieldlab.studies.fitting import FitSpec
+from yieldlab.studies.montecarlo import statistics
+from yieldlab.studies.montecarlo.draws import Draws
+from yieldlab.studies.montecarlo.replications import Replicate, Row
+from yieldlab.support import limits
+from yieldlab.support.cells import Cell
+from yieldlab.support.errors import InputError
+from yieldlab.uses.resampling.bias import bias_corrected
+from yieldlab.uses.resampling.bootstrap import FEWEST, Bootstrap, rejects
+from yieldlab.uses.resampling.stability import stability_at
 
 
 class _Bootstrapped(Simulation):

@@ -7,15 +7,15 @@ from typing import Annotated, ClassVar, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from yieldlab.arrays import Array
-from yieldlab.errors import InputError, unknown
 from yieldlab.estimators.result import Result
-from yieldlab.montecarlo import statistics
-from yieldlab.montecarlo.draws import Draws
-from yieldlab.spec import Spec
-from yieldlab.studies.cells import Cell
 from yieldlab.studies.experiments.yields import Yields
 from yieldlab.studies.fitting import FitSpec
+from yieldlab.studies.montecarlo import statistics
+from yieldlab.studies.montecarlo.draws import Draws
+from yieldlab.support.arrays import Array
+from yieldlab.support.cells import Cell
+from yieldlab.support.errors import InputError, unknown
+from yieldlab.support.spec import Spec
 
 Ranges = dict[str, tuple[float | None, float | None]]
 

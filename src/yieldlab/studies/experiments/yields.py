@@ -7,27 +7,27 @@ from typing import Annotated, ClassVar, Literal, NamedTuple, Self
 import numpy as np
 from pydantic import PositiveInt, model_validator
 
-from yieldlab import limits
-from yieldlab.arrays import Array
 from yieldlab.data.maturities import label, to_years
 from yieldlab.data.panel import YieldPanel
 from yieldlab.data.sampling import PER_YEAR
-from yieldlab.errors import InputError, unknown
+from yieldlab.estimators.inference.tests import is_half_life
 from yieldlab.estimators.parameters import check_stated
 from yieldlab.estimators.result import Result
-from yieldlab.inference.tests import is_half_life
+from yieldlab.estimators.runaway import endless_half_life, reported
 from yieldlab.measurement.registry import Measurement, measurement_of, stated, translated
 from yieldlab.measurement.simulation import simulate_panel
 from yieldlab.models.curve import CurveModel, curve_model
 from yieldlab.models.registry import get_model
-from yieldlab.montecarlo import statistics
-from yieldlab.montecarlo.draws import Draws
-from yieldlab.montecarlo.replications import Replicate, Row
-from yieldlab.studies.cells import Cell
 from yieldlab.studies.experiments import Experiment
 from yieldlab.studies.experiments.estimates import exceptions, measured, merged, summaries
 from yieldlab.studies.fitting import TEST_PARAMETERS, FitSpec, ModelSpec
-from yieldlab.studies.runaway import endless_half_life, reported
+from yieldlab.studies.montecarlo import statistics
+from yieldlab.studies.montecarlo.draws import Draws
+from yieldlab.studies.montecarlo.replications import Replicate, Row
+from yieldlab.support import limits
+from yieldlab.support.arrays import Array
+from yieldlab.support.cells import Cell
+from yieldlab.support.errors import InputError, unknown
 
 
 class World(NamedTuple):

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.data.panel import YieldPanel
 from yieldlab.estimators.rate.closed_form.sums import (
     closed_form_fit,
@@ -15,6 +14,7 @@ from yieldlab.estimators.rate.closed_form.sums import (
 )
 from yieldlab.estimators.result import Result
 from yieldlab.models.base import Model
+from yieldlab.support.arrays import Array
 
 
 def estimate(

@@ -9,13 +9,13 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.data.panel import YieldPanel
-from yieldlab.errors import unknown
 from yieldlab.estimators.rate.closed_form.sums import closed_form_fit, prepare_closed_form
 from yieldlab.estimators.rate.series import rate_model, require_square_root, without_long_gaps
 from yieldlab.estimators.result import Result
 from yieldlab.models.base import Model
+from yieldlab.support.arrays import Array
+from yieldlab.support.errors import unknown
 
 SUMS = ("cauchy", "trapezoid", "simpson")
 VARIATIONS = ("rate", "root")

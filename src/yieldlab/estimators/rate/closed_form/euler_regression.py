@@ -5,12 +5,12 @@ from functools import partial
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.data.panel import YieldPanel
 from yieldlab.estimators.rate.closed_form.sums import closed_form_fit, prepare_closed_form, regression, regression_terms
 from yieldlab.estimators.rate.series import RateSeries, without_long_gaps
 from yieldlab.estimators.result import Result
 from yieldlab.models.base import Model
+from yieldlab.support.arrays import Array
 
 
 def euler_terms(rates: Array, series: RateSeries, gamma: float) -> Array:

@@ -8,7 +8,6 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.data.panel import YieldPanel
 from yieldlab.estimators.rate.closed_form.sums import (
     closed_form_fit,
@@ -20,6 +19,7 @@ from yieldlab.estimators.rate.closed_form.sums import (
 from yieldlab.estimators.rate.series import rate_model, require_square_root
 from yieldlab.estimators.result import Result
 from yieldlab.models.base import Model
+from yieldlab.support.arrays import Array
 
 
 def estimate(

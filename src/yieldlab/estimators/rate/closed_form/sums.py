@@ -9,15 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.data.panel import YieldPanel
-from yieldlab.errors import Doubt, InputError
 from yieldlab.estimators.parameters import Estimates
 from yieldlab.estimators.rate.series import RateSeries, divided_by_zero, prepare
 from yieldlab.estimators.result import Result
 from yieldlab.models.base import Model
 from yieldlab.models.rate.ckls import CKLS
 from yieldlab.numerics.special import STEP
+from yieldlab.support.arrays import Array
+from yieldlab.support.errors import Doubt, InputError
 
 # From the sums, along the first axis, to α, β and σ.
 Formula = Callable[[Array], tuple[Array, Array, Array]]

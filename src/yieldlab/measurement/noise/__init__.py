@@ -1,0 +1,1 @@
+"""How the noise in the yields moves over time."""

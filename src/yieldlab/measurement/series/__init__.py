@@ -1,0 +1,1 @@
+"""What a filter observes: yields, and whatever else bears on the factors."""

@@ -1,0 +1,1 @@
+"""Gaussian models with a lower bound under the short rate."""

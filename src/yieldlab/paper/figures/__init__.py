@@ -1,0 +1,70 @@
+"""The kinds of figure that a study can ask for."""
+
+from abc import abstractmethod
+from typing import TYPE_CHECKING, Annotated
+
+from yieldlab.paper.results import NeedsData, Results
+from yieldlab.studies.kinds import by_kind
+from yieldlab.support.spec import Spec
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+KINDS = {
+    "yields": "data.Yields",
+    "fits": "data.Fits",
+    "bonds": "bonds.Bonds",
+    "smoothed_states": "uses.SmoothedStates",
+    "forecast": "uses.Forecast",
+    "scenarios": "uses.Scenarios",
+    "premia": "uses.Premia",
+    "compared_premia": "premia.ComparedPremia",
+    "backtest": "uses.Backtest",
+    "rolling": "uses.Rolling",
+    "diagnostics": "uses.Diagnostics",
+    "shadow_rate": "lower_bound.ShadowRate",
+    "bound_probability": "lower_bound.BoundProbability",
+    "drifts": "drifts.Drifts",
+    "rate_paths": "short_rate.RatePaths",
+    "snp": "short_rate.Density",
+    "profiles": "short_rate.Profiles",
+    "estimates": "sampling.Estimates",
+    "test_statistic": "sampling.TestStatistic",
+}
+
+
+class Refused(NeedsData):
+    """A figure rests on a fit that was refused. The message says why."""
+
+
+class FigureSpec(Spec):
+    kind: str
+    id: str
+    caption: str
+
+    @abstractmethod
+    def draw(self, results: Results) -> "Figure":
+        """Called inside `style.styled`. Import matplotlib here, not at the top: validating a study must be quick."""
+
+    def drawn(self, results: Results) -> "Figure":
+        """As `draw`, but a figure that fails where one of its fits was refused does not stop the others."""
+        try:
+            return self.draw(results)
+        except NeedsData:
+            raise
+        except Exception:
+            about = [results.sources.get(name, {}) for name in self.sources() or results.sources]
+            if reasons := [f"{what}: {why}" for one in about for what, why in one.get("refused", {}).items()]:
+                raise Refused(" ".join(reasons)) from None
+            raise
+
+    def sources(self) -> list[str]:
+        """The samples and experiments behind the figure, as cells name them."""
+        found = []
+        for kind in ("sample", "experiment"):
+            names = [*getattr(self, f"{kind}s", ()), getattr(self, kind, "")]
+            found += [f"{kind}s/{name}" for name in names if name]
+        return found
+
+
+AnyFigure = Annotated[FigureSpec, by_kind(__name__, KINDS)]

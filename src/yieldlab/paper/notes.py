@@ -1,0 +1,173 @@
+"""What must be said under an exhibit: its data, its fits' warnings, and how many replications went wrong."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+from yieldlab.display.pivot import Label
+from yieldlab.paper.results import Results
+from yieldlab.support.cells import Cell
+
+QUICK_NOTE = "Quick run with few replications: not for citation."
+# Of the wordings that one kind of warning has under one table, this many are given in full.
+_MOST_WORDINGS = 3
+# Most fits of real yields carry some of these. Under a table each gets one clause, so that rarer warnings stand out.
+_ROUTINE = {
+    "autocorrelated_residuals": (
+        "Residuals are autocorrelated{}, so standard errors are too small, tests reject too often and estimates may be "
+        "far off; AR(1) noise allows for this"
+    ),
+    "nearly_integrated": "A factor is nearly integrated{}, so its mean and speed are poorly determined",
+    "at_bound": "A parameter is at a bound{}, and is held fixed in errors and tests",
+}
+_TROUBLES = {
+    "failed": "had an estimate that failed, which is left out",
+    "not_converged": "had a fit that did not converge, which is kept",
+    "untested": "had an undefined test, which is left out",
+}
+
+
+def listed(names: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def source_notes(results: Results, sources: Iterable[str]) -> list[str]:
+    known = {name: results.sources[name] for name in sources if name in results.sources}
+    notes: list[str] = []
+    for name, about in known.items():
+        if name.startswith("samples/") and "needs_data" in about:
+            notes.append(f"{results.label('panel', name.partition('/')[2])} needs data: {about['needs_data']}")
+        elif name.startswith("samples/"):
+            notes += [
+                about.get("note", ""),
+                *about.get("warnings", ()),
+                *(f"{fit} did not converge." for fit in about.get("not_converged", ())),
+            ]
+    if runs := [about for name, about in known.items() if "replications" in about]:
+        sizes = " or ".join(map(str, sorted({run["replications"] for run in runs})))
+        counts = {trouble: sum(run[key] for run in runs) for key, trouble in _TROUBLES.items()}
+        outcomes = [f"{count} {trouble}" for trouble, count in counts.items() if count]
+        if sizes != "1" or outcomes:
+            each = f" in each of {len(runs)} experiments" if len(runs) > 1 else ""
+            notes.append(f"{sizes} replications{each}; {'; '.join(outcomes) or 'none failed'}.")
+    return [note for note in dict.fromkeys([*notes, QUICK_NOTE if results.quick else ""]) if note]
+
+
+def fit_warnings(results: Results, cells: Sequence[Cell], labels: Mapping[str, str] | None = None) -> list[str]:
+    """The warnings of the fits behind these cells: a paragraph for each kind, and then one for all routine kinds."""
+    fits = list(dict.fromkeys(_fit_of(cell) for cell in cells if cell.model and cell.source.startswith("samples/")))
+
+    def label(part: str, value: str) -> str:
+        return (labels or {}).get(value) or results.label(part, value)
+
+    named: dict[str, list[Sequence[str]]] = {}
+    routine: dict[str, list[_Fit]] = {code: [] for code in _ROUTINE}
+    for fit in fits:
+        for code, text in results.sources[fit.source].get("fit_warnings", {}).get(fit.label, ()):
+            if code in routine:
+                routine[code].append(fit)
+            else:
+                named.setdefault(_name(label, fit, fits), []).append((code, text))
+    # A cell without an estimator is no fit of its own.
+    fits = [fit for fit in fits if fit.estimator]
+    brief = [_ROUTINE[code].format(_which(label, warned, fits)) + "." for code, warned in routine.items() if warned]
+    return [*grouped(named), *filter(None, [" ".join(brief)])]
+
+
+def refusals(results: Results, sources: Iterable[str], cells: Sequence[Cell] | None = None) -> list[str]:
+    """Why fits or analyses of these sources were refused. Given `cells`, only those that left one of them."""
+    found: dict[str, list[str]] = {}
+    for source in sources:
+        labels = [_fit_of(cell).label for cell in cells or () if cell.source == source]
+        for what, message in results.sources.get(source, {}).get("refused", {}).items():
+            if cells is None or "/" not in what or what.rpartition(" of ")[2] in labels or what in labels:
+                found.setdefault(message, []).append(f"{what} ({results.label('panel', source.partition('/')[2])})")
+    return [f"Refused: {listed(names)}. {message}" for message, names in found.items()]
+
+
+class _Fit(NamedTuple):
+    source: str
+    model: str
+    estimator: str
+
+    @property
+    def label(self) -> str:
+        return f"{self.model}/{self.estimator}"
+
+
+def _fit_of(cell: Cell) -> _Fit:
+    return _Fit(cell.source, cell.model, cell.estimator)
+
+
+def _name(label: Label, fit: _Fit, among: Sequence[_Fit]) -> str:
+    """Only by what tells it from the other fits of its table."""
+    parts = []
+    if len({one.model for one in among}) > 1:
+        parts.append(label("model", fit.model))
+    if len({one.estimator for one in among if one.estimator and one.model == fit.model}) > 1:
+        parts.append(label("estimator", fit.estimator))
+    if len({one.source for one in among}) > 1:
+        parts.append(label("panel", fit.source.partition("/")[2]))
+    first, *rest = parts or [label("model", fit.model)]
+    return f"{first} ({'; '.join(rest)})" if rest else first
+
+
+def _which(label: Label, warned: Sequence[_Fit], among: Sequence[_Fit]) -> str:
+    """These fits among a table's, in few words and in brackets."""
+    if len(among) == 1:
+        return ""
+    others = [fit for fit in among if fit not in warned]
+    if not others:
+        return " [every fit]"
+    for part in ("estimator", "model"):
+        values = dict.fromkeys(getattr(fit, part) for fit in warned)
+        if not any(getattr(fit, part) in values for fit in others):
+            return f" [{listed([label(part, value) for value in values])}]"
+    if len(others) < len(among) / 2:
+        return f" [every fit but {listed([_name(label, fit, among) for fit in others])}]"
+    return f" [{listed([_name(label, fit, among) for fit in dict.fromkeys(warned)])}]"
+
+
+def grouped(warnings: Mapping[str, Iterable[Sequence[str]]]) -> list[str]:
+    """From each fit's pairs of code and text. What several fits' warnings have in common is said once."""
+    kinds: dict[str, dict[str, list[str]]] = {}
+    for fit, pairs in warnings.items():
+        for code, text in dict.fromkeys(map(tuple, pairs)):
+            # The text is withheld where it might quote restricted yields.
+            wording = text or f"A warning{f' ({code})' if code else ''} on restricted data; see the saved fit."
+            kinds.setdefault(code or wording, {}).setdefault(wording, []).append(fit)
+    return [_paragraph(_merged(wordings)) for wordings in kinds.values()]
+
+
+def _merged(wordings: dict[str, list[str]]) -> dict[str, list[str]]:
+    """Wordings that differ only between parentheses become one, with each fit's figures there."""
+    alike: dict[tuple[str, ...], list[tuple[list[str], list[str]]]] = {}
+    for text, fits in wordings.items():
+        pieces = re.split(r"(?<= \()([^()]*)(?=\))", text)
+        alike.setdefault(tuple(pieces[::2]), []).append((pieces, fits))
+    merged = {}
+    for group in alike.values():
+        text = ""
+        for versions in zip(*(pieces for pieces, _ in group), strict=True):
+            own = [f"{listed(fits)}: {piece}" for piece, (_, fits) in zip(versions, group, strict=True)]
+            shown = own if len(own) <= _MOST_WORDINGS else [own[0], "others alike"]
+            text += versions[0] if len(set(versions)) == 1 else "; ".join(shown)
+        merged[text] = [fit for _, fits in group for fit in fits]
+    return merged
+
+
+def _paragraph(wordings: dict[str, list[str]]) -> str:
+    sentences = {text: re.split(r"(?<=[.!?])\s+(?=[A-Z`])", text) for text in wordings}
+    first, *others = sentences.values()
+    # The remedy closes a warning. Its first sentence always stays with its fits.
+    shortest, shared = min(map(len, sentences.values())), 0
+    while shared < shortest - 1 and all(other[-1 - shared] == first[-1 - shared] for other in others):
+        shared += 1
+    parts = [
+        f"{listed(fits)}: {' '.join(sentences[text][: len(sentences[text]) - shared])}"
+        for text, fits in wordings.items()
+    ]
+    if len(parts) > _MOST_WORDINGS:
+        rest = [fit for fits in list(wordings.values())[1:] for fit in fits]
+        parts = [parts[0], f"Likewise {listed(list(dict.fromkeys(rest)))}."]
+    return " ".join([*parts, *first[len(first) - shared :]])

@@ -1,0 +1,1 @@
+"""Files, YAML, limits, progress and parallel work. Nothing here knows finance."""

@@ -1,0 +1,34 @@
+"""The base of every validated description: config, study, data recipe."""
+
+from typing import Any, Self
+
+from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
+
+from yieldlab.support.errors import InputError, unknown
+
+
+class Spec(BaseModel):
+    """Refuses unknown keys with a suggestion."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, coerce_numbers_to_str=True, allow_inf_nan=False)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, data: Any) -> Any:
+        if isinstance(data, dict):
+            for key in data:
+                if key not in cls.model_fields:
+                    raise unknown("key", key, cls.model_fields)
+        return data
+
+    @classmethod
+    def parse(cls, data: Any, source: str) -> Self:
+        """Validate `data`, naming `source` and the key in any error."""
+        try:
+            return cls.model_validate(data)
+        except ValidationError as error:
+            lines = []
+            for problem in error.errors():
+                where = ".".join(map(str, problem["loc"]))
+                lines.append(f"{source}: {where}{': ' if where else ''}{problem['msg'].removeprefix('Value error, ')}")
+            raise InputError("\n".join(lines)) from None

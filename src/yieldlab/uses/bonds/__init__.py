@@ -1,0 +1,1 @@
+"""Bonds priced by a fitted model."""

@@ -1,0 +1,1 @@
+"""Uses that draw samples from a fit and estimate again."""
