@@ -88,3 +88,4 @@ nav:
       - limits.md
       - performance.md
       - extending.md
+      - architecture.md

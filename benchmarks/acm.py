@@ -16,7 +16,7 @@ import pandas as pd
 import yieldlab as yl
 from yieldlab.api import estimate
 from yieldlab.data.panel import YieldPanel
-from yieldlab.uses.premia import term_premia
+from yieldlab.uses.premia import Premia
 
 
 def new_york(folder: Path) -> pd.Series:
@@ -58,7 +58,7 @@ def windows(folder: Path) -> None:
     """How far the 10-year premium is from the New York Fed's since 1990, when only the sample changes."""
     panel = yl.read_yields(folder / "acm_input_monthly.csv")
     for start, end in ((1961, 2022), (1970, 2022), (1982, 2022), (1990, 2022), (2000, 2022), (1961, 2007)):
-        table = term_premia(estimate(panel.select(start=start, end=end), "acm"), "10y", 0.9).table
+        table = Premia(maturities="10y").run(estimate(panel.select(start=start, end=end), "acm")).table
         gaps = 1e4 * (table.premium["10y"].to_period("M") - new_york(folder))["1990":]
         print(f"{start}-{end}: mean {gaps.mean():.0f}, root mean square {np.sqrt((gaps**2).mean()):.0f} basis points")
 
@@ -72,7 +72,7 @@ def coverage(count: int) -> None:
         states = model.simulate(params, 480, 1 / 12, rng)
         yields = model.yields(params, states, panel.maturities) + 1e-4 * rng.standard_normal((480, 6))
         fit = estimate(YieldPanel.regular(yields, panel.maturities, 1 / 12), "acm", factors=3, noise="common")
-        table = term_premia(fit, "10y", 0.9).table
+        table = Premia(maturities="10y").run(fit).table
         true = (model.yields(params, states, ten) - model.expected_rate(params, states, ten))[:, 0]
         shares.append(((table.premium_lower <= true) & (true <= table.premium_upper)).mean())
     print(f"{np.mean(shares):.1%} (Monte Carlo s.e. {np.std(shares) / np.sqrt(count):.1%})")

@@ -38,7 +38,7 @@ def nss_engine(panel, workbooks):
 
 def survey_errors(fit):
     """Each question's answers less the model's expectation, by date."""
-    surveys, (model, params, states) = fit.measurement.surveys, fit.factor_values()
+    surveys, (model, params, states) = fit.measurement.supplements["surveys"].given, fit.factor_values()
     outlooks, entries, kinds = place(surveys, fit.panel)
     expected = np.take_along_axis(model.outlooks(params, states, outlooks), kinds, axis=1)
     return pd.DataFrame(np.append(surveys.values, np.nan)[entries] - expected, columns=surveys.names)

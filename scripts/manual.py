@@ -17,6 +17,7 @@ from latex2mathml.converter import convert
 from mkdocs.structure.files import File
 
 import yieldlab
+from yieldlab import parts
 
 ROOT = Path(__file__).resolve().parents[1]
 NOTEBOOK = "examples/term_premium.ipynb"
@@ -25,7 +26,7 @@ OUTSIDE = {"index.md": "README.md", "bundled.md": "data/README.md", "notebook.md
 
 # What the public functions return, besides the classes in `yieldlab.__all__`.
 RETURNED = [
-    "yieldlab.paper.outcome_plots.Outcome",
+    "yieldlab.uses.common.outcome.Outcome",
     "yieldlab.display.comparison.Comparison",
     "yieldlab.uses.resampling.bias.BiasCorrection",
     "yieldlab.estimators.inference.tests.Test",
@@ -33,7 +34,7 @@ RETURNED = [
 ]
 # Methods that other modules call, and users should not.
 INTERNAL = {
-    "Fit": {"of", "quantities", "parts", "refilter", "factor_values", "yields_at", "status"},
+    "Fit": {"of", "quantities", "parts", "refilter", "factor_values", "yields_at", "status", "table_notes"},
     "YieldPanel": {"regular"},
     "Test": {"chi_square", "undefined"},
     "Surveys": {"take", "to_dict", "from_dict"},
@@ -66,7 +67,9 @@ def methods(thing):
 def reference():
     entries = [f"::: {path}\n    options:\n      members: {methods(thing)}" for path, thing in public().items()]
     lead = "Made from the docstrings, which `help(yl.fit)` and the like also show. CI runs every example."
-    return "\n\n".join(["# API reference", lead, *entries])
+    own = [name for name in parts.__all__ if name != "Outcome"]
+    extended = ["## Parts of your own", *(f"::: yieldlab.parts.{name}" for name in own)]
+    return "\n\n".join(["# API reference", lead, *entries, *extended])
 
 
 def notebook():

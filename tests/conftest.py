@@ -46,3 +46,22 @@ def bills(bundled):
 @pytest.fixture(scope="session")
 def curve(bundled):
     return bundled.select(["3m", "6m", "5y", "10y"], start="1960-01", end="1987-02")
+
+
+@pytest.fixture(autouse=True)
+def forget():
+    """Unregisters the parts that a test registered, so that none is left for the next. A test may call it too."""
+    from yieldlab.estimators.registry import ESTIMATORS
+    from yieldlab.measurement.registry import NOISES
+    from yieldlab.models.registry import MODELS
+    from yieldlab.support import parallel
+    from yieldlab.uses import USES
+
+    def unregister():
+        parallel.WORKER_SET_UP.clear()
+        for registry in (MODELS, ESTIMATORS, NOISES, USES):
+            for name in [name for name in registry if registry.origin(name)]:
+                registry.remove(name)
+
+    yield unregister
+    unregister()

@@ -11,13 +11,14 @@ _PUBLIC: dict[str, lazy.Entry] = {
     "fit": "api.fit",
     "load_fit": "api.load_fit",
     "affine_model": "models.affine.stated.affine_model",
-    "price_bonds": "bonds.pricing.price_bonds",
-    "compare": "reporting.comparison.compare",
-    "InputError": "errors.InputError",
-    "YieldlabWarning": "errors.YieldlabWarning",
+    "price_bonds": "uses.bonds.pricing.price_bonds",
+    "compare": "display.comparison.compare",
+    "InputError": "support.errors.InputError",
+    "YieldlabWarning": "support.errors.YieldlabWarning",
     "YieldPanel": "data.panel.YieldPanel",
     "read_yields": "data.reader.read.read_yields",
     "read_surveys": "data.reader.surveys.read_surveys",
+    "register": "parts.register",
     "yield_curve": "examples.yield_curve",
     "simulate": "examples.simulate",
     "example_yields": "examples.example_yields",
@@ -35,6 +36,7 @@ __all__ = [
     "price_bonds",
     "read_surveys",
     "read_yields",
+    "register",
     "simulate",
     "yield_curve",
 ]
@@ -49,6 +51,7 @@ if TYPE_CHECKING:
     from yieldlab.display.comparison import compare
     from yieldlab.examples import example_yields, simulate, yield_curve
     from yieldlab.models.affine.stated import affine_model
+    from yieldlab.parts import register
     from yieldlab.support.errors import InputError, YieldlabWarning
     from yieldlab.uses.bonds.pricing import price_bonds
 else:

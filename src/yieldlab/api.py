@@ -16,13 +16,13 @@ from yieldlab.models.base import Model
 from yieldlab.support import parallel
 from yieldlab.support.errors import InputError, YieldlabWarning
 from yieldlab.support.files import PathLike
+from yieldlab.uses import USES
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from yieldlab.paper.outcome_plots import Outcome
-    from yieldlab.uses.common import outcome
-    from yieldlab.uses.common.outcome import Horizon
+    from yieldlab.uses.common.arguments import Horizon
+    from yieldlab.uses.common.outcome import Outcome
     from yieldlab.uses.resampling.bias import BiasCorrection
 
 
@@ -36,13 +36,6 @@ class Summary(str):
 def _issue(texts: Iterable[str], depth: int = 3) -> None:
     for text in texts:
         warnings.warn(text, YieldlabWarning, stacklevel=depth)
-
-
-def _shown(plain: "outcome.Outcome") -> "Outcome":
-    from yieldlab.paper.outcome_plots import Outcome
-
-    _issue(plain.warnings, 4)
-    return Outcome(**vars(plain))
 
 
 class Fit(Result):
@@ -103,7 +96,7 @@ class Fit(Result):
         """
         from yieldlab.estimators.apply import apply
 
-        carried = Fit.of(apply(self, panel, surveys, bound))
+        carried = Fit.of(apply(self, panel, surveys=surveys, bound=bound))
         _issue(text for text in carried.warnings if text not in self.warnings)
         return carried
 
@@ -184,10 +177,7 @@ class Fit(Result):
             >>> fit.rolling_estimates("20y", every="5y").table.loc["kappa"].columns.tolist()
             ['estimate', 'std_error', 'lower', 'upper']
         """
-        from yieldlab.uses.rolling import rolling_estimates
-
-        with parallel.using(jobs):
-            return _shown(rolling_estimates(self, window, every, level))
+        return self._run("rolling", jobs, window=window, every=every, level=level)
 
     def bias_corrected(
         self, bootstrap: int = 199, *, seed: int = 1, level: float = 0.95, jobs: int | None = None
@@ -229,9 +219,7 @@ class Fit(Result):
             >>> fit.smoothed_states().table.columns.tolist()
             ['smoothed', 'std_error', 'lower', 'upper', 'filtered']
         """
-        from yieldlab.uses.smoothed_states import smoothed_states
-
-        return _shown(smoothed_states(self, level))
+        return self._run("smoothed_states", None, level=level)
 
     def forecast(
         self, horizon: "Horizon" = "1y", maturities: Maturities | None = None, *, level: float = 0.9
@@ -252,9 +240,7 @@ class Fit(Result):
             >>> fit.forecast("1y").table.loc[("10y", "2020-12-31"), ["lower", "mean", "upper"]].round(3).tolist()
             [0.013, 0.03, 0.047]
         """
-        from yieldlab.uses.forecast import forecast
-
-        return _shown(forecast(self, horizon, maturities, level))
+        return self._run("forecast", None, horizon=horizon, maturities=maturities, level=level)
 
     def scenarios(
         self,
@@ -283,9 +269,9 @@ class Fit(Result):
             >>> fit.scenarios("1y", ["2y", "10y"], paths=100).table.shape
             (1200, 2)
         """
-        from yieldlab.uses.forecast import scenarios
-
-        return _shown(scenarios(self, horizon, maturities, paths, seed, measure))
+        return self._run(
+            "scenarios", None, horizon=horizon, maturities=maturities, paths=paths, seed=seed, measure=measure
+        )
 
     def term_premia(
         self,
@@ -321,10 +307,10 @@ class Fit(Result):
             >>> last[["fitted", "expected_rate", "premium"]].round(3).tolist()
             [0.029, 0.014, 0.015]
         """
-        from yieldlab.uses.premia import term_premia
-
-        with parallel.using(jobs):
-            return _shown(term_premia(self, maturities, level, bias_corrected, real_time, start, refit))
+        in_real_time = {"real_time": real_time, "start": start, "refit": refit}
+        return self._run(
+            "premia", jobs, maturities=maturities, level=level, bias_corrected=bias_corrected, **in_real_time
+        )
 
     def shadow_rate(self, *, level: float = 0.9, sensitivity: float = 0.0025, smoothed: bool = False) -> "Outcome":
         """The shadow rate of shadow2 or shadow3. Under the bound, its level and its changes depend on the model.
@@ -345,9 +331,7 @@ class Fit(Result):
             >>> print(table.shadow_rate["2012"].max() < 0)
             True
         """
-        from yieldlab.uses.shadow_rate import shadow_rate
-
-        return _shown(shadow_rate(self, level, sensitivity, smoothed))
+        return self._run("shadow_rate", None, level=level, sensitivity=sensitivity, smoothed=smoothed)
 
     def bound_probability(self, horizon: "Horizon" = "3y", *, level: float = 0.9) -> "Outcome":
         """The chance that the short rate of shadow2 or shadow3 is at its bound, on each date ahead.
@@ -367,9 +351,7 @@ class Fit(Result):
             >>> len(table), table.probability.between(0, 1).all().item()
             (12, True)
         """
-        from yieldlab.uses.shadow_rate import bound_probability
-
-        return _shown(bound_probability(self, horizon, level))
+        return self._run("bound_probability", None, horizon=horizon, level=level)
 
     def backtest(
         self,
@@ -402,10 +384,9 @@ class Fit(Result):
             >>> fit.backtest("6m", start=2010, refit="5y").table.ratio.round(1).to_dict()
             {('3m', 6): 1.5, ('2y', 6): 1.4, ('10y', 6): 1.3}
         """
-        from yieldlab.uses.backtest import backtest
-
-        with parallel.using(jobs):
-            return _shown(backtest(self, horizons, start, refit, search, maturities))
+        return self._run(
+            "backtest", jobs, horizons=horizons, start=start, refit=refit, search=search, maturities=maturities
+        )
 
     def residual_diagnostics(self, *, lags: int = 12) -> "Outcome":
         """The size of the residuals, and tests of the one-step forecast errors.
@@ -422,9 +403,32 @@ class Fit(Result):
             >>> fit.residual_diagnostics().table.autocorr.round(1).to_dict()
             {'3m': 0.9, '2y': 0.8, '10y': 0.9}
         """
-        from yieldlab.uses.diagnostics import residual_diagnostics
+        return self._run("diagnostics", None, lags=lags)
 
-        return _shown(residual_diagnostics(self, lags))
+    def use(self, name: str, /, *, jobs: int | None = None, **options: Any) -> "Outcome":
+        """Run a use by its name. This is how to run one of your own, after `register`.
+
+        Args:
+            name: Such as 'forecast'.
+            jobs: How many cores to use, as in `fit`.
+            **options: The use's own.
+
+        Returns:
+            Its result, with a `table`.
+
+        Examples:
+            >>> import yieldlab as yl
+            >>> fit = yl.fit(yl.example_yields().select(["3m", "2y", "10y"]), "vasicek", noise="common")
+            >>> len(fit.use("forecast", horizon="6m", maturities="10y").table)
+            6
+        """
+        return self._run(name, jobs, **options)
+
+    def _run(self, name: str, jobs: int | None, /, **options: Any) -> "Outcome":
+        with parallel.using(jobs):
+            outcome: Outcome = USES.find(name).of(**options).run(self)
+        _issue(outcome.warnings, 4)
+        return outcome
 
     def summary(self) -> str:
         """The estimates, tests, warnings and notes.
@@ -590,7 +594,7 @@ def load_fit(path: PathLike, model: Model | None = None) -> Fit:
 
     Args:
         path: Of the JSON file.
-        model: Only for a model that is a Python class of your own, which is not stored.
+        model: For a class of your own that is not registered. Loading a fit never imports code.
 
     Returns:
         The fit, with its data.

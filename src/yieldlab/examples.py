@@ -160,7 +160,7 @@ def _first_rate(model: CKLS, coefficients: Array, state: State | None) -> float:
     if state is None and beta >= 0:
         raise InputError(f"{model.name} has no long-run mean to start from. Give the first rate, such as state=0.05.")
     given = np.ravel(-alpha / beta if state is None else state)
-    if len(given) != 1 or not isinstance(given[0], Real) or not np.isfinite(given[0]):
+    if len(given) != 1 or not isinstance(given[0], Real) or not np.isfinite(given).all():
         raise InputError(f"The state of {model.name} is one number, the rate, not {state!r}.")
     if gamma != 0 and given[0] <= 0:
         raise InputError(f"{model.name} must start above zero. Give the first rate, such as state=0.05.")
@@ -185,7 +185,7 @@ def example_yields(name: str = "us_treasury") -> YieldPanel:
         (531, 10)
     """
     from yieldlab.data.reader.read import read_yields
-    from yieldlab.studies.project import HOME
+    from yieldlab.support.home import HOME
 
     if name not in EXAMPLES:
         raise unknown("example", name, EXAMPLES)

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import yieldlab as yl
-from yieldlab.cli import COMMANDS
+from yieldlab.cli import command_names
 from yieldlab.cli.terminal import showing_progress
 from yieldlab.estimators.registry import ESTIMATORS
 from yieldlab.models.registry import MODELS
@@ -20,7 +20,7 @@ SAMPLE = ("--maturities", "1m,3m,6m,1y", "--start", "1982-10")
 def test_help_imports_nothing_heavy():
     code = "import sys; from yieldlab.cli import main\ntry: main(['--help'])\nfinally: print(*sys.modules)"
     words = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
-    assert {name.rpartition(".")[2] for name in COMMANDS} <= set(words)
+    assert set(command_names()) <= set(words)
     assert not {"numpy", "numba", "pandas", "scipy", "pydantic", "matplotlib"} & set(words)
 
 

@@ -15,7 +15,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::yieldlab.YieldlabWarning")
 def with_surveys(outside):
     folder = outside / "data/published_series"
     surveys = yl.read_surveys([folder / "spf_mean_bill10_level.xlsx", folder / "spf_mean_tbill_level.xlsx"])
-    return estimate(yl.example_yields().select(["3m", "1y", "5y", "10y"]), "a0_2", surveys=surveys, noise="common")
+    return estimate(yl.example_yields(), "a0_2", surveys=surveys, noise="common")
 
 
 def test_a_fit_by_inversion_keeps_its_likelihood_on_its_own_panel(curve):
@@ -28,7 +28,10 @@ def test_later_surveys_do_not_stand_in_for_a_missing_curve(with_surveys):
     later = pd.DataFrame({"3m": 0.06}, pd.date_range("2020-01-31", periods=12, freq="ME"))
     panel = yl.read_yields(pd.concat([with_surveys.panel.to_frame(), later]), units="decimal", quote="zero_continuous")
     carried = with_surveys.apply(panel)
-    assert carried.fitted["10y"].iloc[-1] > 0.045
+    surveys = with_surveys.options["surveys"]
+    known_then = with_surveys.apply(panel, surveys=surveys.take(surveys.known <= np.datetime64("2019-12-31")))
+    assert carried.fitted.equals(known_then.fitted) and carried.fitted["10y"].iloc[-1] > 0.04
+    assert with_surveys.apply(panel, surveys=surveys).fitted["10y"].iloc[-1] < 0.035  # the forecasts of 2020
     assert any(code_of(note) == "later_surveys" and "left out" in note for note in carried.notes)
 
 

@@ -64,7 +64,7 @@ def test_search_lists_other_maxima_and_sets_degenerate_ones_aside(curve):
     assert three.loglik > 5916.55
     assert 24 * np.log(2) > three.params["kappa1"] > three.params["kappa2"] > three.params["kappa3"]
     assert any(mode.degenerate and mode.loglik > three.loglik for mode in three.modes)
-    assert any("set aside" in note for note in three.notes)
+    assert any("set aside" in note for note in three.notes) and "set aside" in three.to_latex()
 
 
 def test_a_needless_factor_never_lowers_the_likelihood():

@@ -145,7 +145,12 @@ def test_the_bootstrap_draws_surveys_too(fit):
     drawn = [sampler.sample(rng) for _ in range(20)]
     noise = [
         estimate(
-            one.panel, "vasicek", None, fit.estimates.values, noise="common", surveys=one.measurement.surveys
+            one.panel,
+            "vasicek",
+            None,
+            fit.estimates.values,
+            noise="common",
+            surveys=one.measurement.supplements["surveys"].given,
         ).params["survey_noise_far"]
         for one in drawn
     ]

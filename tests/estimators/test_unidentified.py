@@ -68,13 +68,6 @@ def test_a_published_maximum_that_is_degenerate_can_be_kept(outside):
     assert kept.converged and kept.warned("degenerate_kept") and np.isfinite(kept.std_errors["decay"])
 
 
-def test_a_table_notes_a_higher_maximum_that_was_set_aside_and_the_option_returns_it(bills):
-    fit = estimate(bills, "cir2")
-    kept = estimate(bills, "cir2", degenerate="keep")
-    assert "set aside" in fit.to_latex() and not noted(kept, "degenerate_set_aside")
-    assert kept.loglik == pytest.approx(max(mode.loglik for mode in fit.modes)) and kept.loglik > fit.loglik
-
-
 def test_an_unknown_choice_for_degenerate_maxima_is_refused(bills):
     with pytest.raises(yl.InputError, match="set_aside, keep"):
         estimate(bills, "vasicek", degenerate="ignore")

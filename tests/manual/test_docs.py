@@ -6,14 +6,15 @@ from pathlib import Path
 import pytest
 
 import yieldlab
-from yieldlab.cli import COMMANDS
+from yieldlab.cli import command_names
 from yieldlab.estimators.registry import ESTIMATORS
 from yieldlab.paper import figures
 from yieldlab.studies import analyses, experiments
 from yieldlab.studies.description import Study
 from yieldlab.studies.project import Config
+from yieldlab.uses import USES
 
-DOCS = Path(__file__).parents[1] / "docs"
+DOCS = Path(__file__).parents[2] / "docs"
 
 
 def section(page, heading=""):
@@ -25,13 +26,13 @@ def section(page, heading=""):
     ("page", "heading", "names"),
     [
         ("library.md", "", yieldlab.__all__),
-        ("cli.md", "", [command.split(".")[-1] for command in COMMANDS]),
+        ("cli.md", "", command_names()),
         ("estimators/README.md", "", ESTIMATORS),
         ("studies.md", "Config", Config.model_fields),
         ("studies.md", "", Study.model_fields),
-        ("studies.md", "Analyses", analyses.KINDS),
+        ("studies.md", "Analyses", [*analyses.KINDS, *USES]),
         ("studies.md", "Experiments", experiments.KINDS),
-        ("studies.md", "Figures", figures.KINDS),
+        ("studies.md", "Figures", [*figures.KINDS, *USES]),
     ],
 )
 def test_every_name_is_described(page, heading, names):

@@ -11,8 +11,7 @@ from yieldlab.api import estimate
 from yieldlab.estimators.curve.quasi_likelihood import QuasiLikelihood
 from yieldlab.filters.kalman import KalmanFilter
 from yieldlab.filters.registry import filter_at
-from yieldlab.measurement.noise.ar1 import AR1Noise
-from yieldlab.measurement.noise.white import WhiteNoise
+from yieldlab.measurement.registry import measurement_of
 from yieldlab.models.registry import get_model
 from yieldlab.numerics.kalman import Observations
 from yieldlab.numerics.lag_plan import plan
@@ -93,7 +92,7 @@ def test_filter_smoother_and_surprises_match_statsmodels_on_ragged_data(panel, n
     np.testing.assert_allclose(ours.mean, other.filtered_state[:K, periods].T, atol=1e-10)
     errors = (other.forecasts_error / np.sqrt(other.forecasts_error_cov.diagonal().T)).T[periods]
     np.testing.assert_allclose(ours.surprises, np.where(np.isnan(data.yields), np.nan, errors), atol=1e-7)
-    mean, cov = KalmanFilter().smooth(model, AR1Noise(data.labels), data, values)
+    mean, cov = KalmanFilter().smooth(model, measurement_of(data.labels, noise_process="ar1"), data, values)
     np.testing.assert_allclose(mean, other.smoothed_state[:K, periods].T, atol=1e-8)
     np.testing.assert_allclose(cov, other.smoothed_state_cov[:K, :K, periods].transpose(2, 0, 1), atol=1e-10)
 
@@ -123,7 +122,7 @@ def test_forecasts_carry_the_last_residual(panel):
 )
 def test_scores_are_the_likelihoods_derivatives(panel, name, values, fixed, holes):
     data = ragged(panel, 0) if holes else panel
-    likelihood = QuasiLikelihood(get_model(name), data, AR1Noise(data.labels), fixed=fixed)
+    likelihood = QuasiLikelihood(get_model(name), data, measurement_of(data.labels, noise_process="ar1"), fixed=fixed)
     point = likelihood.parameters.point(values | NOISE)
     found = likelihood(point)
     steps = np.diag(1e-4 / np.sqrt(found.curvature.diagonal()))
@@ -135,8 +134,8 @@ def test_scores_are_the_likelihoods_derivatives(panel, name, values, fixed, hole
 def test_without_persistence_it_is_white_noise(panel):
     data, model = ragged(panel, 1), get_model("cir2")
     white, other = (
-        QuasiLikelihood(model, data, WhiteNoise(data.labels)),
-        QuasiLikelihood(model, data, AR1Noise(data.labels), fixed={"rho": 0}),
+        QuasiLikelihood(model, data, measurement_of(data.labels)),
+        QuasiLikelihood(model, data, measurement_of(data.labels, noise_process="ar1"), fixed={"rho": 0}),
     )
     point = white.parameters.point(CIR2)
     assert other(point).loglik == pytest.approx(white(point).loglik)
@@ -145,7 +144,9 @@ def test_without_persistence_it_is_white_noise(panel):
 
 def test_drawn_noise_has_the_stated_law_across_gaps():
     gaps = np.tile([1, 1, 3], 20000)
-    noise = AR1Noise(("1y",)).draw({"noise_1y": 0.01, "rho": 0.8}, gaps, 1 / 12, np.random.default_rng(0))[:, 0]
+    noise = measurement_of(("1y",), noise_process="ar1").draw(
+        {"noise_1y": 0.01, "rho": 0.8}, gaps, 1 / 12, np.random.default_rng(0)
+    )[:, 0]
     assert noise.std() == pytest.approx(0.01, rel=0.02)
     for gap in (1, 3):
         later = np.flatnonzero(gaps[1:] == gap) + 1
@@ -196,7 +197,7 @@ def test_the_plan_of_complete_data_is_the_general_one(persistent):
 def test_recorded_passes_stay_right_once_the_variance_has_settled(panel):
     """With ρ = 0 the white-noise filter's own kernel gives the same matrix by other algebra."""
     model, values = get_model("vasicek"), VASICEK | NOISE | {"rho": 0.0}
-    lagged = QuasiLikelihood(model, panel, AR1Noise(panel.labels), fixed={"rho": 0.0})
+    lagged = QuasiLikelihood(model, panel, measurement_of(panel.labels, noise_process="ar1"), fixed={"rho": 0.0})
     plain = QuasiLikelihood(model, panel)
     point = lagged.parameters.point(values)
     np.testing.assert_allclose(lagged.information(point), plain.information(point), rtol=1e-7, atol=1e-6)

@@ -7,7 +7,8 @@ from scipy import special, stats
 import yieldlab as yl
 from yieldlab.data.panel import YieldPanel
 from yieldlab.filters.quadrature import QuadratureFilter
-from yieldlab.measurement.noise.white import WhiteNoise, terms_by_date
+from yieldlab.measurement.registry import measurement_of
+from yieldlab.measurement.series.yields import terms_by_date
 from yieldlab.models.registry import get_model
 from yieldlab.numerics.gauss_rules import jacobi
 
@@ -21,7 +22,7 @@ def monthly(bundled):
 
 
 def filtered(panel, params, noise, nodes=9):
-    model, measurement = get_model("cir" if len(params) == 4 else "cir2"), WhiteNoise(panel.labels)
+    model, measurement = get_model("cir" if len(params) == 4 else "cir2"), measurement_of(panel.labels)
     values = dict(zip(model.names + measurement.names, [*params, *noise], strict=True))
     return QuadratureFilter(nodes).run(model, measurement, panel, values)
 

@@ -157,10 +157,10 @@ def test_the_report_marks_cells_and_its_links_lead_somewhere(report):
 
 def test_many_wordings_of_one_warning_are_cut_to_one():
     warnings = {name: [("code", f"It is {number}. Mend it.")] for number, name in enumerate("ABCD")}
-    assert grouped(warnings) == ["A: It is 0. Likewise B, C and D. Mend it."]
+    assert grouped(warnings) == ["A: It is 0. Mend it. Likewise B, C and D."]
     assert grouped({name: [("", "Odd.")] * 2 for name in "AB"}) == ["A and B: Odd."]
     figures = {"A": [("code", "Slow (0.9), so mend it (now).")], "B": [("code", "Slow (0.8), so mend it (now).")]}
-    assert grouped(figures) == ["A and B: Slow (A: 0.9; B: 0.8), so mend it (now)."]
+    assert grouped(figures) == ["A: Slow (0.9), so mend it (now). B: Slow (0.8), so mend it (now)."]
     assert "restricted data" in grouped({"A": [("code", "")]})[0]
 
 

@@ -30,6 +30,10 @@ CASES = {
 }
 
 
+def is_of_one_rate(estimator):
+    return ".rate." in getattr(estimator, "func", estimator).__module__
+
+
 @pytest.fixture(scope="module")
 def whole(bundled):
     return bundled.select("3m,1y,5y,10y", start="1976-01")
@@ -42,7 +46,7 @@ def fit(request, whole):
 
 
 def test_no_estimator_of_a_curve_is_left_out():
-    curves = {name for name, entry in ESTIMATORS.items() if "rate." not in str(entry)}
+    curves = {name for name, entry in ESTIMATORS.items() if not is_of_one_rate(entry)}
     assert curves == {case.split()[0] for case in CASES}
 
 
@@ -96,7 +100,7 @@ def test_a_saved_or_pickled_fit_is_the_same_fit(fit, whole, tmp_path):
             pd.testing.assert_frame_equal(again.term_premia("5y").table, original.term_premia("5y").table)
 
 
-@pytest.mark.parametrize("estimator", [name for name, entry in ESTIMATORS.items() if "rate." in str(entry)])
+@pytest.mark.parametrize("estimator", [name for name, entry in ESTIMATORS.items() if is_of_one_rate(entry)])
 def test_a_fit_to_one_rate_can_be_pickled_and_has_no_curve(whole, estimator):
     fit = estimate(whole.select("3m"), "snp_1_0_1_0_0" if estimator == "qml" else "cir_rate", estimator)
     assert pickle.loads(pickle.dumps(fit)).summary() == fit.summary()

@@ -12,7 +12,7 @@ from yieldlab.data.terms import parse_terms
 from yieldlab.display.style import save
 from yieldlab.models.registry import get_model
 from yieldlab.uses.backtest import diebold_mariano
-from yieldlab.uses.common.evaluation import Fitted
+from yieldlab.uses.common.evaluation import Evaluation
 from yieldlab.uses.common.outcome import future_dates
 from yieldlab.uses.premia import decompose
 
@@ -80,9 +80,9 @@ def test_diagnostics_match_statsmodels(vasicek, ragged, reference):
     from statsmodels.stats.stattools import jarque_bera
 
     theirs = reference[0].forecasts_error[2] / np.sqrt(reference[0].forecasts_error_cov[2, 2])
-    np.testing.assert_allclose(ragged.residual_diagnostics()._extra["errors"][:, 2], theirs[:-12], atol=1e-7)
+    np.testing.assert_allclose(ragged.residual_diagnostics().details["errors"][:, 2], theirs[:-12], atol=1e-7)
     outcome = vasicek.residual_diagnostics(lags=6)
-    errors, row = outcome._extra["errors"][:, 0], outcome.table.loc["1m"]
+    errors, row = outcome.details["errors"][:, 0], outcome.table.loc["1m"]
     assert [row.ljung_box, row.ljung_box_pvalue] == pytest.approx(acorr_ljungbox(errors, [6]).iloc[0].tolist())
     assert row.arch == pytest.approx(acorr_ljungbox(errors**2, [6]).lb_stat.item())
     assert row.jarque_bera == pytest.approx(jarque_bera(errors)[0])
@@ -127,7 +127,7 @@ def test_vasicek_premium_and_its_band_match_the_closed_form(vasicek, monkeypatch
 
 @pytest.mark.parametrize(("name", "values"), [("a0_2", A0_2), ("semiaffine1", [0.005, 0.004, 0.05, 0.08, 1.0, -0.5])])
 def test_expected_short_rate_is_the_average_over_simulated_paths(name, values, curve):
-    fitted = Fitted(given(name, values, curve))
+    fitted = Evaluation(given(name, values, curve))
     model, start, rng = fitted.model, np.array([0.1, 0.03])[: fitted.model.factors], np.random.default_rng(0)
     paths = np.array([[start, *model.simulate(fitted.params, 50, 0.1, rng, start)] for _ in range(2000)])
     averages = np.trapezoid(model.yields(fitted.params, paths, [0.0])[..., 0], axis=1) / 50
@@ -151,7 +151,7 @@ def test_diebold_mariano_matches_statsmodels(steps):
 def test_backtest_does_not_look_ahead(vasicek, bills):
     cut = 231
     changed = replace(bills, yields=np.where(np.arange(320)[:, None] > cut, 0.5 * bills.yields + 0.02, bills.yields))
-    before, after = (f.backtest([1, 6], refit=24)._extra["forecasts"] for f in (vasicek, estimate(changed, "vasicek")))
+    before, after = (f.backtest([1, 6], refit=24).details["forecasts"] for f in (vasicek, estimate(changed, "vasicek")))
     assert np.isfinite(before[:, 160 : cut + 1]).all()
     np.testing.assert_array_equal(before[:, : cut + 1], after[:, : cut + 1])
     assert (before[:, cut + 1] != after[:, cut + 1]).all()
@@ -161,7 +161,7 @@ def test_backtest_forecasts_are_those_of_a_fit_at_the_time(vasicek, bills):
     outcome, then = vasicek.backtest("6m", start="1980-01"), bills.select(end="1980-01")
     expected = estimate(then, "vasicek").forecast(6).table.query("steps == 6")["mean"]
     first = len(then.dates) - 1
-    np.testing.assert_allclose(outcome._extra["forecasts"][0, first], expected)
+    np.testing.assert_allclose(outcome.details["forecasts"][0, first], expected)
     walk = bills.yields[first + 6 :, 0] - bills.yields[first:-6, 0]
     row = outcome.table.loc["1m", 6]
     assert [row.n, row.rmse_walk] == pytest.approx([len(walk), np.sqrt(np.mean(walk**2))])

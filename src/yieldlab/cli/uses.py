@@ -1,11 +1,13 @@
-"""The commands for what a fit is used for: forecast, premia, backtest and the like."""
+"""The command that each use of a fit has: forecast, premia, backtest and the like."""
 
 import re
 import warnings
 from collections.abc import Callable
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, fields, replace
+from inspect import Parameter, Signature
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from types import SimpleNamespace
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
@@ -16,15 +18,14 @@ from yieldlab.cli.terminal import note, show, show_json
 from yieldlab.support import parallel
 from yieldlab.support.errors import InputError, YieldlabWarning
 from yieldlab.support.files import write_text
+from yieldlab.uses import USES
 
 if TYPE_CHECKING:
     from yieldlab.api import Fit
-    from yieldlab.paper.outcome_plots import Outcome
+    from yieldlab.uses.common.options import Declared
+    from yieldlab.uses.common.outcome import Outcome
 
-Horizon = Annotated[str, Option(metavar="SPAN", help="Such as 6m or 2y, or a number of sampling intervals.")]
-At = Annotated[str | None, text("LIST", "The maturities to report, such as 2y,10y,5y5y; by default those fitted.")]
-Refit = Annotated[str, Option(metavar="SPAN", help="How often to estimate again.")]
-Level = Annotated[float, Option(metavar="P", help="The probability inside an interval.")]
+_TYPES = {"SPAN": str, "DATE": str, "LIST": str, "RATE": str, "FILE": Path}
 
 
 @dataclass(kw_only=True)
@@ -82,7 +83,6 @@ def _is_saved(path: Path) -> bool:
 
 
 def _run(subject: Subject, fitting: Fitting, output: Output, use: Callable[["Fit"], "Outcome"]) -> None:
-    protect([output.csv, output.plot], subject, fitting)
     check_ending("--csv", output.csv, ".csv")
     check_plot(output.plot, None)
     with warnings.catch_warnings(), parallel.using(fitting.jobs):
@@ -102,94 +102,51 @@ def _run(subject: Subject, fitting: Fitting, output: Output, use: Callable[["Fit
         write_figure(outcome.plot(), output.plot)
 
 
-def forecast(
-    *, horizon: Horizon = "1y", at: At = None, level: Level = 0.9, output: Output, fitting: Fitting, subject: Subject
-) -> None:
-    """Forecast yields, with intervals."""
-    _run(subject, fitting, output, lambda fit: fit.forecast(horizon, at, level=level))
+def command_of(name: str) -> Callable[..., None]:
+    """The command for a use: its own options, and then those that choose the fit and the output."""
+    use = USES[name]
+    own = [one for one in use.options() if not one.option.figure_only]
+    groups = {"output": Output, "fitting": Fitting, "subject": Subject}
+    taken = {f"--{field.name.replace('_', '-')}" for group in groups.values() for field in fields(group)}
+
+    def command(output: Output, fitting: Fitting, subject: Subject, **given: Any) -> None:
+        options = {one.name: _value(one, given[f"use_{one.name}"]) for one in own}
+        files = SimpleNamespace(files=[value for value in options.values() if isinstance(value, Path)])
+        protect([output.csv, output.plot], subject, fitting, files)
+        _run(subject, fitting, output, use.of(**options).run)
+
+    parameters = [_parameter(one, name, taken) for one in own]
+    parameters += [Parameter(key, Parameter.KEYWORD_ONLY, annotation=group) for key, group in groups.items()]
+    command.__signature__ = Signature(parameters)  # type: ignore[attr-defined]
+    command.__doc__ = use.summary()
+    return command
 
 
-def scenarios(
-    *,
-    horizon: Horizon = "1y",
-    at: At = None,
-    paths: Annotated[int, Option(metavar="N", help="How many to draw.")] = 1000,
-    seed: Annotated[int, Option(metavar="N", help="The same seed gives the same paths.")] = 0,
-    measure: Annotated[str, Option(metavar="KIND", help="physical, or risk_neutral for pricing.")] = "physical",
-    output: Output,
-    fitting: Fitting,
-    subject: Subject,
-) -> None:
-    """Draw random paths of the yield curve."""
-    _run(subject, fitting, output, lambda fit: fit.scenarios(horizon, at, paths=paths, seed=seed, measure=measure))
+def _parameter(declared: "Declared", use: str, taken: set[str]) -> Parameter:
+    """One option of a use, as typer reads it. A flag that another option has gets the use's name in front."""
+    name, own_type, default, option = declared
+    flag = option.flag or f"--{name.replace('_', '-')}"
+    if flag in taken:
+        flag = f"--{use.replace('_', '-')}-{flag[2:]}"
+    if own_type is bool and default:
+        flag += f"/--no-{flag[2:]}"
+    kind = _TYPES.get(option.form, own_type)
+    if kind is str and default not in (None, ...):
+        default = ",".join(map(str, default)) if isinstance(default, list | tuple) else str(default)
+    described = Option(flag, metavar=option.form or None, help=option.help, show_default=default is not None)
+    annotation = Annotated[kind | None if default is None else kind, described]  # type: ignore[valid-type]
+    default = Parameter.empty if default is ... else default
+    return Parameter(f"use_{name}", Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
 
 
-def premia(
-    *,
-    at: At = None,
-    level: Level = 0.9,
-    bias_corrected: Annotated[bool, Option("--bias-corrected", help="Remove the bias of mean reversion.")] = False,
-    real_time: Annotated[bool, Option("--real-time", help="Use only the data up to each date.")] = False,
-    first_origin: Annotated[str | None, text("DATE", "Of real-time premia; by default after ten years.")] = None,
-    refit: Refit = "1y",
-    output: Output,
-    fitting: Fitting,
-    subject: Subject,
-) -> None:
-    """Split yields into expected short rates and term premia."""
+def _value(declared: "Declared", given: Any) -> Any:
+    """The option as the use takes it, from the command line's text."""
+    if given is None:
+        return None
+    if declared.option.form == "LIST":
+        return [part.strip() for part in given.split(",") if part.strip()]
+    if declared.option.form == "RATE":
+        from yieldlab.models.shadow.bounds import level_of
 
-    def use(fit: "Fit") -> "Outcome":
-        return fit.term_premia(
-            at, level=level, bias_corrected=bias_corrected, real_time=real_time, start=first_origin, refit=refit
-        )
-
-    _run(subject, fitting, output, use)
-
-
-def backtest(
-    *,
-    horizons: Annotated[str | None, text("LIST", "1m,6m,1y by default.")] = None,
-    first_origin: Annotated[str | None, text("DATE", "Of the forecasts; by default the middle of the sample.")] = None,
-    refit: Refit = "1y",
-    at: At = None,
-    search: Annotated[bool, Option("--search", help="Search globally in every window, not only the first.")] = False,
-    output: Output,
-    fitting: Fitting,
-    subject: Subject,
-) -> None:
-    """Compare forecasts out of sample with a random walk."""
-    _run(
-        subject,
-        fitting,
-        output,
-        lambda fit: fit.backtest(horizons, start=first_origin, refit=refit, search=search, maturities=at),
-    )
-
-
-def rolling(
-    *,
-    window: Annotated[str, Option(metavar="SPAN", help="The length of each window.")] = "10y",
-    every: Refit = "1y",
-    level: Level = 0.9,
-    output: Output,
-    fitting: Fitting,
-    subject: Subject,
-) -> None:
-    """Estimate on a window that moves through the sample."""
-    _run(subject, fitting, output, lambda fit: fit.rolling_estimates(window, every, level=level))
-
-
-def smooth(*, level: Level = 0.9, output: Output, fitting: Fitting, subject: Subject) -> None:
-    """Estimate the factors from the whole sample."""
-    _run(subject, fitting, output, lambda fit: fit.smoothed_states(level=level))
-
-
-def diagnose(
-    *,
-    lags: Annotated[int, Option(metavar="N", help="Of the autocorrelation tests.")] = 12,
-    output: Output,
-    fitting: Fitting,
-    subject: Subject,
-) -> None:
-    """Test a fit's residuals and one-step forecast errors."""
-    _run(subject, fitting, output, lambda fit: fit.residual_diagnostics(lags=lags))
+        return level_of(given, f"--{declared.name.replace('_', '-')}", "a rate such as 0.25%")
+    return given

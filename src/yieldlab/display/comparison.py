@@ -6,9 +6,9 @@ from yieldlab.display.pivot import Table, TableSpec, pivot
 from yieldlab.display.rendering import html_table, latex_table
 from yieldlab.display.summary import kind_of_errors, sample
 from yieldlab.display.text import parameter_label
+from yieldlab.estimators.cells import fit_cells
 from yieldlab.estimators.result import Result
 from yieldlab.measurement.registry import is_noise
-from yieldlab.studies.analyses.fits import fit_cells
 from yieldlab.support.cells import Cell
 from yieldlab.support.errors import InputError
 

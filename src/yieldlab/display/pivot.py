@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from itertools import chain, groupby
 from typing import Literal, NamedTuple
 
+from yieldlab.display.scores import VERDICTS, Score
 from yieldlab.display.text import number, statistic_label
-from yieldlab.paper.scorecard import VERDICTS, Score
 from yieldlab.support.cells import KEY, Cell, Key, Where, matches, rank
 from yieldlab.support.spec import Spec
 

@@ -23,7 +23,7 @@ def _environment(tex: bool) -> jinja2.Environment:
         options = {f"{k}_{end}_string": s for k, v in marks.items() for end, s in zip(("start", "end"), v, strict=True)}
         options["finalize"] = _to_latex
     return jinja2.Environment(
-        loader=jinja2.PackageLoader("yieldlab.paper"),
+        loader=jinja2.ChoiceLoader([jinja2.PackageLoader(f"yieldlab.{package}") for package in ("display", "paper")]),
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,

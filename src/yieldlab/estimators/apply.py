@@ -1,76 +1,98 @@
 """A fit carried to other dates, with its estimates and their covariance as they are."""
 
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from yieldlab.data.maturities import listed
 from yieldlab.data.panel import YieldPanel
-from yieldlab.data.surveys import Surveys
-from yieldlab.estimators.curve.bound_choice import beneath, with_newer_bound
 from yieldlab.estimators.registry import estimate
 from yieldlab.estimators.result import Result
-from yieldlab.measurement.series.surveys import after_the_sample
+from yieldlab.measurement.measurement import Measurement
+from yieldlab.measurement.registry import SUPPLEMENTS
 from yieldlab.models.curve import CurveModel
 from yieldlab.support.errors import Doubt, InputError, code_of
 
 _OF_NEW_DATA = ("applied", "maturities_missing", "poor_fit_to_new_data", "yields_under_bound", "later_surveys")
 # The new data's residuals may be this many times those of the estimate's own, and this much more, before a warning.
-_WORSE, _SLACK = 3.0, 5e-4
+_WORSE = 3.0
+_SLACK = 5e-4
 
 
-def apply(fit: Result, panel: YieldPanel, surveys: Surveys | None = None, bound: object = None) -> Result:
-    """`surveys` replace the fit's own, of which only the same series can be read. So does a series for the `bound`."""
-    if not isinstance(fit.model, CurveModel):
-        return _apply_to_one_rate(fit, panel, surveys, bound)
-    fit = fit if bound is None else with_newer_bound(fit, bound)
-    measurement, sample = fit.parts()[1], fit.origin or fit.panel
+def apply(fit: Result, panel: YieldPanel, **newer: Any) -> Result:
+    """`newer` has later values of the fit's options, such as `surveys` or `bound`. None leaves the fit's own."""
     if not isinstance(panel, YieldPanel):
         raise InputError(f"apply takes a YieldPanel, not a {type(panel).__name__}. Make one with read_yields.")
-    options, warnings = dict(fit.options), [text for text in fit.warnings if code_of(text) not in _OF_NEW_DATA]
-    if surveys is not None and measurement.surveys is None and "surveys" not in options:
-        raise InputError("This fit was estimated without surveys, so their noise is unknown. Fit again with them.")
-    if surveys is not None and measurement.surveys is not None:
-        if not isinstance(surveys, Surveys) or not set(measurement.surveys.names) <= set(surveys.names):
-            raise InputError(f"surveys takes what read_surveys returns, with {listed(measurement.surveys.names)}.")
-        measurement = replace(measurement, surveys=surveys.take(np.isin(surveys.series, measurement.surveys.names)))
-        options["surveys"] = surveys
+    newer = {option: value for option, value in newer.items() if value is not None}
+    _check_newer(fit, newer)
+    if not isinstance(fit.model, CurveModel):
+        return _apply_to_one_rate(fit, panel)
+    sample = fit.origin or fit.panel
     panel, absent = _like(panel, sample)
-    if absent:
-        text = f"The new data lack {listed(absent)}, so the factors rest on the other yields."
-        warnings.append(Doubt("maturities_missing", text))
-    counted: list[str] = []
-    if measurement.surveys is not None:
-        fewest = 0 if surveys is not None else max(fit.curve.factors, len(panel.labels) / 2)
-        later, counted = after_the_sample(measurement.surveys, panel, sample.dates[-1], fewest)
-        measurement = replace(measurement, surveys=later)
+    settings = {option: value for option, value in newer.items() if option in fit.model.options}
+    model = fit.model.carried(panel, sample, **settings)
+    measurement, on_series = _carried_measurement(fit, panel, newer)
     span = f"{sample.frequency} data from {sample.dates[0]} to {sample.dates[-1]}"
-    notes = [text for text in fit.notes if code_of(text) not in _OF_NEW_DATA]
+    applied = Doubt("applied", f"The estimates are from {span}, and only the factors from these.")
     carried = replace(
         fit,
-        model=fit.curve.carried(panel),
+        model=model,
         panel=panel,
         origin=sample,
         measurement=measurement,
-        filter=fit.filter if panel.dates[0] == fit.panel.dates[0] else fit.parts()[2].elsewhere(),
+        filter=fit.parts()[2] if panel.dates[0] == fit.panel.dates[0] else fit.parts()[2].elsewhere(),
         nobs=int(np.isfinite(panel.yields).any(axis=1).sum()),
-        options=options,
-        warnings=[*warnings, *panel.warnings],
-        notes=[Doubt("applied", f"The estimates are from {span}, and only the factors from these."), *counted, *notes],
-        _states=None,
-        _tests={},
+        options=fit.options | newer | {option: model.settings[option] for option in settings},
+        warnings=[*_of_the_estimates(fit.warnings), *_missing(absent), *panel.warnings],
+        notes=[applied, *on_series, *_of_the_estimates(fit.notes)],
+        state_values=None,
+        known_tests={},
     )
     found = carried.refilter()
-    carried._states, carried.loglik = found.mean, None if fit.loglik is None else found.loglik
-    if measurement.exact:
+    carried.state_values = found.mean
+    carried.loglik = None if fit.loglik is None else found.loglik
+    if measurement.yields.exact:
         _invert_again(carried)
-    carried.warnings += _poor_fit(carried) + beneath(carried)
+    carried.warnings += _poor_fit(carried) + model.out_of_reach(model.vector(fit.estimates.values), panel)
     return carried
+
+
+def _check_newer(fit: Result, newer: Mapping[str, Any]) -> None:
+    """Refuse later values of something that the fit never had."""
+    for option in newer:
+        if option not in SUPPLEMENTS and option not in fit.model.options:
+            raise InputError(f"{fit.model.name} takes no {option}. Leave it out.")
+        if option in SUPPLEMENTS and option not in fit.options:
+            raise InputError(f"This fit was estimated without {option}, so it cannot take newer ones. Fit again.")
+
+
+def _carried_measurement(fit: Result, panel: YieldPanel, newer: Mapping[str, Any]) -> tuple[Measurement, list[str]]:
+    model, measurement, _ = fit.parts()
+    sample = fit.origin or fit.panel
+    pairs = [
+        one.carried(panel, sample, model.factors, newer.get(one.option)) for one in measurement.supplements.values()
+    ]
+    return measurement.with_supplements([one for one, _ in pairs]), [note for _, notes in pairs for note in notes]
+
+
+def _of_the_estimates(remarks: list[str]) -> list[str]:
+    """The notes or warnings that hold whatever data the fit is applied to."""
+    return [text for text in remarks if code_of(text) not in _OF_NEW_DATA]
+
+
+def _missing(absent: list[str]) -> list[str]:
+    text = f"The new data lack {listed(absent)}, so the factors rest on the other yields."
+    return [Doubt("maturities_missing", text)] if absent else []
 
 
 def _invert_again(carried: Result) -> None:
     """Give a fit by inversion its own estimator's likelihood and factors, which the Kalman filter only approximates."""
-    options = carried.options | {"fixed": carried.estimates.values, "exact": list(carried.parts()[1].exact)}
+    options: dict[str, Any] = carried.options | {
+        "fixed": carried.estimates.values,
+        "exact": list(carried.parts()[1].yields.exact),
+    }
     try:
         again = estimate(carried.panel, carried.model, carried.estimator, carried.estimates.values, **options)
     except InputError:  # the new data lack the exact yields, or are too few
@@ -79,15 +101,11 @@ def _invert_again(carried: Result) -> None:
     carried.loglik = again.loglik
     carried.nobs = again.nobs
     inverted = again.factor_values()[2]
-    carried._states = np.where(np.isnan(inverted), carried.factor_values()[2], inverted)
+    carried.state_values = np.where(np.isnan(inverted), carried.factor_values()[2], inverted)
 
 
-def _apply_to_one_rate(fit: Result, panel: YieldPanel, surveys: Surveys | None, bound: object) -> Result:
+def _apply_to_one_rate(fit: Result, panel: YieldPanel) -> Result:
     """Carry a short-rate fit to other dates. There is nothing to filter, since the rate is its own state."""
-    if not isinstance(panel, YieldPanel):
-        raise InputError(f"apply takes a YieldPanel, not a {type(panel).__name__}. Make one with read_yields.")
-    if surveys is not None or bound is not None:
-        raise InputError(f"{fit.model.name} describes one rate, and takes no surveys or bound. Leave them out.")
     sample = fit.origin or fit.panel
     panel = _like(panel, sample)[0]
     if not (count := int(np.isfinite(panel.yields).sum())):
@@ -95,7 +113,9 @@ def _apply_to_one_rate(fit: Result, panel: YieldPanel, surveys: Surveys | None, 
     text = f"The estimates are from {sample.frequency} data from {sample.dates[0]} to {sample.dates[-1]}."
     notes = [Doubt("applied", text), *(note for note in fit.notes if code_of(note) != "applied")]
     warnings = [*fit.warnings, *panel.warnings]
-    return replace(fit, panel=panel, origin=sample, nobs=count, loglik=None, warnings=warnings, notes=notes, _tests={})
+    return replace(
+        fit, panel=panel, origin=sample, nobs=count, loglik=None, warnings=warnings, notes=notes, known_tests={}
+    )
 
 
 def _like(panel: YieldPanel, sample: YieldPanel) -> tuple[YieldPanel, list[str]]:
@@ -127,7 +147,7 @@ def _poor_fit(carried: Result) -> list[str]:
     errors = (carried.panel.yields - carried.yields_at(carried.factor_values()[2]))[
         unseen if unseen.any() else slice(None)
     ]
-    before = replace(carried, panel=carried.origin, _states=carried.refilter(carried.origin).mean)
+    before = replace(carried, panel=carried.origin, state_values=carried.refilter(carried.origin).mean)
     usual = np.sqrt(np.nanmean((before.panel.yields - before.yields_at(before.factor_values()[2])) ** 2))
     if not np.isfinite(errors).any() or not (size := np.sqrt(np.nanmean(errors**2))) > _WORSE * usual + _SLACK:
         return []

@@ -32,9 +32,9 @@ def _describe(residuals: Array, gaps: Array, found: Array) -> None:
 
 
 def doubts(fit: Result) -> list[str]:
-    if fit.filter is None or fit.measurement is None or fit._states is None or not fit.filter.assumes_noise:
+    if fit.filter is None or fit.measurement is None or fit.state_values is None or not fit.filter.assumes_noise:
         return []
-    panel, states = fit.panel, fit._states
+    panel, states = fit.panel, fit.state_values
     table = np.zeros((3, len(panel.maturities)))
     _describe(panel.yields - fit.yields_at(states), panel.gaps, table)
     sizes, correlations, pairs = table.tolist()
@@ -46,7 +46,7 @@ def doubts(fit: Result) -> list[str]:
         if size > _TIMES * spread + _MORE:
             contradicted[name] = (size, spread)
     found: list[str] = []
-    if persistent and fit.measurement.process == "white":
+    if persistent and fit.measurement.is_white:
         found.append(_autocorrelated(fit, persistent))
     if contradicted:
         name, (size, spread) = max(contradicted.items(), key=lambda item: item[1])
@@ -56,7 +56,7 @@ def doubts(fit: Result) -> list[str]:
             f"its estimates or their errors. {for_a_poor_fit(fit)}"
         )
         found.append(Doubt("noise_contradicted", text))
-    if fit.measurement.process != "white":
+    if not fit.measurement.is_white:
         found += _lasting(fit, max(spreads[: len(sizes)]))
     return found + _near_zero(fit, states)
 
@@ -64,7 +64,7 @@ def doubts(fit: Result) -> list[str]:
 def _lasting(fit: Result, largest: float) -> list[str]:
     """Noise that hardly decays within the sample is a factor by another name."""
     years = fit.panel.gaps.sum() * fit.panel.step
-    if not fit.parts()[1].persistence(fit.estimates.values, np.array(years / 2)) > 0.5:
+    if not fit.parts()[1].noise.persistence(fit.estimates.values, np.array(years / 2)) > 0.5:
         return []
     text = (
         f"The noise, of up to {1e4 * largest:.0f} basis points, keeps over half its size for {years / 2:.3g} years. It "

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from yieldlab.estimators.inference.covariance import covariance
-from yieldlab.measurement.registry import Measurement
+from yieldlab.measurement.measurement import Measurement
 from yieldlab.models.base import Axis, Model, log_axis
 from yieldlab.numerics.optimize import Box
 from yieldlab.numerics.special import STEP
@@ -190,7 +190,7 @@ class Parameters:
 
 def check_stated(model: Model, measurement: Measurement, values: Mapping[str, float]) -> None:
     """Refuse unknown names and impossible values among parameters as `measurement.registry.stated` takes them."""
-    common = replace(measurement, noise="common")
+    common = replace(measurement, series=(replace(measurement.yields, sharing="common"),))
     for one, wanted in ((common, True), (measurement, False)):
         Parameters(model, one).checked({name: values[name] for name in values if (name in common.names) == wanted})
 

@@ -8,17 +8,17 @@ from typing import Any
 from yieldlab.data.panel import YieldPanel
 from yieldlab.estimators.doubts import doubts
 from yieldlab.estimators.result import Result
-from yieldlab.measurement.registry import unused_noise
-from yieldlab.measurement.series.surveys import account
+from yieldlab.measurement.registry import SUPPLEMENTS, supplements_among
 from yieldlab.models.base import Model
 from yieldlab.models.registry import get_model
 from yieldlab.support import lazy
 from yieldlab.support.errors import Doubt, InputError, unknown
 from yieldlab.support.files import PathLike
 from yieldlab.support.moved import forwarding
+from yieldlab.support.registry import Registry
 
-# Each takes (model, panel, start, fixed, *, options) and returns a Result.
-ESTIMATORS: dict[str, lazy.Entry] = {
+# Each takes (model, panel, start, fixed, *, options) and returns a Result. With `**series` it takes every supplement.
+_OURS: dict[str, lazy.Entry] = {
     "kalman": "curve.kalman.estimate",
     "linearized_kalman": "curve.linearized_kalman.estimate",
     "extended_kalman": "curve.extended_kalman.estimate",
@@ -40,19 +40,20 @@ ESTIMATORS: dict[str, lazy.Entry] = {
     "qml": "rate.snp.estimate",
     "emm": "emm.estimator.estimate",
 }
-
-
-@cache
-def _load(name: str) -> tuple[Callable[..., Result], list[str]]:
-    if name not in ESTIMATORS:
-        raise unknown("estimator", name, ESTIMATORS)
-    function = lazy.load(__package__, ESTIMATORS[name])
-    own = inspect.signature(getattr(function, "func", function)).parameters.values()
-    return function, [parameter.name for parameter in own if parameter.kind is parameter.KEYWORD_ONLY]
+ESTIMATORS = Registry.within(__package__, "estimator", _OURS)
 
 
 def options_of(estimator: str) -> list[str]:
-    return _load(estimator)[1]
+    """The keywords that an estimator takes."""
+    return _keywords(ESTIMATORS.find(estimator))
+
+
+@cache
+def _keywords(function: Callable[..., Result]) -> list[str]:
+    own = inspect.signature(getattr(function, "func", function)).parameters
+    named = [name for name, parameter in own.items() if parameter.kind is parameter.KEYWORD_ONLY]
+    takes_series = "series" in own and own["series"].kind is inspect.Parameter.VAR_KEYWORD
+    return [*named, *SUPPLEMENTS] if takes_series else named
 
 
 def check_options(estimator: str, options: Mapping[str, Any], model: Model) -> None:
@@ -80,31 +81,45 @@ def estimate(
     check_options(name, options, resolved)
     if settings := {key: value for key, value in options.items() if key in resolved.options}:
         resolved = resolved.configured(**settings)
-    start, fixed = None if start is None else dict(start), {} if fixed is None else dict(fixed)
-    run = partial(_load(name)[0], resolved, panel, **{key: options[key] for key in options if key not in settings})
-    if options.get("surveys") is not None:
-        unused = unused_noise(options["surveys"], panel)
-        start = start and {name: value for name, value in start.items() if name not in unused}
-        run = partial(_without, unused, run)
-    result = run(start, fixed)
-    astray = result.warned("degenerate") or (not result.converged and bool(result.estimates.at_bound))
-    if start is not None and astray and len(result.estimates.fixed) < len(result.estimates.values):
-        result = _searched(result, partial(run, None, fixed))
+    own_options = {key: value for key, value in options.items() if key not in settings}
+    fixed = {} if fixed is None else dict(fixed)
+    result = _run(partial(ESTIMATORS[name], resolved, panel, **own_options), start, fixed, _unused(options, panel))
     result.converged &= not result.warned("degenerate")
-    options |= {key: resolved.settings[key] for key in settings}
-    result.estimator, result.options = name, options | ({"fixed": fixed} if fixed else {})
-    result.warnings += doubts(result)
-    result.warnings += [warning for warning in panel.warnings if warning not in result.warnings]
-    if options.get("surveys") is not None:
-        notes, warnings = account(options["surveys"], result.parts()[1].surveys, panel, result.estimates.values)
-        result.notes, result.warnings = [*result.notes, *notes], [*result.warnings, *warnings]
+    result.estimator = name
+    result.options = options | {key: resolved.settings[key] for key in settings} | ({"fixed": fixed} if fixed else {})
+    _add_doubts(result, options)
     return result
 
 
-def _without(
-    unused: set[str], run: Callable[..., Result], start: Mapping[str, float] | None, fixed: Mapping[str, float]
+def _unused(options: Mapping[str, Any], panel: YieldPanel) -> set[str]:
+    """Parameters of the supplements that this panel has no use for, such as those of a survey from other years."""
+    return {name for kind, given in supplements_among(options) for name in kind.unused(given, panel)}
+
+
+def _run(
+    run: Callable[..., Result], start: Mapping[str, float] | None, fixed: Mapping[str, float], unused: set[str]
 ) -> Result:
-    return run(start, {name: value for name, value in fixed.items() if name not in unused})
+    """Estimate, and fall back on a global search if the climb from `start` goes astray."""
+    fixed = {name: value for name, value in fixed.items() if name not in unused}
+    if start is None:
+        return run(None, fixed)
+    result = run({name: value for name, value in dict(start).items() if name not in unused}, fixed)
+    is_stuck = not result.converged and bool(result.estimates.at_bound)
+    is_estimated = len(result.estimates.fixed) < len(result.estimates.values)
+    if is_estimated and (is_stuck or result.warned("degenerate")):
+        return _searched(result, partial(run, None, fixed))
+    return result
+
+
+def _add_doubts(result: Result, options: Mapping[str, Any]) -> None:
+    """Add what the residuals, the panel and the supplements have to say, whatever the estimator."""
+    result.warnings += doubts(result)
+    result.warnings += [warning for warning in result.panel.warnings if warning not in result.warnings]
+    for kind, given in supplements_among(options):
+        used = result.parts()[1].supplements.get(kind.option)
+        notes, warnings = kind.account(given, used, result.panel, result.estimates.values)
+        result.notes += notes
+        result.warnings += warnings
 
 
 def _searched(climbed: Result, search: Callable[[], Result]) -> Result:

@@ -12,8 +12,8 @@ from yieldlab.data.panel import YieldPanel
 from yieldlab.estimators.inference.tests import ENDLESS, Test, interval, is_half_life
 from yieldlab.estimators.parameters import Estimates
 from yieldlab.filters.base import Filter, Filtered
-from yieldlab.measurement.noise.white import terms_by_date
-from yieldlab.measurement.registry import Measurement
+from yieldlab.measurement.measurement import Measurement
+from yieldlab.measurement.series.yields import terms_by_date
 from yieldlab.models.base import Model
 from yieldlab.models.curve import CurveModel
 from yieldlab.support.arrays import Array
@@ -58,8 +58,9 @@ class Result:
     measurement: Measurement | None = None
     filter: Filter | None = None
     origin: YieldPanel | None = None  # the data behind the estimates, where `panel` holds others
-    _states: Array | None = None
-    _tests: dict[str, Test] | Callable[[], dict[str, Test]] = field(default_factory=dict)
+    state_values: Array | None = None  # the factors (T, K), if the estimator found them
+    # The tests, or a function that makes them when they are first asked for.
+    known_tests: dict[str, Test] | Callable[[], dict[str, Test]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         """Add what needs saying whatever the estimator. A loaded fit has it already."""
@@ -140,9 +141,9 @@ class Result:
     @property
     def tests(self) -> dict[str, Test]:
         """The estimator's specification tests: `lm` or `j`."""
-        if callable(self._tests):
-            self._tests = self._tests()
-        return self._tests
+        if callable(self.known_tests):
+            self.known_tests = self.known_tests()
+        return self.known_tests
 
     def lm_test(self) -> Test:
         reason = (
@@ -176,7 +177,7 @@ class Result:
         return (
             model,
             model.vector(self.estimates.values),
-            self.refilter().mean if self._states is None else self._states,
+            self.refilter().mean if self.state_values is None else self.state_values,
         )
 
     @property

@@ -14,11 +14,12 @@ from yieldlab.filters.registry import get_filter
 from yieldlab.measurement import registry as measurements
 from yieldlab.models.base import Model
 from yieldlab.models.curve import CurveModel
-from yieldlab.models.registry import get_model
+from yieldlab.models.registry import origin_of, stored_model
 from yieldlab.support.documents import plain, read_document, write_document
 from yieldlab.support.errors import Doubt, InputError, code_of
 from yieldlab.support.files import PathLike
 from yieldlab.support.moved import forwarding
+from yieldlab.support.registry import Origin
 
 _AS_THEY_ARE = ("estimator", "nobs", "loglik", "converged", "errors", "diagnostics")
 
@@ -34,7 +35,7 @@ def results(fit: Result) -> dict[str, Any]:
             "warning_codes": list(map(code_of, fit.warnings)),
             "notes": fit.notes,
             "note_codes": list(map(code_of, fit.notes)),
-            "options": {name: value for name, value in fit.options.items() if name != "surveys"},
+            "options": {name: value for name, value in fit.options.items() if name not in measurements.SUPPLEMENTS},
             "params": e.values,
             "std_errors": {name: quantities[name][1] for name in e.values},
             "derived": {name: {"value": value, "std_error": se} for name, (value, se) in e.derived.items()},
@@ -50,14 +51,21 @@ def results(fit: Result) -> dict[str, Any]:
 def to_dict(fit: Result) -> dict[str, Any]:
     stated = {"statement": fit.model.statement} if fit.model.statement else {}
     # JSON does not promise the order of keys, so `names` gives that of `cov`.
-    arrays = {"names": list(fit.estimates.values), "cov": plain(fit.estimates.cov), "states": plain(fit._states)}
+    arrays = {"names": list(fit.estimates.values), "cov": plain(fit.estimates.cov), "states": plain(fit.state_values)}
     parts = {
         "settings": fit.model.settings,
         "measurement": fit.measurement and fit.measurement.to_dict(),
         "filter": fit.filter and fit.filter.to_dict(),
         "origin": fit.origin and fit.origin.to_dict(),
     }
-    return {**results(fit), **stated, **arrays, **parts}
+    return {**results(fit), **stated, **arrays, **parts, **_origins(fit)}
+
+
+def _origins(fit: Result) -> dict[str, Any]:
+    """Where the fit's model and noise are defined, if they are the user's own."""
+    noise = fit.measurement and measurements.NOISES.origin(fit.measurement.noise.name)
+    found = {kind: one._asdict() for kind, one in (("model", origin_of(fit.model)), ("noise", noise)) if one}
+    return {"plugins": found} if found else {}
 
 
 def _parts_of_format_1(document: dict[str, Any]) -> dict[str, Any]:
@@ -82,14 +90,17 @@ def from_dict(document: dict[str, Any], panel: YieldPanel, model: Model | None =
 
     if "measurement" not in document:
         document = _parts_of_format_1(document) | document
+    origins = {kind: Origin(**one) for kind, one in document.get("plugins", {}).items()}
     if model is None:
-        model = get_model(document.get("statement") or document["model"]).configured(**document["settings"])
+        model = stored_model(document.get("statement") or document["model"], origins.get("model"))
+        model = model.configured(**document["settings"])
     model, names = model.suited(panel.maturities), document["names"]
     states = None if document["states"] is None else np.array(document["states"], float)
     if states is not None and isinstance(model, CurveModel) and states.shape != (len(panel.dates), model.factors):
         raise ValueError("the states do not match the dates and the factors")
-    measurement = document["measurement"] and measurements.from_dict(document["measurement"], panel.labels)
-    surveys = {"surveys": measurement.surveys} if measurement and measurement.surveys else {}
+    stored = document["measurement"]
+    measurement = stored and measurements.from_dict(stored, panel.labels, origins.get("noise"))
+    series = {option: one.given for option, one in measurement.supplements.items()} if measurement else {}
     estimates = Estimates(
         {name: number(document["params"][name]) for name in names},
         np.array(document["cov"], float).reshape(len(names), len(names)),
@@ -104,12 +115,12 @@ def from_dict(document: dict[str, Any], panel: YieldPanel, model: Model | None =
         modes=[Mode(**mode) for mode in document["modes"]],
         warnings=_coded(document, "warning"),
         notes=_coded(document, "note"),
-        options=document["options"] | surveys,
+        options=document["options"] | series,
         measurement=measurement,
         filter=document["filter"] and get_filter(**document["filter"]),
         origin=document["origin"] and YieldPanel.from_dict(document["origin"]),
-        _states=states,
-        _tests={name: Test(**test) for name, test in document["tests"].items()},
+        state_values=states,
+        known_tests={name: Test(**test) for name, test in document["tests"].items()},
         **{name: document[name] for name in _AS_THEY_ARE},
     )
 

@@ -7,7 +7,7 @@ from typing import Any, ClassVar, NamedTuple
 
 from yieldlab.data.panel import YieldPanel
 from yieldlab.filters.smoother import smooth
-from yieldlab.measurement.registry import Measurement
+from yieldlab.measurement.measurement import Measurement
 from yieldlab.models.curve import CurveModel
 from yieldlab.support.arrays import Array
 

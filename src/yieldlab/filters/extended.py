@@ -7,7 +7,7 @@ from typing import ClassVar
 from yieldlab.data.panel import YieldPanel
 from yieldlab.filters.kalman import KalmanFilter
 from yieldlab.filters.recursive import Recursion, RecursiveFilter
-from yieldlab.measurement.registry import Measurement
+from yieldlab.measurement.measurement import Measurement
 from yieldlab.models.curve import CurveModel
 from yieldlab.models.shadow.model import ShadowRate
 from yieldlab.numerics.lagged_filter import Floor, LaggedPass

@@ -5,7 +5,7 @@ from typing import ClassVar
 
 from yieldlab.data.panel import YieldPanel
 from yieldlab.filters.recursive import Recursion, RecursiveFilter
-from yieldlab.measurement.registry import Measurement
+from yieldlab.measurement.measurement import Measurement
 from yieldlab.models.affine.base import AffineModel, affine
 from yieldlab.models.affine.free_start import FreeStart
 from yieldlab.models.affine.linearized import linearized

@@ -8,7 +8,7 @@ import numpy as np
 
 from yieldlab.data.panel import YieldPanel
 from yieldlab.filters.base import Filter, Filtered
-from yieldlab.measurement.registry import Measurement
+from yieldlab.measurement.measurement import Measurement
 from yieldlab.models.curve import CurveModel
 from yieldlab.support.arrays import Array
 from yieldlab.support.errors import InputError

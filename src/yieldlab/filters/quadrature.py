@@ -8,8 +8,7 @@ import numpy as np
 
 from yieldlab.data.panel import YieldPanel
 from yieldlab.filters.base import Filter, Filtered
-from yieldlab.measurement.noise.white import Observed
-from yieldlab.measurement.registry import Measurement
+from yieldlab.measurement.measurement import Measurement, Observed
 from yieldlab.models.base import Model
 from yieldlab.models.independent.cir import CIR
 from yieldlab.numerics.quadrature import GridPass, run_grid
@@ -17,7 +16,7 @@ from yieldlab.support.arrays import Array
 from yieldlab.support.errors import InputError
 
 
-def supported(model: Model, noise_process: str) -> CIR:
+def supported(model: Model, measurement: Measurement) -> CIR:
     """The model, if the quadrature can take it with that noise."""
     if not isinstance(model, CIR) or not model.affine:
         exact = ", which is exact for it" if getattr(model, "normal", False) else ""
@@ -27,7 +26,7 @@ def supported(model: Model, noise_process: str) -> CIR:
             f"exact_filter integrates over at most two factors, and {model.name} has {model.factors}. "
             "Use kalman, or exact_ml with one yield free of noise for each factor."
         )
-    if noise_process != "white":
+    if not measurement.is_white:
         raise InputError("exact_filter takes white noise only. For AR(1) noise use kalman.")
     return model
 
@@ -57,7 +56,7 @@ class QuadratureFilter(Filter):
     def _checked_sweep(
         self, model: Model, measurement: Measurement, panel: YieldPanel, values: Mapping[str, float]
     ) -> GridPass:
-        cir = supported(model, measurement.process)
+        cir = supported(model, measurement)
         if missing := [name for name in measurement.names if name not in values]:
             raise InputError(f"Filtering with {model.name} also needs a value for {', '.join(missing)}.")
         for name in measurement.names:

@@ -11,8 +11,8 @@ import numpy as np
 from yieldlab.data.panel import YieldPanel
 from yieldlab.filters.base import Filter, Filtered
 from yieldlab.filters.smoother import smooth_lagged
-from yieldlab.measurement.noise.ar1 import AR1Noise
-from yieldlab.measurement.registry import Measurement
+from yieldlab.measurement.measurement import Measurement
+from yieldlab.measurement.noise.base import Noise
 from yieldlab.models.curve import CurveModel
 from yieldlab.numerics import lagged_filter
 from yieldlab.numerics.information import multivariate
@@ -25,6 +25,19 @@ from yieldlab.support.arrays import Array
 from yieldlab.support.errors import InputError
 
 AnyPass = Pass | LaggedPass
+# The structures of noise that the kernels can read, and how many numbers each has after the variances.
+_STRUCTURES = {"independent": 0, "lagged": 1}
+
+
+def _is_lagged(noise: Noise) -> bool:
+    """Whether the noise needs the lagged kernel. One that neither kernel would read in full is refused."""
+    if _STRUCTURES.get(noise.structure) != len(noise.typical()):
+        raise InputError(
+            f"The Kalman filter cannot read the noise {noise.name}, whose structure is {noise.structure!r} with "
+            f"{len(noise.typical())} numbers after the variances. It reads 'independent' with none, and "
+            "'lagged' with ρ."
+        )
+    return noise.structure == "lagged"
 
 
 class Recursion(ABC):
@@ -36,10 +49,11 @@ class Recursion(ABC):
         """`plain` says that white noise can use the kernel for linear observations, which is the faster."""
         self.model, self.step = model, panel.step
         self.maturities, self.outlooks, self.data = measurement.observe(panel)
-        self.lagged, self.plan = False, None
-        if isinstance(measurement, AR1Noise):
-            self.lagged, ratio = True, panel.step / measurement.step
-            self.plan = plan(self.data, model.factors, len(measurement.labels), ratio)
+        self.lagged = _is_lagged(measurement.noise)
+        self.plan = None
+        if self.lagged:
+            ratio = panel.step / measurement.noise.step
+            self.plan = plan(self.data, model.factors, len(measurement.yields.labels), ratio)
         elif not plain:
             self.plan = plan(self.data, model.factors, 0, 1.0)
         else:

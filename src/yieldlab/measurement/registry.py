@@ -3,73 +3,77 @@
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
-
 from yieldlab.data.panel import YieldPanel
-from yieldlab.data.surveys import Surveys
-from yieldlab.measurement.noise.ar1 import AR1Noise
-from yieldlab.measurement.noise.white import WhiteNoise
-from yieldlab.measurement.series.surveys import noise_name, place
+from yieldlab.measurement.measurement import Measurement
+from yieldlab.measurement.noise.base import Noise
+from yieldlab.measurement.series.base import Supplement
+from yieldlab.measurement.series.surveys import SurveySeries
+from yieldlab.measurement.series.yields import YieldSeries
 from yieldlab.models.base import Model
-from yieldlab.support.errors import InputError, unknown
+from yieldlab.support.registry import Origin, Registry
 
-Measurement = WhiteNoise
-PROCESSES = ("white", "ar1")
-# A series with fewer forecasts than this cannot show the size of its own noise.
-_FEWEST_FORECASTS = 8
+NOISES = Registry.within(__package__, "noise process", {"white": "noise.white.WhiteNoise", "ar1": "noise.ar1.AR1Noise"})
+# By the option of `fit` that gives each, in the order of their columns.
+SUPPLEMENTS: dict[str, type[Supplement]] = {kind.option: kind for kind in (SurveySeries,)}
 
 
 def measurement_of(
-    labels: tuple[str, ...], step: float, noise: str = "maturity", process: str = "white", **others: Any
+    labels: tuple[str, ...],
+    step: float = 1 / 12,
+    noise: str = "maturity",
+    noise_process: str = "white",
+    exact: tuple[str, ...] = (),
 ) -> Measurement:
-    if process not in PROCESSES:
-        raise unknown("noise process", process, PROCESSES)
-    return AR1Noise(labels, noise, step=step, **others) if process == "ar1" else WhiteNoise(labels, noise, **others)
+    """The measurement of yields alone. `noise` and `noise_process` are an estimator's options of those names."""
+    return Measurement(_noise(NOISES.find(noise_process), step), (YieldSeries(labels, noise, exact),))
 
 
-def measurement_for(panel: YieldPanel, noise: str, process: str, surveys: Surveys | None) -> Measurement:
-    usable = None if surveys is None else _usable(surveys, panel)
-    return measurement_of(panel.labels, panel.step, noise, process, surveys=usable)
+def measurement_for(panel: YieldPanel, noise: str, noise_process: str, **series: Any) -> Measurement:
+    """The measurement of a panel, with whatever it can use of the supplements in `series`."""
+    measurement = measurement_of(panel.labels, panel.step, noise, noise_process)
+    usable = [kind.of(given, panel) for kind, given in supplements_among(series)]
+    return measurement.with_supplements([one for one in usable if one is not None]) if usable else measurement
 
 
-def _usable(surveys: Surveys, panel: YieldPanel) -> Surveys | None:
-    if not isinstance(surveys, Surveys):
-        raise InputError(f"surveys takes what read_surveys returns, not a {type(surveys).__name__}.")
-    counts = (place(surveys, panel).entries >= 0).sum(axis=0)
-    names = [name for name, count in zip(surveys.names, counts, strict=True) if count >= _FEWEST_FORECASTS]
-    return surveys.take(np.isin(surveys.series, names)) if names else None
+def supplements_among(options: Mapping[str, Any]) -> list[tuple[type[Supplement], Any]]:
+    """Each kind of supplement that a fit's options give, with the option's value."""
+    return [(kind, options[option]) for option, kind in SUPPLEMENTS.items() if options.get(option) is not None]
 
 
-def unused_noise(surveys: Surveys, panel: YieldPanel) -> set[str]:
-    """The noise parameters of the questions that this panel's dates have too few forecasts of."""
-    usable = _usable(surveys, panel)
-    return {noise_name(name) for name in surveys.names if usable is None or name not in usable.names}
-
-
-def from_dict(data: Mapping[str, Any], labels: tuple[str, ...]) -> Measurement:
-    others = {"exact": tuple(data["exact"]), "surveys": data["surveys"] and Surveys.from_dict(data["surveys"])}
-    return measurement_of(labels, data.get("step", 0.0), data["noise"], data["process"], **others)
+def from_dict(data: Mapping[str, Any], labels: tuple[str, ...], origin: Origin | None = None) -> Measurement:
+    """What `Measurement.to_dict` wrote. `origin` is that of a user's noise."""
+    noise = _noise(NOISES.stored(data["process"], origin), data.get("step", 0.0))
+    supplements = [kind.from_dict(entry) for kind, entry in supplements_among(data)]
+    return Measurement(noise, (YieldSeries(labels, data["noise"], tuple(data["exact"])), *supplements))
 
 
 def stated(
-    model: Model, labels: tuple[str, ...], values: Mapping[str, float], step: float
+    model: Model, labels: tuple[str, ...], values: Mapping[str, float], step: float, noise: str = "maturity"
 ) -> tuple[Measurement, dict[str, float]]:
     """The measurement that parameters such as a simulation's truth describe, and a value for each of its own.
 
-    `noise` stands for each yield that has no `noise_3m` or the like, and is zero if not given. `rho` makes it AR(1).
+    `noise` stands for each yield that has no `noise_3m` or the like, and is zero if not given. The process is the first
+    whose own parameters are all given, so `rho` makes it AR(1).
     """
-    persistent = "rho" in values and "rho" not in model.names
-    measurement = AR1Noise(labels, step=step) if persistent else WhiteNoise(labels)
+    given = values.keys() - model.names
+    process = next((name for name, kind in NOISES.items() if kind.names and given.issuperset(kind.names)), "white")
+    measurement = measurement_of(labels, step, noise, process)
     return measurement, {name: values.get(name, values.get("noise", 0.0)) for name in measurement.names}
 
 
 def translated(values: Mapping[str, float], source: Measurement, target: Measurement) -> dict[str, float]:
     """A start for one measurement from the parameters of another. It leaves out noise of zero, which would stick."""
     pairs = sorted(zip(source.spreads(values).tolist(), target.columns, strict=False), key=lambda pair: pair[0])
-    others = {name: values[name] for name in source.names if name in target.names and name not in source.deviations}
+    others = {name: values[name] for name in source.noise.names if name in target.names}
     return {name: spread for spread, name in pairs if name and spread > 0} | others
 
 
 def is_noise(name: str) -> bool:
     """Whether a measurement could have a parameter of this name."""
-    return name == "rho" or name.startswith(("noise", "survey_noise"))
+    prefixes = ("noise", *(kind.prefix for kind in SUPPLEMENTS.values()))
+    return name.startswith(prefixes) or any(name in kind.names for kind in NOISES.values())
+
+
+def _noise(kind: type[Noise], step: float) -> Noise:
+    """Noise that is independent over time is the same at every frequency."""
+    return kind() if kind.structure == "independent" else kind(step)

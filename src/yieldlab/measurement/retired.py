@@ -3,7 +3,7 @@
 import numpy as np
 
 from yieldlab.data.maturities import label
-from yieldlab.measurement.noise.white import WhiteNoise
+from yieldlab.measurement.series.yields import YieldSeries
 from yieldlab.measurement.simulation import simulate_panel
 from yieldlab.models.curve import CurveModel
 from yieldlab.support.arrays import Array
@@ -21,7 +21,7 @@ def simulate_yields(
 ) -> tuple[Array, Array]:
     """`simulate_panel`, with arrays for the parameters, the noise and the yields."""
     terms = np.asarray(maturities, float)
-    names = (*model.names, *WhiteNoise(tuple(map(label, terms.tolist()))).columns)
+    names = (*model.names, *YieldSeries(tuple(map(label, terms.tolist()))).columns)
     values = dict(zip(map(str, names), [*params, *np.broadcast_to(noise, len(terms))], strict=True))
     states, panel = simulate_panel(model, values, terms, dates, step, rng, start)
     return states, panel.yields

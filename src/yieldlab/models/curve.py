@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Iterator
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -51,13 +51,13 @@ class CurveModel(Model):
         """The model on these dates, which run along the states' last axis but one. Most are the same on all."""
         return self
 
-    def following(self, panel: YieldPanel) -> Self:
-        """The model carried on to this panel's later dates, if a part of it is read from the yields."""
+    def carried(self, panel: YieldPanel, sample: YieldPanel, **newer: Any) -> Self:
+        """The model that was fitted to `sample`, for use on `panel`. `newer` has later values of its `options`."""
         return self
 
-    def carried(self, panel: YieldPanel) -> Self:
-        """The model for a fit that is applied to this panel, whose dates may also lie between the fitted ones."""
-        return self.following(panel)
+    def out_of_reach(self, params: Array, panel: YieldPanel) -> list[str]:
+        """Warnings about yields in the panel that the model cannot produce at these parameters."""
+        return []
 
     def lower_bound(self, params: Array) -> float:
         """Of the short rate, where that is a part of the model."""

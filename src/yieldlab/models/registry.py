@@ -1,16 +1,17 @@
 """Models by name."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cache
 from typing import Any
 
 from yieldlab.models.base import Model
 from yieldlab.support import lazy
-from yieldlab.support.errors import InputError, unknown
+from yieldlab.support.errors import unknown
 from yieldlab.support.files import PathLike
+from yieldlab.support.registry import Origin, Registry
 
-MODELS: dict[str, lazy.Entry] = {
+_OURS: dict[str, lazy.Entry] = {
     "vasicek": "independent.vasicek.Vasicek",
     "cir": ("independent.cir.CIR", {"factors": 1}),
     "cir2": ("independent.cir.CIR", {"factors": 2}),
@@ -28,8 +29,8 @@ MODELS: dict[str, lazy.Entry] = {
     "afns": "affine.nelson_siegel.Independent",
     "afns_correlated": "affine.nelson_siegel.Correlated",
     "acm": "affine.monthly.MonthlyGaussian",
-    "shadow2": ("shadow_rate.ShadowRate", {"factors": 2}),
-    "shadow3": ("shadow_rate.ShadowRate", {"factors": 3}),
+    "shadow2": ("shadow.model.ShadowRate", {"factors": 2}),
+    "shadow3": ("shadow.model.ShadowRate", {"factors": 3}),
     "ckls": "rate.ckls.CKLS",
     **{name: ("rate.ckls.MeanReverting", {"name": name}) for name in ("vasicek_rate", "cir_rate")},
     **{
@@ -38,6 +39,8 @@ MODELS: dict[str, lazy.Entry] = {
     },
     "snp": "rate.snp.SNP",
 }
+# Each part makes its model when it is called.
+MODELS = Registry.within(__package__, "model", _OURS)
 
 
 def get_model(model: PathLike | Mapping[str, Any] | Model) -> Model:
@@ -55,17 +58,29 @@ def is_model_file(model: object) -> bool:
     return str(model).lower().endswith((".yaml", ".yml"))
 
 
-@cache
 def _by_name(name: str) -> Model:
-    family = re.fullmatch(r"([a-z_]*[a-z])([1-9])", name)
     if name in MODELS:
-        model: Model = lazy.load(__package__, MODELS[name])()
-    elif family and family[1] == "shadow" and int(family[2]) > 3:
-        raise InputError(f"There is no {name}: a shadow-rate model has at most three factors. Fit shadow3, or a0_4.")
-    elif family and f"{family[1]}2" in MODELS:
-        model = lazy.load(__package__, MODELS[f"{family[1]}2"])(factors=int(family[2]))
-    elif re.fullmatch(r"snp(_[0-9]{1,2}){5}", name):
-        model = lazy.load(__package__, MODELS["snp"])(*map(int, name.split("_")[1:]))
-    else:
+        return _made(MODELS[name])
+    if re.fullmatch(r"snp(_[0-9]{1,2}){5}", name):
+        return _made(MODELS["snp"], *map(int, name.split("_")[1:]))
+    family = re.fullmatch(r"([a-z_]*[a-z])([1-9])", name)
+    if family is None or f"{family[1]}2" not in _OURS:
         raise unknown("model", name, MODELS)
-    return model
+    return _made(MODELS[f"{family[1]}2"], factors=int(family[2]))
+
+
+@cache
+def _made(make: Callable[..., Model], *arguments: int, **keywords: int) -> Model:
+    """Models never change, so one of each serves every fit."""
+    return make(*arguments, **keywords)
+
+
+def origin_of(model: Model) -> Origin | None:
+    """Where a model is defined, if it is a class of the user's own. It may well have inherited the name of ours."""
+    is_ours = type(model).__module__.startswith("yieldlab.")
+    return None if is_ours else Origin.of(model)
+
+
+def stored_model(name: str | Mapping[str, Any], origin: Origin | None) -> Model:
+    """The model that a saved fit names or states."""
+    return get_model(name) if origin is None or not isinstance(name, str) else _made(MODELS.stored(name, origin))

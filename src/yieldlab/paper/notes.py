@@ -1,6 +1,5 @@
 """What must be said under an exhibit: its data, its fits' warnings, and how many replications went wrong."""
 
-import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
@@ -10,7 +9,7 @@ from yieldlab.support.cells import Cell
 
 QUICK_NOTE = "Quick run with few replications: not for citation."
 # Of the wordings that one kind of warning has under one table, this many are given in full.
-_MOST_WORDINGS = 3
+_MOST_WORDINGS = 2
 # Most fits of real yields carry some of these. Under a table each gets one clause, so that rarer warnings stand out.
 _ROUTINE = {
     "autocorrelated_residuals": (
@@ -129,45 +128,20 @@ def _which(label: Label, warned: Sequence[_Fit], among: Sequence[_Fit]) -> str:
 
 
 def grouped(warnings: Mapping[str, Iterable[Sequence[str]]]) -> list[str]:
-    """From each fit's pairs of code and text. What several fits' warnings have in common is said once."""
+    """From each fit's pairs of code and text. There is one paragraph for each code."""
     kinds: dict[str, dict[str, list[str]]] = {}
     for fit, pairs in warnings.items():
         for code, text in dict.fromkeys(map(tuple, pairs)):
             # The text is withheld where it might quote restricted yields.
             wording = text or f"A warning{f' ({code})' if code else ''} on restricted data; see the saved fit."
             kinds.setdefault(code or wording, {}).setdefault(wording, []).append(fit)
-    return [_paragraph(_merged(wordings)) for wordings in kinds.values()]
-
-
-def _merged(wordings: dict[str, list[str]]) -> dict[str, list[str]]:
-    """Wordings that differ only between parentheses become one, with each fit's figures there."""
-    alike: dict[tuple[str, ...], list[tuple[list[str], list[str]]]] = {}
-    for text, fits in wordings.items():
-        pieces = re.split(r"(?<= \()([^()]*)(?=\))", text)
-        alike.setdefault(tuple(pieces[::2]), []).append((pieces, fits))
-    merged = {}
-    for group in alike.values():
-        text = ""
-        for versions in zip(*(pieces for pieces, _ in group), strict=True):
-            own = [f"{listed(fits)}: {piece}" for piece, (_, fits) in zip(versions, group, strict=True)]
-            shown = own if len(own) <= _MOST_WORDINGS else [own[0], "others alike"]
-            text += versions[0] if len(set(versions)) == 1 else "; ".join(shown)
-        merged[text] = [fit for _, fits in group for fit in fits]
-    return merged
+    return [_paragraph(wordings) for wordings in kinds.values()]
 
 
 def _paragraph(wordings: dict[str, list[str]]) -> str:
-    sentences = {text: re.split(r"(?<=[.!?])\s+(?=[A-Z`])", text) for text in wordings}
-    first, *others = sentences.values()
-    # The remedy closes a warning. Its first sentence always stays with its fits.
-    shortest, shared = min(map(len, sentences.values())), 0
-    while shared < shortest - 1 and all(other[-1 - shared] == first[-1 - shared] for other in others):
-        shared += 1
-    parts = [
-        f"{listed(fits)}: {' '.join(sentences[text][: len(sentences[text]) - shared])}"
-        for text, fits in wordings.items()
-    ]
-    if len(parts) > _MOST_WORDINGS:
-        rest = [fit for fits in list(wordings.values())[1:] for fit in fits]
-        parts = [parts[0], f"Likewise {listed(list(dict.fromkeys(rest)))}."]
-    return " ".join([*parts, *first[len(first) - shared :]])
+    """One kind of warning, with the fits that have each wording. Of many wordings, only the first is given."""
+    (first, its_fits), *others = wordings.items()
+    if len(wordings) <= _MOST_WORDINGS:
+        return " ".join(f"{listed(fits)}: {text}" for text, fits in wordings.items())
+    rest = dict.fromkeys(fit for _, fits in others for fit in fits)
+    return f"{listed(its_fits)}: {first} Likewise {listed(list(rest))}."

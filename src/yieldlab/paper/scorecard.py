@@ -9,10 +9,11 @@ from typing import Annotated, Any, Literal, NamedTuple
 
 from pydantic import Field
 
+from yieldlab.display.scores import VERDICTS as VERDICTS
+from yieldlab.display.scores import Score as Score
 from yieldlab.support.cells import KEY, Cell, Key, Where, key_of, matches, read_rows, write_rows
 from yieldlab.support.spec import Spec
 
-VERDICTS = ("reproduced", "consistent", "inconclusive", "differs", "shown", "needs data", "doubtful")
 HEADER = ("study", *KEY, "printed", "value", "z", "verdict", "reason")
 RULE = (
     "A simulated cell is reproduced when it lies within three Monte Carlo errors, ours and the paper's combined, of "
@@ -42,16 +43,6 @@ class Printed(NamedTuple):
     resolution: float
     flag: str
     note: str
-
-
-class Score(NamedTuple):
-    key: Key
-    printed: float
-    value: float
-    z: float
-    verdict: str
-    reason: str
-    simulated: bool
 
 
 def read_published(path: Path) -> dict[Key, Printed]:

@@ -42,6 +42,15 @@ def _printed(project: Project, study: str) -> list[Path]:
     return [*filter(None, [published_path(project, study)]), *cited_paths(project, study)]
 
 
+def _behind_figures(project: Project, study: str) -> list[Path]:
+    """The printed numbers, the figures' own input files, and the plugins that draw them or whose fits they draw."""
+    description = project.study(study)
+    own = [project.find(name) for spec in exhibits_of(project, study).figures for name in spec.files()]
+    sources = {source for spec in exhibits_of(project, study).figures for source in spec.sources()}
+    drawn = [sample for name, sample in description.samples.items() if f"samples/{name}" in sources]
+    return [*_printed(project, study), *own, *project.code_behind(study, description.figures, *drawn)]
+
+
 def table_files(project: Project, study: str) -> list[str]:
     return _names(table_path(project, study, spec.id) for spec in exhibits_of(project, study).tables)
 
@@ -79,6 +88,7 @@ def _simulate(project: Project, study: str, wildcards: Wildcards) -> Step | None
         params={"name": name, "design": project.experiment_design(study, name), "code": code_version("simulate")},
         outputs=_names([project.results / study / "replications" / f"{chunk}.csv"]),
         made=_names([project.sample_path(study, sample)] if sample else []),
+        given=partial(project.code_behind, study, experiments[name]),
     )
 
 
@@ -112,7 +122,7 @@ def _figures(project: Project, study: str, wildcards: Wildcards) -> Step | None:
         params=_reporting(_described(project, study, exclude=_NOT_IN_FIGURES), project.config.seed),
         outputs=figure_files(project, study, "pdf") + figure_files(project, study, "png"),
         made=_collected(project, study) + _computed(project, study),
-        given=partial(_printed, project, study),
+        given=partial(_behind_figures, project, study),
     )
 
 

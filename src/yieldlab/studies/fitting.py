@@ -6,17 +6,15 @@ from contextvars import ContextVar
 from pathlib import Path
 from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, model_validator
 
 from yieldlab.data.panel import YieldPanel
-from yieldlab.data.reader.surveys import read_surveys
 from yieldlab.estimators.registry import check_options, estimate, options_of
 from yieldlab.estimators.result import Result
+from yieldlab.measurement.registry import supplements_among
 from yieldlab.models.registry import get_model, is_model_file
 from yieldlab.support.spec import Spec
 
-# The parameter under which a test's cells are filed, where it is not the test's own name.
-TEST_PARAMETERS = {"j": "chi2"}
 _model_finder: ContextVar[Callable[[str], Path]] = ContextVar("model_finder", default=Path)
 
 
@@ -38,18 +36,6 @@ def _stated_in_place(model: Any) -> Any:
 
 # A name, the path of a model file, or that file's keys.
 ModelSpec = Annotated[str | dict[str, Any], BeforeValidator(_stated_in_place)]
-
-
-class SurveyFiles(Spec):
-    """A fit's option `surveys`. A file's name, or a list of them, stands for its `files`."""
-
-    files: list[str] = Field(min_length=1)
-    series: list[str] | None = None
-
-    @classmethod
-    def of(cls, given: Any) -> Self:
-        files = [given] if isinstance(given, str) else given
-        return cls.parse(given if isinstance(given, dict) else {"files": files}, "surveys")
 
 
 class FitSpec(Spec):
@@ -76,15 +62,13 @@ class FitSpec(Spec):
         return self
 
     def files(self) -> list[str]:
-        """Those of its surveys."""
-        return [] if self.options.get("surveys") is None else SurveyFiles.of(self.options["surveys"]).files
+        """Those of its series besides the yields, such as surveys."""
+        return [name for kind, described in supplements_among(self.options) for name in kind.files(described)]
 
-    def with_surveys(self, locate: Callable[[str], Path]) -> Self:
-        """With the forecasts in the place of their files' names."""
-        if not (files := self.files()):
-            return self
-        surveys = read_surveys(list(map(locate, files)), series=SurveyFiles.of(self.options["surveys"]).series)
-        return self.model_copy(update={"options": self.options | {"surveys": surveys}})
+    def with_series(self, locate: Callable[[str], Path]) -> Self:
+        """With those series in the place of their files' names."""
+        series = {kind.option: kind.read(described, locate) for kind, described in supplements_among(self.options)}
+        return self.model_copy(update={"options": self.options | series}) if series else self
 
     @property
     def _estimator(self) -> str:

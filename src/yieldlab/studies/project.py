@@ -16,11 +16,11 @@ from yieldlab.studies.montecarlo.replications import chunks
 from yieldlab.studies.names import file_name, is_refused_by_windows
 from yieldlab.studies.names import fingerprint as fingerprint
 from yieldlab.studies.names import slug as slug
-from yieldlab.studies.source import HOME as HOME
-from yieldlab.studies.source import PACKAGE as PACKAGE
-from yieldlab.support import lazy, limits, yamlfile
+from yieldlab.support import lazy, limits, plugins, yamlfile
 from yieldlab.support.documents import read_document
 from yieldlab.support.errors import InputError, unknown
+from yieldlab.support.home import HOME as HOME
+from yieldlab.support.home import PACKAGE as PACKAGE
 from yieldlab.support.spec import Spec
 
 # A study's Snakefile imports this module before its `configfile:` line, which is the only chance to check that file.
@@ -48,6 +48,7 @@ class Config(Spec):
     seed: NonNegativeInt = 1
     replications: Annotated[PositiveInt, limits.at_most("replications")] | None = None
     chunk_seconds: PositiveFloat = 20.0
+    plugins: list[str] = []  # Python files that register models, estimators, noises or uses
 
 
 def shortened(path: Path | str) -> str:
@@ -121,6 +122,8 @@ class Project:
             inline.pop("name", None)
             data, source = (inline, "config: study") if path is None else (read_yaml(path), path.name)
             self.model_files[name] = {}
+            for plugin in self.plugin_files:
+                plugins.load(plugin)
             with finding_models(partial(self._find_model, name)):
                 self._loaded[name] = study = parse_study(data, source, self.quick)
             for dataset in self.config.datasets.get(name, {}):
@@ -138,6 +141,17 @@ class Project:
         if name in self._packed and not any((folder / Path(name).expanduser()).is_file() for folder in folders):
             return str(self.root / self._packed[name])
         return name
+
+    @cached_property
+    def plugin_files(self) -> list[Path]:
+        return [self.root / Path(self._unpacked(name, [self.root])).expanduser() for name in self.config.plugins]
+
+    def code_behind(self, study: str, *parts: Any) -> list[Path]:
+        """The source of the plugins that these parts of a study's description use."""
+        self.study(study)
+        return plugins.files_behind(
+            [part.model_dump(mode="json") if isinstance(part, Spec) else part for part in parts]
+        )
 
     def _find_model(self, study: str, name: str) -> Path:
         self.model_files[study][name] = path = Path(self._unpacked(name, [Path()]))
@@ -215,7 +229,7 @@ class Project:
             return []
         analyses = self.study(study).samples[sample].analyses
         further = [self.find(name) for analysis in analyses for name in analysis.files()]
-        return [*self.locate(recipe, download=False), *further]
+        return [*self.locate(recipe, download=False), *further, *self.code_behind(study, *analyses)]
 
     def sample_design(self, study: str, sample: str) -> str:
         """Everything in the config that one sample's results depend on."""

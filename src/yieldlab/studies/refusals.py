@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from yieldlab.estimators.result import Result
 from yieldlab.studies.analyses import Analysis, Workbench
 from yieldlab.studies.fitting import FitSpec
-from yieldlab.studies.montecarlo.replications import FAILURES
 from yieldlab.support.cells import Cell
 from yieldlab.support.errors import InputError
+from yieldlab.support.replicates import FAILURES
 
 REFUSED = "refused"
 

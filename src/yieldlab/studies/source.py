@@ -5,14 +5,13 @@ import os
 from functools import cache
 from pathlib import Path
 
-PACKAGE = Path(__file__).parents[1]
-# The workflow, the bundled data and the papers' templates: inside the package when installed, else in the checkout.
-HOME = PACKAGE / "bundled" if (PACKAGE / "bundled").is_dir() else PACKAGE.parents[1]
+from yieldlab.support.home import HOME, PACKAGE
+
 SCRIPTS = HOME / "workflow" / "scripts"
 # What cannot change each stage's results. Everything else counts, so a new or moved file is never overlooked.
 EXCLUDED = {
-    "simulate": ("cli", "audit", "pipeline", "reporting", "data/reader"),
-    "estimate": ("cli", "audit", "pipeline", "reporting"),
+    "simulate": ("cli", "audit", "pipeline", "paper", "display", "data/reader"),
+    "estimate": ("cli", "audit", "pipeline", "paper", "display"),
     "report": ("cli",),
 }
 _REPORTING = ("archive.py", "document.py", "figures.py", "pdf.py", "scorecard.py", "tables.py")

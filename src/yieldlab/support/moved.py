@@ -27,12 +27,35 @@ MODULES = {
     f"yieldlab.{package.split('.')[0]}.{entry.split(':')[0]}": f"yieldlab.{package}.{entry.split(':')[-1]}"
     for package, entries in _MOVES.items()
     for entry in entries.split()
-} | {"yieldlab.models.sampling": "yieldlab.retired"}
+} | {"yieldlab.models.sampling": "yieldlab.measurement.retired"}
 MODULES |= {
     f"yieldlab.audit.{name}": f"yieldlab.pipeline.{name}" for name in ("freshness", "plan", "recovery", "workers")
 }
 MODULES |= {f"yieldlab.studies.{name}": f"yieldlab.pipeline.{name}" for name in ("records", "running", "settings")}
 MODULES["yieldlab.studies.configfile"] = "yieldlab.pipeline.settings"
+# Old package, new package, and the modules that went from the one to the other.
+_BETWEEN_PACKAGES = [
+    ("", "support.", "arrays documents errors files lazy limits moved parallel progress spec yamlfile"),
+    ("", "", "retired:measurement.retired inference:estimators.inference montecarlo:studies.montecarlo"),
+    ("", "", "forecasting:uses reporting:paper bonds.pricing:uses.bonds.pricing"),
+    ("inference.", "estimators.inference.", "covariance tests"),
+    ("measurement.", "measurement.", "white:noise.white ar1:noise.ar1 surveys:series.surveys"),
+    ("models.", "models.shadow.", "shadow_rate:model shadow_pricing:pricing bounds"),
+    ("montecarlo.", "uses.resampling.", "bias bootstrap stability"),
+    ("montecarlo.", "studies.montecarlo.", "draws replications statistics"),
+    ("forecasting.", "uses.common.", "outcome persistence windows fitted:evaluation"),
+    ("forecasting.", "uses.", "backtest diagnostics premia rolling"),
+    ("forecasting.", "uses.", "forecasts:forecast smoothing:smoothed_states lower_bound:shadow_rate"),
+    ("reporting.", "display.", "summary comparison fit_plots style text pivot rendering"),
+    ("reporting.", "paper.", "bibliography document evidence exhibits figures findings notes prose resemblance"),
+    ("reporting.", "", "results:paper.results scorecard:paper.scorecard outcome_plots:uses.common.outcome"),
+    ("studies.", "", "cells:support.cells runaway:estimators.runaway"),
+]
+MODULES |= {
+    f"yieldlab.{old}{entry.split(':')[0]}": f"yieldlab.{new}{entry.split(':')[-1]}"
+    for old, new, entries in _BETWEEN_PACKAGES
+    for entry in entries.split()
+}
 # Names that left a module which is still there.
 NAMES = {
     "yieldlab.models.base.AffineModel": "yieldlab.models.affine.base",
@@ -51,10 +74,11 @@ def _warn(old: str, new: str) -> None:
 
 
 class _Redirect:
-    """An import hook of last resort, so that a real module of the same name would win."""
+    """An import hook. It comes first, or Python would load a moved package's modules again under their old names."""
 
     def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
-        return ModuleSpec(name, self) if name in MODULES else None  # type: ignore[arg-type]
+        is_moved = name in MODULES and not MODULES[name].startswith(f"{name}.")  # unless a package took its name
+        return ModuleSpec(name, self) if is_moved else None  # type: ignore[arg-type]
 
     def create_module(self, spec: ModuleSpec) -> None:
         return None
@@ -65,7 +89,7 @@ class _Redirect:
 
 
 def install() -> None:
-    sys.meta_path.append(_Redirect())
+    sys.meta_path.insert(0, _Redirect())
 
 
 def forwarding(old: str) -> Callable[[str], Any]:

@@ -1,8 +1,9 @@
 """Forecasts out of sample against a random walk."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import partial
+from typing import TYPE_CHECKING, Annotated, Any
 
 import numpy as np
 import pandas as pd
@@ -11,18 +12,166 @@ from scipy.special import stdtr
 from yieldlab.data import sampling
 from yieldlab.data.maturities import listed
 from yieldlab.data.panel import Maturities, YieldPanel
+from yieldlab.data.terms import Terms
+from yieldlab.display.style import COLORS, DASHES, dated, legend, panels
 from yieldlab.estimators.result import Result
-from yieldlab.measurement.noise.white import terms_by_date
+from yieldlab.measurement.series.yields import terms_by_date
 from yieldlab.support import parallel
 from yieldlab.support.arrays import Array
 from yieldlab.support.errors import InputError
-from yieldlab.uses.common.evaluation import Fitted
+from yieldlab.uses.common.ahead import factors_ahead
+from yieldlab.uses.common.arguments import Horizon, ahead_label, steps_of, terms_of
+from yieldlab.uses.common.drawing import maturity_axis, reference_line
+from yieldlab.uses.common.evaluation import Evaluation
 from yieldlab.uses.common.one_rate import diffusion_of, expected_rates, is_of_one_rate
-from yieldlab.uses.common.outcome import Horizon, Outcome, steps_of, terms_of
+from yieldlab.uses.common.options import Option, Refit, Reported
+from yieldlab.uses.common.outcome import Outcome
+from yieldlab.uses.common.use import Row, Use, in_basis_points
 from yieldlab.uses.common.windows import expanding, troubles
-from yieldlab.uses.forecast import factors_ahead
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _FEWEST_FORECASTS = 10
+_STATISTICS = ["n", "mean_error", "rmse", "rmse_walk", "ratio", "dm", "pvalue"]
+_ERRORS = ("mean_error", "rmse", "rmse_walk")
+
+
+class Backtest(Use):
+    """Compare forecasts out of sample with a random walk."""
+
+    name = "backtest"
+    kept = ("gain",)  # the walk's squared error less the model's, summed over maturities, by horizon and origin
+
+    horizons: Annotated[Horizon | Iterable[Horizon] | None, Option("1m,6m,1y by default.", "LIST")] = None
+    start: Annotated[
+        Any, Option("Of the forecasts; by default the middle of the sample.", "DATE", "--first-origin")
+    ] = None
+    refit: Refit = "1y"
+    search: Annotated[bool, Option("Search globally in every window, not only the first.")] = False
+    maturities: Reported = None
+
+    def compute(self, fit: Result) -> Outcome:
+        panel = fit.panel
+        name = (diffusion_of(fit) if is_of_one_rate(fit) else fit.curve).name
+        terms = _observed_terms(self.maturities, panel)
+        every = steps_of(self.refit, panel, "refit interval")
+        ahead = _steps_ahead(self.horizons, panel)
+        origins = _origins(self.start, ahead, panel)
+        targets, actual = _outturns(panel, origins, ahead)
+        trouble: list[str] = []
+        windows = list(expanding(fit, origins, every, self.search, trouble))
+        forecasts = np.full_like(actual, np.nan)
+        forecast = partial(_forecast, panel, ahead, terms_by_date(panel)[targets])
+        forecasts[:, origins] = np.concatenate(list(parallel.each(forecast, windows)), axis=1)
+
+        forecasts, actual, today = (terms.combine(terms.pick(panel, one)) for one in (forecasts, actual, panel.yields))
+        walk = actual - today
+        errors = np.where(np.isnan(walk), np.nan, actual - forecasts)
+        gains = walk**2 - errors**2
+        gain = np.where(np.isfinite(gains).any(axis=2), np.nansum(gains, axis=2), np.nan)
+        notes = [
+            f"Origins from {panel.dates[origins[0]]}; estimated {len(windows)} times on an expanding window.",
+            "A ratio below 1 and a negative Diebold-Mariano statistic (dm) favour the model.",
+            *troubles(trouble),
+        ]
+        title = f"{name} against a random walk, errors in basis points"
+        details = {"forecasts": forecasts, "gain": gain, "trouble": len(trouble)}
+        return Outcome(title, _scores(errors, walk, terms, ahead, panel), notes, details=details)
+
+    def digest(self, outcome: Outcome) -> pd.DataFrame:
+        return outcome.table.assign(**{name: 1e4 * outcome.table[name] for name in _ERRORS})
+
+    def cells(self, outcome: Outcome) -> Iterator[Row]:
+        for (maturity, steps), row in outcome.table.iterrows():
+            yield Row(f"yield_{maturity}", in_basis_points(row, *_ERRORS), ahead_label(steps, outcome.panel))
+        yield Row("windows", {"troubled": outcome.details["trouble"]})
+
+    def draw(self, outcome: Outcome) -> "Figure":
+        table = outcome.table
+        panel = outcome.panel
+        gain = np.array(outcome.details["gain"], float)
+        figure, (left, right) = panels(2, 2, height=2.6)
+        for number, (steps, own) in enumerate(table.groupby("steps")):
+            color, places = COLORS[number % len(COLORS)], np.arange(len(own))
+            span = ahead_label(steps, panel)
+            left.plot(
+                places, own.ratio, DASHES[number % 4], color=color, marker="o", markerfacecolor="white", label=span
+            )
+            clear = (own.pvalue < 0.05).to_numpy()
+            left.plot(places[clear], own.ratio[clear], "o", color=color)
+            scored = np.isfinite(gain[number])
+            # As a share of the walk's total, so that horizons are comparable and the line ends at 1 − ratio².
+            total = np.nansum(own.n * own.rmse_walk**2)
+            share = 100 * gain[number, scored].cumsum() / total
+            right.plot(panel.dates[scored], share, DASHES[number % 4], color=color)
+        left.plot([], [], "o", color="black", label="Diebold-Mariano p < 0.05")
+        maturity_axis(left, panel, "RMSE over the random walk's")
+        reference_line(left, 1.0)
+        reference_line(right)
+        dated(right, "Cumulative gain over the walk, all maturities")
+        right.set(xlabel="Forecast origin", ylabel="Per cent of its squared errors")
+        legend(figure, left)
+        return figure
+
+
+def _observed_terms(maturities: Maturities | None, panel: YieldPanel) -> Terms:
+    terms = terms_of(maturities, panel)
+    if (terms.columns(panel) < 0).any():
+        raise InputError(
+            f"A backtest needs observed yields: choose from {listed(panel.labels)}, or forwards between them."
+        )
+    return terms
+
+
+def _steps_ahead(horizons: Horizon | Iterable[Horizon] | None, panel: YieldPanel) -> list[int]:
+    """The horizons in sampling intervals, from the shortest."""
+    if horizons is None:
+        horizons = [max(round(years / panel.step), 1) for years in (1 / 12, 0.5, 1.0)]
+    given = horizons.split(",") if isinstance(horizons, str) else horizons
+    ahead = sorted({steps_of(one, panel) for one in (given if isinstance(given, Iterable) else [given])})
+    if not ahead:
+        raise InputError("Give at least one horizon, such as 6m.")
+    return ahead
+
+
+def _origins(start: object, ahead: list[int], panel: YieldPanel) -> Array:
+    """The rows from which forecasts are made."""
+    periods = np.cumsum(panel.gaps)
+    first = len(periods) // 2 if start is None else int(np.searchsorted(panel.dates, sampling.span(start, "start")[0]))
+    if np.count_nonzero(periods[first:] + ahead[-1] <= periods[-1]) < _FEWEST_FORECASTS:
+        raise InputError(
+            f"The data end on {panel.dates[-1]}, which leaves fewer than {_FEWEST_FORECASTS} forecasts "
+            f"{ahead[-1]} intervals ahead. Start earlier or shorten the horizons."
+        )
+    return first + np.flatnonzero(periods[first:] + ahead[0] <= periods[-1])
+
+
+def _outturns(panel: YieldPanel, origins: Array, ahead: list[int]) -> tuple[Array, Array]:
+    """By horizon and origin: the row that is forecast, and its yields, which are NaN where there is no such row."""
+    periods = np.cumsum(panel.gaps)
+    due = periods + np.array(ahead)[:, None]
+    targets = np.minimum(np.searchsorted(periods, due), len(periods) - 1)
+    is_known = (periods[targets] == due) & np.isin(np.arange(len(periods)), origins)
+    return targets, np.where(is_known[..., None], panel.yields[targets], np.nan)
+
+
+def _scores(errors: Array, rival: Array, terms: Terms, ahead: list[int], panel: YieldPanel) -> pd.DataFrame:
+    """The table, from the model's and its rival's errors by horizon, origin and maturity."""
+    periods = np.cumsum(panel.gaps)
+    records = {}
+    for column, label in enumerate(terms.labels):
+        for at, steps in enumerate(ahead):
+            own = pd.Series(errors[at, :, column])
+            other = pd.Series(rival[at, :, column])
+            differential = np.full(periods[-1] + 1, np.nan)
+            differential[periods] = own**2 - other**2
+            rmse = np.sqrt((own**2).mean())
+            benchmark = np.sqrt((other**2).mean())
+            ratio = rmse / benchmark if benchmark else np.nan
+            test = diebold_mariano(differential, steps)
+            records[label, steps] = (own.count(), own.mean(), rmse, benchmark, ratio, *test)
+    return pd.DataFrame(records.values(), pd.MultiIndex.from_tuples(records, names=["maturity", "steps"]), _STATISTICS)
 
 
 def diebold_mariano(differential: Array, steps: int) -> tuple[float, float]:
@@ -52,86 +201,13 @@ def _forecast(panel: YieldPanel, ahead: list[int], terms: Array, window: tuple[R
     if is_of_one_rate(estimated):
         return expected_rates(estimated, panel, rows, ahead)
     # The filter looks only backward, so one pass serves all of these origins.
-    fitted = Fitted(replace(estimated, model=estimated.curve.following(panel)), panel=panel)
-    model, (means, covs) = fitted.fit.curve.dated(panel.dates[rows]), factors_ahead(fitted, rows, ahead[-1])
-    forecasts = fitted.lasting(rows, np.array(ahead))[1]
+    carried = replace(estimated, model=estimated.curve.carried(panel, estimated.panel))
+    evaluated = Evaluation(carried, panel=panel)
+    model = carried.curve.dated(panel.dates[rows])
+    means, covs = factors_ahead(evaluated, rows, ahead[-1])
+    forecasts = evaluated.lasting(rows, np.array(ahead))[1]
     for at, (steps, wanted) in enumerate(zip(ahead, terms[:, rows], strict=True)):
         years, places = np.unique(wanted, return_inverse=True)
-        curves = model.expected_yields(fitted.params, means[steps - 1], covs[steps - 1], years)
+        curves = model.expected_yields(evaluated.params, means[steps - 1], covs[steps - 1], years)
         forecasts[at] += np.take_along_axis(curves, places.reshape(wanted.shape), axis=1)
     return forecasts
-
-
-def backtest(
-    fit: Result,
-    horizons: Horizon | Iterable[Horizon] | None,
-    start: object,
-    refit: Horizon,
-    search: bool,
-    maturities: Maturities | None = None,
-) -> Outcome:
-    name = (diffusion_of(fit) if is_of_one_rate(fit) else fit.curve).name
-    terms = terms_of(maturities, fit.panel)
-    if (terms.columns(fit.panel) < 0).any():
-        raise InputError(
-            f"A backtest needs observed yields: choose from {listed(fit.panel.labels)}, or forwards between them."
-        )
-    panel, every = fit.panel, steps_of(refit, fit.panel, "refit interval")
-    if horizons is None:
-        horizons = [max(round(years / panel.step), 1) for years in (1 / 12, 0.5, 1.0)]
-    given = horizons.split(",") if isinstance(horizons, str) else horizons
-    ahead = sorted({steps_of(one, panel) for one in (given if isinstance(given, Iterable) else [given])})
-    if not ahead:
-        raise InputError("Give at least one horizon, such as 6m.")
-    periods, T = np.cumsum(panel.gaps), len(panel.dates)
-    first = T // 2 if start is None else int(np.searchsorted(panel.dates, sampling.span(start, "start")[0]))
-    if np.count_nonzero(periods[first:] + ahead[-1] <= periods[-1]) < _FEWEST_FORECASTS:
-        raise InputError(
-            f"The data end on {panel.dates[-1]}, which leaves fewer than {_FEWEST_FORECASTS} forecasts "
-            f"{ahead[-1]} intervals ahead. Start earlier or shorten the horizons."
-        )
-    origins = first + np.flatnonzero(periods[first:] + ahead[0] <= periods[-1])
-
-    # By horizon, origin and maturity.
-    forecasts, actual = np.full((2, len(ahead), *panel.yields.shape), np.nan)
-    due = periods + np.array(ahead)[:, None]
-    targets = np.minimum(np.searchsorted(periods, due), T - 1)
-    known = (periods[targets] == due) & np.isin(np.arange(T), origins)
-    actual[known] = panel.yields[targets[known]]
-    trouble: list[str] = []
-    windows = list(expanding(fit, origins, every, search, trouble))
-    forecast = partial(_forecast, panel, ahead, terms_by_date(panel)[targets])
-    forecasts[:, origins] = np.concatenate(list(parallel.each(forecast, windows)), axis=1)
-
-    forecasts, actual, today = (terms.combine(terms.pick(panel, grid)) for grid in (forecasts, actual, panel.yields))
-    errors, walk = actual - forecasts, actual - today
-    errors[np.isnan(walk)] = np.nan
-    records = {}
-    for n, label in enumerate(terms.labels):
-        for at, steps in enumerate(ahead):
-            own, other = pd.Series(errors[at, :, n]), pd.Series(walk[at, :, n])
-            differential = np.full(periods[-1] + 1, np.nan)
-            differential[periods] = own**2 - other**2
-            rmse, benchmark = np.sqrt((own**2).mean()), np.sqrt((other**2).mean())
-            ratio = rmse / benchmark if benchmark else np.nan
-            records[label, steps] = (
-                own.count(),
-                own.mean(),
-                rmse,
-                benchmark,
-                ratio,
-                *diebold_mariano(differential, steps),
-            )
-    index = pd.MultiIndex.from_tuples(records, names=["maturity", "steps"])
-    table = pd.DataFrame(records.values(), index, ["n", "mean_error", "rmse", "rmse_walk", "ratio", "dm", "pvalue"])
-    notes = [
-        f"Origins from {panel.dates[first]}; estimated {len(windows)} times on an expanding window.",
-        "A ratio below 1 and a negative Diebold-Mariano statistic (dm) favour the model.",
-        *troubles(trouble),
-    ]
-    digest = table.assign(**{name: 1e4 * table[name] for name in ("mean_error", "rmse", "rmse_walk")})
-    title = f"{name} against a random walk, errors in basis points"
-    both = walk**2 - errors**2
-    gain = np.where(np.isfinite(both).any(axis=2), np.nansum(both, axis=2), np.nan)
-    extra = {"forecasts": forecasts, "gain": gain, "trouble": len(trouble)}
-    return Outcome("backtest", title, table, notes, panel, digest, extra)

@@ -25,7 +25,7 @@ def test_a_short_window_at_the_bound_gives_bands_or_a_reason():
     panel = yl.example_yields().select(["3m", "1y", "2y", "7y"], start="2009-11", end="2015-10")
     premia = estimate(panel, "shadow2", noise="common").term_premia()
     assert np.isfinite(premia.table.premium).all()
-    assert np.isfinite(premia.table.premium_se).all() or any("no intervals" in note for note in premia.notes)
+    assert np.isfinite(premia.table.premium_se).all() or "withheld" in premia.to_dict()["warning_codes"]
 
 
 def test_the_held_filter_is_the_iterated_one_at_the_estimates():

@@ -82,7 +82,7 @@ def test_no_window_looks_ahead(following, negative):
     assert fits[0].model.steps is not None
     assert window.model.steps is None
     assert window.estimates.values["bound"] == 0
-    first, second = (one.backtest([1], start="2012-06", refit="2y")._extra["forecasts"] for one in fits)
+    first, second = (one.backtest([1], start="2012-06", refit="2y").details["forecasts"] for one in fits)
     assert first[:, :-6] == pytest.approx(second[:, :-6], nan_ok=True)
     assert np.isfinite(first[:, :-6]).any()
 

@@ -67,7 +67,7 @@ def plain_filter(model, values, panel, iterations, shifts):
 def test_the_kernel_equals_a_plain_filter(three, holed, iterations):
     model, panel = get_model("shadow3"), holed.select(start="2008-09", end="2009-12")
     moving = model.configured(bound={"2008": 0.001, "2009-06": -0.001})
-    found = ExtendedFilter(iterations).run(moving, measurement_for(panel, "common", "white", None), panel, three)
+    found = ExtendedFilter(iterations).run(moving, measurement_for(panel, "common", "white"), panel, three)
     assert found.loglik == pytest.approx(plain_filter(model, three, panel, iterations, moving.shifts(panel.dates)))
 
 
@@ -75,7 +75,7 @@ def test_the_kernel_equals_a_plain_filter(three, holed, iterations):
 @pytest.mark.parametrize(("process", "gaps", "asked"), [("white", 0, 0), ("white", 1, 1), ("ar1", 0, 0), ("ar1", 1, 1)])
 def test_scores_equal_differences(three, panel, holed, surveys, iterations, process, gaps, asked):
     data, model = holed if gaps else panel, get_model("shadow3").configured(bound={"2007": 0.0, "2011": -0.001})
-    measurement = measurement_for(data, "common", process, surveys if asked else None)
+    measurement = measurement_for(data, "common", process, surveys=surveys if asked else None)
     likelihood = QuasiLikelihood(model, data, measurement, ExtendedFilter(iterations))
     point = likelihood.parameters.point(three | ({"rho": 0.6} if process == "ar1" else {}), noise=0.003)
     _, gradient, curvature = likelihood(point)[:3]
@@ -87,7 +87,7 @@ def test_scores_equal_differences(three, panel, holed, surveys, iterations, proc
 
 @pytest.mark.parametrize("process", ["white", "ar1"])
 def test_a_far_bound_gives_the_gaussian_filter_and_smoother(three, holed, process):
-    measurement, values = measurement_for(holed, "common", process, None), three | {"bound": -1.0, "rho": 0.6}
+    measurement, values = measurement_for(holed, "common", process), three | {"bound": -1.0, "rho": 0.6}
     ours = ExtendedFilter(), fine(get_model("shadow3"))
     (loglik, smoothed), (gaussian, expected) = (
         (own.run(model, measurement, holed, values).loglik, own.smooth(model, measurement, holed, values)[0])
@@ -102,7 +102,7 @@ def test_a_far_bound_gives_the_gaussian_filter_and_smoother(three, holed, proces
     [(0, 1, 17441.7876), (0, None, 17428.1591), (-1, 1, 17095.0207), (-1, None, 17095.0207)],
 )
 def test_check_values(three, liu_wu, bound, iterations, expected):
-    measurement = measurement_for(liu_wu, "common", "white", None)
+    measurement = measurement_for(liu_wu, "common", "white")
     for model, margin in ((fine(get_model("shadow3")), 1e-4), (get_model("shadow3"), 0.01)):
         found = ExtendedFilter(iterations).run(model, measurement, liu_wu, three | {"bound": bound})
         assert found.loglik == pytest.approx(expected, abs=margin)

@@ -17,7 +17,8 @@ from yieldlab.data.panel import YieldPanel
 from yieldlab.estimators.parameters import Estimates
 from yieldlab.estimators.result import Result
 from yieldlab.filters.projection import Projection
-from yieldlab.measurement.registry import Measurement
+from yieldlab.measurement.measurement import Measurement
+from yieldlab.measurement.registry import measurement_of
 from yieldlab.models.affine.monthly import MONTH, MonthlyGaussian
 from yieldlab.models.base import Model
 from yieldlab.numerics.special import STEP
@@ -222,7 +223,7 @@ def estimate(
         raise InputError(f"The estimator acm is for the model acm. For {model.name}, use {model.default_estimator}.")
     if fixed:
         raise InputError("The regressions of acm cannot hold a parameter fixed. Leave that out, or use a0_3.")
-    data, measurement, K = monthly_grid(panel, "acm"), Measurement(panel.labels, noise), model.factors
+    data, measurement, K = monthly_grid(panel, "acm"), measurement_of(panel.labels, noise=noise), model.factors
     now = np.flatnonzero(np.diff(np.cumsum(data.panel.gaps)[data.rows]) == 1)
     warnings = data.warnings + _check(data, K, len(now)) + _short_sample(data)
     grid, model = data.yields, model.configured(longest=float(panel.maturities[data.columns][-1]))
@@ -263,5 +264,5 @@ def estimate(
     )
     if data.panel is not panel:
         result = replace(result, panel=panel, origin=data.panel, nobs=int(np.isfinite(panel.yields).any(axis=1).sum()))
-    result._states = result.refilter().mean
+    result.state_values = result.refilter().mean
     return result

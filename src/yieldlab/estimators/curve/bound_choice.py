@@ -1,6 +1,5 @@
 """Which lower bound a shadow-rate model gets. It depends on the panel at hand alone, so no window looks ahead."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -8,14 +7,12 @@ import numpy as np
 from yieldlab.data.panel import YieldPanel
 from yieldlab.estimators.parameters import Parameters
 from yieldlab.estimators.result import Result
-from yieldlab.models.shadow.bounds import lowest_so_far, parse_bound
+from yieldlab.models.shadow.bounds import lowest_so_far
 from yieldlab.models.shadow.model import ShadowRate
-from yieldlab.support.errors import Doubt, InputError
+from yieldlab.support.errors import InputError
 
 # A bound can be estimated from this many years with a yield under `_NEAR`. One under `_NEGATIVE` shows that it moved.
 _YEARS, _NEAR, _NEGATIVE = 1.0, 0.005, -0.002
-# A yield this far under the bound is more than noise, if it is there this often.
-_BENEATH, _OFTEN = 0.003, 3
 # No central bank has stopped at a bound this high, so yields that stay above it have not met one.
 _CLEAR = 0.015
 _VAGUE = 0.005  # an estimated bound with a larger standard error is not shown by the data
@@ -98,33 +95,3 @@ def _from_the_data(panel: YieldPanel) -> tuple[str, str]:
     if np.count_nonzero(lows < _NEAR) >= round(_YEARS / panel.step):
         return "estimated", f" (the default where yields spend a year under {_NEAR:.1%})"
     return "zero", f" (the default where yields spend less than a year under {_NEAR:.1%}, too little to estimate it)"
-
-
-def with_newer_bound(fit: Result, bound: object) -> Result:
-    """The fit with a longer series in place of the one that it was estimated with."""
-    model, levels = fit.model, parse_bound(bound)
-    if not (isinstance(model, ShadowRate) and isinstance(model.stated, dict) and isinstance(levels, dict)):
-        raise InputError("A saved bound can be replaced only if both are series by date. Otherwise estimate again.")
-    newer, dates = model.configured(bound=levels), (fit.origin or fit.panel).dates
-    if (changed := dates[np.abs(newer.shifts(dates) - model.shifts(dates)) > 1e-9]).size:
-        raise InputError(
-            f"The new bound differs on {changed[0]} from the one behind the estimates. Only add later dates to it, "
-            "or estimate again."
-        )
-    return replace(fit, model=newer, options=fit.options | {"bound": levels})
-
-
-def beneath(fit: Result) -> list[str]:
-    """A warning if yields lie well under the model's bound, where it cannot follow them."""
-    model, panel = fit.model, fit.panel
-    if not isinstance(model, ShadowRate):
-        return []
-    gaps = fit.estimates.values["bound"] + model.shifts(panel.dates) - np.fmin.reduce(panel.yields, axis=1)
-    if (count := int(np.count_nonzero(gaps > _BENEATH))) < _OFTEN:
-        return []
-    text = (
-        f"On {count} dates a yield is over {1e4 * _BENEATH:.0f} basis points under the bound, and on "
-        f"{panel.dates[np.nanargmax(gaps)]} by {1e4 * np.nanmax(gaps):.0f}. The model cannot go there, so its shadow "
-        "rate means little. Estimate with a lower bound, or with the bound 'lowest', which follows the yields down."
-    )
-    return [Doubt("yields_under_bound", text)]

@@ -51,7 +51,8 @@ def estimate(
     degenerate: str = "set_aside",
 ) -> Result:
     """`nodes` holds the grid at one size. By default it is refined until the log-likelihood settles."""
-    cir = supported(model, noise_process)
+    measurement = measurement_for(panel, noise, noise_process)
+    cir = supported(model, measurement)
     if errors not in KINDS:
         raise unknown("kind of standard errors", errors, KINDS)
     grids = _GRIDS if nodes is None else (whole_number("nodes", nodes, _ROUGH),)
@@ -59,7 +60,6 @@ def estimate(
         raise InputError(f"nodes can be at most {_MOST_NODES}, which is far more than a likelihood needs.")
     keep = keeps_degenerate(degenerate)
     held, notes = unpriced(cir, panel, fixed or {})
-    measurement = measurement_for(panel, noise, noise_process, None)
     quasi = QuasiLikelihood(cir, panel, measurement, fixed={**(fixed or {}), **held})
     parameters = quasi.parameters
     warnings = check_panel(cir, panel, len(parameters.free_names))
@@ -104,7 +104,7 @@ def estimate(
         diagnostics={"nodes": climbed.filter.nodes, "grid_change": change},
         measurement=quasi.measurement,
         filter=finer.filter,
-        _states=found.mean,
+        state_values=found.mean,
     )
 
 

@@ -1,13 +1,13 @@
 """Quasi-maximum likelihood for a shadow rate, by the iterated extended Kalman filter."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
 from yieldlab.data.panel import YieldPanel
-from yieldlab.data.surveys import Surveys
 from yieldlab.estimators.checks import whole_number
-from yieldlab.estimators.curve.bound_choice import Choice, beneath, choose_bound, shows_its_bound, unmet
+from yieldlab.estimators.curve.bound_choice import Choice, choose_bound, shows_its_bound, unmet
 from yieldlab.estimators.curve.kalman import estimate_by_filter
 from yieldlab.estimators.curve.quasi_likelihood import QuasiLikelihood
 from yieldlab.estimators.result import Result
@@ -29,16 +29,16 @@ def estimate(
     *,
     noise: str = "maturity",
     noise_process: str = "white",
-    surveys: Surveys | None = None,
     errors: str = "robust",
     iterations: int | None = None,
     degenerate: str = "set_aside",
+    **series: Any,
 ) -> Result:
     """`iterations=1` is the plain extended filter. By default each date is iterated until its state settles."""
     if not isinstance(model, ShadowRate):
         raise InputError(f"extended_kalman is for shadow2 and shadow3. For {model.name} use {model.default_estimator}.")
     extended = ExtendedFilter(None if iterations is None else whole_number("iterations", iterations, 1))
-    measurement = measurement_for(panel, noise, noise_process, surveys)
+    measurement = measurement_for(panel, noise, noise_process, **series)
 
     def estimate_with(choice: Choice) -> tuple[Result, QuasiLikelihood]:
         held = {} if choice.held is None else {"bound": choice.held}
@@ -60,7 +60,7 @@ def estimate(
             "from its forecast. Use iterations=1, which takes that step on every date, and check the bound."
         )
         fit.warnings.append(Doubt("unsettled", text))
-    fit.warnings += beneath(fit) + dated.cautions(params, panel.maturities, states)
+    fit.warnings += dated.out_of_reach(params, panel) + dated.cautions(params, panel.maturities, states)
     fit.notes[:0] = [Doubt(choice.code, choice.text), *_remarks(choice.model.dated(panel.dates), fit)]
     return fit
 

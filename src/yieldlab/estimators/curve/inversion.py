@@ -21,7 +21,7 @@ from yieldlab.estimators.inference.covariance import KINDS
 from yieldlab.estimators.parameters import Parameters
 from yieldlab.estimators.result import Mode, Result
 from yieldlab.filters.kalman import KalmanFilter
-from yieldlab.measurement.registry import Measurement
+from yieldlab.measurement.registry import measurement_of
 from yieldlab.models.affine.base import AffineModel, affine
 from yieldlab.models.base import Model
 from yieldlab.models.independent.factors import IndependentFactors
@@ -81,8 +81,8 @@ class Inversion(ABC):
         self.model, self.panel, self.step = model, panel, panel.step
         self.exact = [panel.labels[column] for column in exact]
         order = exact + [column for column in range(len(panel.labels)) if column not in exact]
-        self.measurement = Measurement(panel.labels, noise, tuple(self.exact))
-        noisy = Measurement(tuple(panel.labels[column] for column in order[len(exact) :]), noise)
+        self.measurement = measurement_of(panel.labels, noise=noise, exact=tuple(self.exact))
+        noisy = measurement_of(tuple(panel.labels[column] for column in order[len(exact) :]), noise=noise)
         self.parameters = Parameters(model, noisy, fixed)
         self.maturities, _, data = self.measurement.observe(panel)
         self.used = np.isfinite(data.values[:, exact]).all(axis=1)
@@ -244,7 +244,7 @@ def maximise(
         diagnostics={"exact": likelihood.exact, "nonstationary": not is_stationary},
         measurement=likelihood.measurement,
         filter=KalmanFilter(),
-        _states=states,
+        state_values=states,
     )
 
 
@@ -254,7 +254,7 @@ def _starts(likelihood: Inversion, start: Mapping[str, float] | None) -> list[Ar
     if start is not None:
         return [p.point(start)]
     fixed = {name: value for name, value in p.fixed.items() if name in p.model.names}
-    measurement = Measurement(likelihood.panel.labels, exact=likelihood.measurement.exact)
+    measurement = measurement_of(likelihood.panel.labels, exact=likelihood.measurement.yields.exact)
     filtering = QuasiLikelihood(likelihood.model, likelihood.panel, measurement, fixed=fixed)
     noisy, q = [name is not None for name in measurement.columns], filtering.parameters
     return [p.join(q.model_params(m.point), q.noise(m.point)[noisy]) for m in search(filtering)[:10]]

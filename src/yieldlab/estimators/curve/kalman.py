@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping
 from functools import partial
+from typing import Any
 
 from yieldlab.data.panel import YieldPanel
-from yieldlab.data.surveys import Surveys
 from yieldlab.estimators.checks import check_panel, observed
 from yieldlab.estimators.curve.initial_state import first_date_note, infer, release_initial_state
 from yieldlab.estimators.curve.one_yield import unpriced
@@ -34,16 +34,16 @@ def estimate(
     *,
     noise: str = "maturity",
     noise_process: str = "white",
-    surveys: Surveys | None = None,
     errors: str = "robust",
     initial: str = "stationary",
     degenerate: str = "set_aside",
+    **series: Any,
 ) -> Result:
     """`initial='parameter'` estimates the first state instead of drawing it from the stationary law."""
     base = affine(model, "kalman")
     if not base.linear:
         raise InputError(f"{model.name} has no exact moments for the Kalman filter. Use linearized_kalman.")
-    measurement = measurement_for(panel, noise, noise_process, surveys)
+    measurement = measurement_for(panel, noise, noise_process, **series)
     likelihood = QuasiLikelihood(base, panel, measurement, KalmanFilter(initial=initial), fixed)
     return estimate_by_filter(likelihood, start, errors, degenerate)
 
@@ -110,7 +110,7 @@ def _maximise(
         cause = degeneracy_warning(likelihood.base, estimates.values, likelihood.panel, states, keep_degenerate)
         warnings.append(cause)
     # White noise is the papers' setting, and where it fails its own warning matters far more.
-    if errors == "robust" and likelihood.measurement.process != "white":
+    if errors == "robust" and not likelihood.measurement.is_white:
         notes += first_date_note(likelihood, best.point, estimates)
     if recorded.floored:
         notes.append(
@@ -131,8 +131,8 @@ def _maximise(
         notes=notes,
         measurement=likelihood.measurement,
         filter=likelihood.filter,
-        _states=likelihood.states(best.point),
-        _tests=partial(_tests, likelihood, best.point),
+        state_values=likelihood.states(best.point),
+        known_tests=partial(_tests, likelihood, best.point),
     )
 
 

@@ -5,9 +5,9 @@ by an amount that shrinks with the sampling interval.
 """
 
 from collections.abc import Mapping
+from typing import Any
 
 from yieldlab.data.panel import YieldPanel
-from yieldlab.data.surveys import Surveys
 from yieldlab.estimators.curve.kalman import estimate_by_filter
 from yieldlab.estimators.curve.quasi_likelihood import QuasiLikelihood
 from yieldlab.estimators.result import Result
@@ -26,13 +26,13 @@ def estimate(
     *,
     noise: str = "maturity",
     noise_process: str = "white",
-    surveys: Surveys | None = None,
     errors: str = "robust",
     initial: str = "stationary",
     degenerate: str = "set_aside",
+    **series: Any,
 ) -> Result:
     base = affine(model, "linearized_kalman")
-    measurement, euler = measurement_for(panel, noise, noise_process, surveys), KalmanFilter(True, initial)
+    measurement, euler = measurement_for(panel, noise, noise_process, **series), KalmanFilter(True, initial)
     fit = estimate_by_filter(QuasiLikelihood(base, panel, measurement, euler, fixed), start, errors, degenerate)
     if (speed := base.speeds(base.vector(fit.estimates.values)).max() * panel.step) > 0.1:
         text = (

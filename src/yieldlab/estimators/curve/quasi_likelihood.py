@@ -11,7 +11,8 @@ from yieldlab.estimators.inference.tests import Test, most_informative, robust_l
 from yieldlab.estimators.parameters import shared_parameters
 from yieldlab.filters.kalman import KalmanFilter
 from yieldlab.filters.recursive import AnyPass, RecursiveFilter
-from yieldlab.measurement.registry import Measurement
+from yieldlab.measurement.measurement import Measurement
+from yieldlab.measurement.registry import measurement_of
 from yieldlab.models.affine.base import AffineModel
 from yieldlab.models.curve import CurveModel
 from yieldlab.numerics.statespace import System, offsets, with_shifts
@@ -32,7 +33,7 @@ class QuasiLikelihood:
         fixed: Mapping[str, float] | None = None,
     ) -> None:
         self.base, self.panel, self.filter = model, panel, filter
-        self.measurement = measurement or Measurement(panel.labels)
+        self.measurement = measurement or measurement_of(panel.labels)
         self.recursion = filter.prepare(model, self.measurement, panel)
         self.model = self.recursion.model
         self.parameters = shared_parameters(self.model, self.measurement, fixed)

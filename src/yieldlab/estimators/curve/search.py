@@ -18,7 +18,7 @@ from yieldlab.estimators.curve.starts import Restarts, Starts
 from yieldlab.estimators.degeneracy import defect, set_aside
 from yieldlab.estimators.parameters import Parameters
 from yieldlab.filters.kalman import KalmanFilter
-from yieldlab.measurement.registry import Measurement
+from yieldlab.measurement.measurement import Measurement
 from yieldlab.models.base import Scale
 from yieldlab.models.curve import CurveModel
 from yieldlab.numerics.optimize import Climb, maximize

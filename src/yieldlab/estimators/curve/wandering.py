@@ -12,7 +12,7 @@ import numpy as np
 from yieldlab.data.panel import YieldPanel
 from yieldlab.estimators.degeneracy import set_aside
 from yieldlab.estimators.result import Mode, Result
-from yieldlab.measurement.noise.white import terms_by_date
+from yieldlab.measurement.series.yields import terms_by_date
 from yieldlab.support.errors import Doubt, InputError, code_of
 
 # Estimates again from a start, or by a search, with these further parameters held fixed.
@@ -28,7 +28,7 @@ _WORTHWHILE = 2 / 3  # a limit is imposed only if it shrinks the residuals to th
 
 def without_wandering_noise(fit: Result, start: Mapping[str, float] | None, maximise: Maximise) -> Result:
     """The fit itself if its noise does not wander. Otherwise the best proper maximum, or the best under a limit."""
-    limit = fit.parts()[1].keeping(_LIMIT, _MONTH)
+    limit = fit.parts()[1].noise.keeping(_LIMIT, _MONTH)
     if fit.curve.factors == 1 or not limit.keys().isdisjoint(fit.estimates.fixed):
         return fit
     if not _wanders(fit, fit.estimates.values):
@@ -62,7 +62,7 @@ def _proper_maxima(fit: Result, limited: Result, maximise: Maximise) -> list[Res
 
 
 def _wanders(fit: Result, values: Mapping[str, float]) -> bool:
-    if not fit.parts()[1].persistence(values, np.array(_MONTH)) > _WANDERS:
+    if not fit.parts()[1].noise.persistence(values, np.array(_MONTH)) > _WANDERS:
         return False
     return _miss(fit, values) > _TIMES * _left_by_components(fit.panel, fit.curve.factors) + _MORE
 

@@ -17,7 +17,7 @@ from yieldlab.estimators.checks import check_panel
 from yieldlab.estimators.curve.quasi_likelihood import QuasiLikelihood
 from yieldlab.estimators.curve.search import Maximum, classify, scale_of, search
 from yieldlab.estimators.emm.parts import Settings, Simulated, Simulator
-from yieldlab.measurement.registry import Measurement
+from yieldlab.measurement.registry import measurement_of
 from yieldlab.models.affine.base import AffineModel, affine
 from yieldlab.models.independent.factors import IndependentFactors
 from yieldlab.numerics.lanes import WIDTH
@@ -135,7 +135,7 @@ class AffineSimulator(Simulator):
         self.length = settings.length
         self.analytic = settings.length is None
         self._likelihood = QuasiLikelihood(
-            affine(model, "emm"), panel, Measurement(panel.labels, settings.noise), fixed=fixed
+            affine(model, "emm"), panel, measurement_of(panel.labels, noise=settings.noise), fixed=fixed
         )
         self.measurement = self._likelihood.measurement
         self.filter = self._likelihood.filter

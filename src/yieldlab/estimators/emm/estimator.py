@@ -162,8 +162,8 @@ def estimate(
         ),
         measurement=simulator.measurement,
         filter=simulator.filter,
-        _states=states,
-        _tests={"j": Test.chi_square("J test", "the model matches every score", -2 * best.loglik, df)},
+        state_values=states,
+        known_tests={"j": Test.chi_square("J test", "the model matches every score", -2 * best.loglik, df)},
     )
 
 

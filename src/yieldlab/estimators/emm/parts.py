@@ -9,7 +9,7 @@ import numpy as np
 from yieldlab.estimators.curve.search import Maximum
 from yieldlab.estimators.parameters import Parameters
 from yieldlab.filters.base import Filter
-from yieldlab.measurement.registry import Measurement
+from yieldlab.measurement.measurement import Measurement
 from yieldlab.numerics.optimize import Climb
 from yieldlab.support.arrays import Array
 from yieldlab.support.errors import InputError

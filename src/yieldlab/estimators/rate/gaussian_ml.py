@@ -89,5 +89,5 @@ def estimate(
         modes=[Mode(best.value, parameters.named(best.point), False)],
         warnings=divided_by_zero(series, name, rate.coefficients(parameters.model_params(best.point))[3]),
         notes=notes,
-        _tests={} if fixed else partial(nested_tests, rate, best.value, refit, len(series.changes)),
+        known_tests={} if fixed else partial(nested_tests, rate, best.value, refit, len(series.changes)),
     )

@@ -190,7 +190,7 @@ def estimate(
         converged=best.converged and settled and (df > 0 or statistic < 1e-4),
         errors="newey_west",
         notes=notes,
-        _tests={"j": j} if fixed else partial(_tests, j, rate, refit),
+        known_tests={"j": j} if fixed else partial(_tests, j, rate, refit),
     )
 
 

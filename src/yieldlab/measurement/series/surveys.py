@@ -1,16 +1,19 @@
 """Survey forecasts as further observations: noisy readings of the model's own expectation."""
 
-from collections.abc import Mapping
-from typing import NamedTuple
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from yieldlab.data.maturities import listed
 from yieldlab.data.panel import YieldPanel
 from yieldlab.data.surveys import Surveys
-from yieldlab.models.curve import Outlook
+from yieldlab.measurement.series.base import Block, Supplement
+from yieldlab.models.curve import CurveModel, Outlook
 from yieldlab.support.arrays import Array
-from yieldlab.support.errors import Doubt
+from yieldlab.support.errors import Doubt, InputError
 
 _MONTH = 365.25 / 12  # days
 # The share of a span that may have passed: a forecast for ten calendar years comes out in the first of them.
@@ -18,7 +21,10 @@ _PASSED = 0.05
 # Forecasters and a model that suits the data differ by less than this, at any horizon.
 _LARGE_NOISE = 0.015
 # With fewer dates than this, or no longer span in years, surveys say little about long-run expectations.
-_FEW_DATES, _SHORT_SPAN = 20, 2
+_FEW_DATES = 20
+_SHORT_SPAN = 2
+# A question with fewer forecasts than this cannot show the size of its own noise.
+_FEWEST_FORECASTS = 8
 
 
 class Readings(NamedTuple):
@@ -29,8 +35,96 @@ class Readings(NamedTuple):
     kinds: Array  # (T, series): which of the outlooks it reads
 
 
-def noise_name(series: str) -> str:
-    return f"survey_noise_{series}"
+@dataclass(frozen=True)
+class SurveySeries(Supplement):
+    """A column for each question, with a noise of its own."""
+
+    surveys: Surveys
+
+    option = "surveys"
+    prefix = "survey_noise"
+
+    @classmethod
+    def of(cls, given: Any, panel: YieldPanel) -> Self | None:
+        if not isinstance(given, Surveys):
+            raise InputError(f"surveys takes what read_surveys returns, not a {type(given).__name__}.")
+        counts = (place(given, panel).entries >= 0).sum(axis=0)
+        names = [name for name, count in zip(given.names, counts, strict=True) if count >= _FEWEST_FORECASTS]
+        return cls(given.take(np.isin(given.series, names))) if names else None
+
+    @classmethod
+    def unused(cls, given: Any, panel: YieldPanel) -> set[str]:
+        usable = cls.of(given, panel)
+        return set(map(noise_name, given.names)).difference(usable.columns if usable else ())
+
+    @classmethod
+    def from_dict(cls, data: Any) -> Self:
+        return cls(Surveys.from_dict(data))
+
+    def to_dict(self) -> dict[str, Any]:
+        return {self.option: self.surveys.to_dict()}
+
+    @classmethod
+    def files(cls, described: Any) -> list[str]:
+        from yieldlab.measurement.series.described import SeriesFiles
+
+        return SeriesFiles.of(described, cls.option).files
+
+    @classmethod
+    def read(cls, described: Any, locate: Callable[[str], Path]) -> Surveys:
+        from yieldlab.data.reader.surveys import read_surveys
+        from yieldlab.measurement.series.described import SeriesFiles
+
+        named = SeriesFiles.of(described, cls.option)
+        return read_surveys(list(map(locate, named.files)), series=named.series)
+
+    @property
+    def given(self) -> Surveys:
+        return self.surveys
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return tuple(map(noise_name, self.surveys.names))
+
+    def observe(self, panel: YieldPanel) -> Block:
+        outlooks, entries, kinds = place(self.surveys, panel)
+        return Block(np.append(self.surveys.values, np.nan)[entries], kinds, outlooks)
+
+    def drawn(self, model: CurveModel, params: Array, states: Array, panel: YieldPanel, noise: Array) -> Self:
+        outlooks, entries, kinds = place(self.surveys, panel)
+        if not outlooks:
+            return self
+        forecasts = np.take_along_axis(model.outlooks(params, states, outlooks), kinds, 1) + noise
+        values = self.surveys.values.copy()
+        values[entries[entries >= 0]] = forecasts[entries >= 0]
+        return replace(self, surveys=replace(self.surveys, values=values))
+
+    def carried(self, panel: YieldPanel, sample: YieldPanel, factors: int, newer: Any) -> tuple[Self, list[str]]:
+        names = self.surveys.names
+        if newer is None:
+            surveys = self.surveys
+            fewest = max(factors, len(panel.labels) / 2)
+        elif isinstance(newer, Surveys) and set(names) <= set(newer.names):
+            surveys = newer.take(np.isin(newer.series, names))
+            fewest = 0
+        else:
+            raise InputError(f"surveys takes what read_surveys returns, with {listed(names)}.")
+        surveys, notes = _after_the_sample(surveys, panel, sample.dates[-1], fewest)
+        return replace(self, surveys=surveys), notes
+
+    @classmethod
+    def account(
+        cls, given: Any, used: Self | None, panel: YieldPanel, values: Mapping[str, float]
+    ) -> tuple[list[str], list[str]]:
+        return _account(given, None if used is None else used.surveys, panel, values)
+
+    def doubts_about_bands(self) -> list[str]:
+        text = "These bands take survey errors as independent, but they persist for years: the bands are too narrow."
+        return [Doubt("survey_bands", text)]
+
+
+def noise_name(question: str) -> str:
+    return f"{SurveySeries.prefix}_{question}"
 
 
 def place(surveys: Surveys, panel: YieldPanel) -> Readings:
@@ -53,7 +147,7 @@ def place(surveys: Surveys, panel: YieldPanel) -> Readings:
     return Readings(tuple(outlooks), entries, np.maximum(kinds, 0))
 
 
-def after_the_sample(surveys: Surveys, panel: YieldPanel, end: Array, fewest: float) -> tuple[Surveys, list[str]]:
+def _after_the_sample(surveys: Surveys, panel: YieldPanel, end: Array, fewest: float) -> tuple[Surveys, list[str]]:
     """The surveys for a fit that is carried past its sample's `end`, and a note that counts the later forecasts.
 
     A later forecast enters only on a date with at least `fewest` yields. On a date with fewer it would stand in for
@@ -76,7 +170,7 @@ def after_the_sample(surveys: Surveys, panel: YieldPanel, end: Array, fewest: fl
     return surveys.take(~dropped), [Doubt("later_surveys", text)]
 
 
-def account(
+def _account(
     offered: Surveys, used: Surveys | None, panel: YieldPanel, values: Mapping[str, float]
 ) -> tuple[list[str], list[str]]:
     """A fit's notes and warnings on its surveys. `used` holds the series of those `offered` that it could take."""

@@ -17,7 +17,7 @@ from yieldlab.data.maturities import label
 from yieldlab.data.panel import YieldPanel
 from yieldlab.models.affine.canonical import GaussianCanonical
 from yieldlab.models.affine.duffie_kan import loadings
-from yieldlab.models.base import Axis, Scale
+from yieldlab.models.base import Axis, Model, Scale
 from yieldlab.models.curve import CurveModel, Outlook
 from yieldlab.models.shadow.bounds import Bound, Steps, lowest_so_far, parse_bound
 from yieldlab.models.shadow.pricing import simulated_yield
@@ -25,10 +25,14 @@ from yieldlab.numerics.horizons import moments_ahead
 from yieldlab.numerics.soft_floor import Nodes, averaging_nodes, floored_mean
 from yieldlab.numerics.statespace import StateSpace
 from yieldlab.support.arrays import Array
-from yieldlab.support.errors import Doubt
+from yieldlab.support.errors import Doubt, InputError
 
 _NO_WIDTH = 1e-24  # the variance at a horizon of zero, which is divided by
-_LARGE_ERROR, _MOST_CHECKED = 5e-4, 8
+_LARGE_ERROR = 5e-4
+_MOST_CHECKED = 8
+# A yield this far under the bound is more than noise, if it is there this often.
+_BENEATH = 0.003
+_OFTEN = 3
 
 
 class Forwards(NamedTuple):
@@ -47,6 +51,10 @@ class ShadowRate(CurveModel):
     steps: Steps | None = None  # of a bound that moves, to which the parameter `bound` is added
 
     def __init__(self, factors: int) -> None:
+        if not 2 <= factors <= 3:
+            raise InputError(
+                f"There is no shadow{factors}: such a model has two or three factors. Fit shadow3, or a0_4."
+            )
         self.gaussian = base = GaussianCanonical(factors)
         self.name, self.title, self.factors = f"shadow{factors}", f"{factors}-factor shadow rate", factors
         self.names, self.axes = (*base.names, "bound"), (*base.axes, Axis(reach=0.005))
@@ -64,6 +72,7 @@ class ShadowRate(CurveModel):
         return other
 
     def following(self, panel: YieldPanel) -> Self:
+        """The model with a bound that is read from the yields carried on to this panel's later dates."""
         if (
             self.steps is None
             or "lowest" not in self.settings
@@ -72,10 +81,38 @@ class ShadowRate(CurveModel):
             return self
         return self.configured(bound=self.stated, lowest=lowest_so_far(panel, self.steps).to_dict())
 
-    def carried(self, panel: YieldPanel) -> Self:
+    def carried(self, panel: YieldPanel, sample: YieldPanel, **newer: Any) -> Self:
+        """`bound` is a longer series in place of the one that the model was estimated with."""
+        if "bound" in newer:
+            return self._with_longer_bound(newer["bound"], sample.dates)
         if "lowest" not in self.settings:
             return self
         return self.configured(bound=self.stated, lowest=lowest_so_far(panel, self.steps, between=True).to_dict())
+
+    def _with_longer_bound(self, bound: object, fitted_dates: Array) -> Self:
+        levels = parse_bound(bound)
+        if not (isinstance(self.stated, dict) and isinstance(levels, dict)):
+            raise InputError("A saved bound can be replaced only if both are series by date. Otherwise estimate again.")
+        longer = self.configured(bound=levels)
+        changed = fitted_dates[np.abs(longer.shifts(fitted_dates) - self.shifts(fitted_dates)) > 1e-9]
+        if changed.size:
+            raise InputError(
+                f"The new bound differs on {changed[0]} from the one behind the estimates. Only add later dates to it, "
+                "or estimate again."
+            )
+        return longer
+
+    def out_of_reach(self, params: Array, panel: YieldPanel) -> list[str]:
+        gaps = params[-1] + self.shifts(panel.dates) - np.fmin.reduce(panel.yields, axis=1)
+        if (count := int(np.count_nonzero(gaps > _BENEATH))) < _OFTEN:
+            return []
+        text = (
+            f"On {count} dates a yield is over {1e4 * _BENEATH:.0f} basis points under the bound, and on "
+            f"{panel.dates[np.nanargmax(gaps)]} by {1e4 * np.nanmax(gaps):.0f}. The model cannot go there, so its "
+            "shadow rate means little. Estimate with a lower bound, or with the bound 'lowest', which follows the "
+            "yields down."
+        )
+        return [Doubt("yields_under_bound", text)]
 
     def shifts(self, dates: Array) -> Array:
         """What is added to `bound` on each date."""
@@ -271,3 +308,10 @@ class ShadowRate(CurveModel):
 
     def notes(self, params: Array, years: float) -> list[str]:
         return self.gaussian.notes(params[:-1], years)
+
+
+def shadow_model(model: Model, what: str) -> ShadowRate:
+    """The model, if it has a lower bound. `what` is the thing that needs one."""
+    if not isinstance(model, ShadowRate):
+        raise InputError(f"{model.name} has no lower bound, and so no {what}. Fit shadow2 or shadow3.")
+    return model

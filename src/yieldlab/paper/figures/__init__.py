@@ -10,20 +10,12 @@ from yieldlab.support.spec import Spec
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+# Each use of a fit is a kind too.
 KINDS = {
     "yields": "data.Yields",
     "fits": "data.Fits",
     "bonds": "bonds.Bonds",
-    "smoothed_states": "uses.SmoothedStates",
-    "forecast": "uses.Forecast",
-    "scenarios": "uses.Scenarios",
-    "premia": "uses.Premia",
     "compared_premia": "premia.ComparedPremia",
-    "backtest": "uses.Backtest",
-    "rolling": "uses.Rolling",
-    "diagnostics": "uses.Diagnostics",
-    "shadow_rate": "lower_bound.ShadowRate",
-    "bound_probability": "lower_bound.BoundProbability",
     "drifts": "drifts.Drifts",
     "rate_paths": "short_rate.RatePaths",
     "snp": "short_rate.Density",
@@ -41,6 +33,10 @@ class FigureSpec(Spec):
     kind: str
     id: str
     caption: str
+
+    def files(self) -> list[str]:
+        """Input files of its own, looked for where data files are."""
+        return []
 
     @abstractmethod
     def draw(self, results: Results) -> "Figure":
@@ -67,4 +63,4 @@ class FigureSpec(Spec):
         return found
 
 
-AnyFigure = Annotated[FigureSpec, by_kind(__name__, KINDS)]
+AnyFigure = Annotated[FigureSpec, by_kind(__name__, KINDS, of_use="uses.figure_of")]

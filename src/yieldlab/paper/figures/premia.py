@@ -8,7 +8,7 @@ from pydantic import Field
 from yieldlab.display.style import COLORS, DASHES, GREY, dated, legend, panels
 from yieldlab.paper.figures import FigureSpec
 from yieldlab.paper.results import Results
-from yieldlab.studies.analyses.uses import Term
+from yieldlab.studies.use_options import Term
 from yieldlab.support.errors import unknown
 from yieldlab.support.spec import Spec
 
@@ -35,15 +35,14 @@ class ComparedPremia(FigureSpec):
         return list(dict.fromkeys(line.sample for line in self.lines))
 
     def draw(self, results: Results) -> "Figure":
-        from yieldlab.uses.premia import term_premia
+        from yieldlab.uses.premia import Premia
 
         figure, (axis,) = panels(height=2.6)
         axis.axhline(0, color=GREY, linewidth=0.5)
         for number, line in enumerate(self.lines):
             fit = results.fit(line.sample, line.fit)
-            own = term_premia(
-                fit, [self.maturity], 0.9, line.bias_corrected, line.real_time, None, line.refit
-            ).table.droplevel("maturity")
+            options = line.model_dump(include={"bias_corrected", "real_time", "refit"})
+            own = Premia(maturities=[self.maturity], **options).run(fit).table.droplevel("maturity")
             style = {"color": COLORS[number % len(COLORS)], "linestyle": DASHES[number % len(DASHES)]}
             axis.plot(own.index, 100 * own.premium, label=line.label, **style)
         if self.published:

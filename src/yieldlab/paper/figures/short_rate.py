@@ -12,8 +12,8 @@ from yieldlab.paper.figures import FigureSpec
 from yieldlab.paper.results import Results
 from yieldlab.studies.analyses.short_rate import orders_of
 from yieldlab.studies.experiments.short_rate import ShortRate
-from yieldlab.studies.montecarlo.replications import generator
 from yieldlab.support.errors import InputError, unknown
+from yieldlab.support.replicates import generator
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -16,25 +16,19 @@ from yieldlab.support.cells import Cell
 from yieldlab.support.errors import InputError
 from yieldlab.support.spec import Spec
 
+# Each use of a fit is a kind too.
 KINDS = {
     "fit": "fits.Fits",
     "bootstrap_lm": "small_samples.BootstrapLM",
     "bias_correction": "small_samples.BiasCorrection",
-    "stability": "subperiods.Stability",
-    "rolling": "subperiods.Rolling",
+    "stability": "stability.Stability",
     "maxima": "maxima.Maxima",
     "nested": "nested.Nested",
     "pricing": "pricing.Pricing",
     "short_rate": "short_rate.RateFits",
     "snp": "short_rate.DensitySearch",
     "summary": "summary.Summary",
-    "forecast": "uses.Forecast",
-    "premia": "uses.Premia",
-    "shadow_rate": "lower_bound.ShadowRate",
-    "bound_probability": "lower_bound.BoundProbability",
     "published_premia": "published.PublishedPremia",
-    "backtest": "uses.Backtest",
-    "diagnostics": "uses.Diagnostics",
 }
 
 
@@ -55,7 +49,7 @@ class Workbench:
         if self._specs.setdefault(spec.name, spec) != spec:
             raise InputError(f"Two different fits are called {spec.name}. Give one a model_label or estimator_label.")
         if spec.name not in self.fits:
-            self.fits[spec.name] = spec.with_surveys(self.locate).run(self.panel)
+            self.fits[spec.name] = spec.with_series(self.locate).run(self.panel)
         return self.fits[spec.name]
 
 
@@ -72,4 +66,4 @@ class Analysis(Spec):
     def run(self, bench: Workbench) -> Iterable[Cell]: ...
 
 
-AnyAnalysis = Annotated[SerializeAsAny[Analysis], by_kind(__name__, KINDS)]
+AnyAnalysis = Annotated[SerializeAsAny[Analysis], by_kind(__name__, KINDS, of_use="uses.analysis_of")]

@@ -30,9 +30,9 @@ def by_month(series: "pd.Series", mean: bool) -> "pd.Series":
 
 
 def ten_year_premium(fit: Result) -> "pd.Series":
-    from yieldlab.uses.premia import term_premia
+    from yieldlab.uses.premia import Premia
 
-    return term_premia(fit, ["10y"], 0.9).table.loc["10y"].premium
+    return Premia(maturities="10y").run(fit).table.loc["10y"].premium
 
 
 def agreement(ours: "pd.Series", theirs: "pd.Series", monthly_mean: bool) -> dict[str, float]:

@@ -6,11 +6,11 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import NonNegativeInt, model_validator
 
+from yieldlab.estimators.cells import fit_cells
 from yieldlab.estimators.rate.snp_search import Densities
 from yieldlab.models.rate.snp import SNP, Orders
 from yieldlab.models.registry import get_model
 from yieldlab.studies.analyses import Analysis, Workbench
-from yieldlab.studies.analyses.fits import fit_cells
 from yieldlab.studies.fitting import FitSpec
 from yieldlab.studies.units import Units, score_ratios
 from yieldlab.support.cells import Cell

@@ -1,109 +1,94 @@
-"""Forecasts, term premia, backtests and residual diagnostics of a sample's fits."""
+"""The analysis that a study has for each use of a fit."""
 
-from abc import abstractmethod
-from collections.abc import Iterator, Mapping
-from typing import Annotated
+from collections.abc import Iterator
+from functools import cache
+from typing import Any, ClassVar
 
-from pydantic import AfterValidator, Field, PositiveInt
+from pydantic import Field, SerializerFunctionWrapHandler, create_model, model_serializer
 
-from yieldlab.data.recipe import Day
-from yieldlab.data.terms import span_of
-from yieldlab.estimators.result import Result
+from yieldlab.api import Fit
 from yieldlab.studies.analyses import Analysis, Workbench
 from yieldlab.studies.fitting import FitSpec
+from yieldlab.studies.use_options import fields_of, files_of, values_of
 from yieldlab.support.cells import Cell
-from yieldlab.support.spec import Spec
+from yieldlab.uses.common.arguments import steps_of
+from yieldlab.uses.common.options import Declared
+from yieldlab.uses.common.outcome import Outcome
+from yieldlab.uses.common.use import Use
+
+# Stored results hold checksums of these keys, in this order. A key that came later counts only where it is given.
+_RELEASED_KEYS = {
+    "forecast": "kind table panel fits horizons maturities level",
+    "premia": "maturities level bias_corrected real_time start refit kind table panel fits",
+    "backtest": "kind table panel fits horizons start refit search maturities",
+    "diagnostics": "kind table panel fits lags",
+    "rolling": "kind table panel fits window every level",
+    "shadow_rate": "kind table panel fits level sensitivity smoothed",
+    "bound_probability": "kind table panel fits horizons level",
+}
 
 
-def _term(name: str) -> str:
-    span_of(name)
-    return name
+class UseAnalysis(Analysis):
+    """Runs one use on each of the `fits`. A subclass has the use's options as further keys."""
 
+    use: ClassVar[type[Use]]
 
-Term = Annotated[str, AfterValidator(_term)]  # a maturity, or a forward rate such as 5y5y
-Level = Annotated[float, Field(gt=0, lt=1)]
-# What to add to the panel's name, the maturity, and the statistics.
-Row = tuple[str, str, Mapping[str, float]]
-
-
-class _Use(Analysis):
     fits: list[FitSpec]
 
-    @abstractmethod
-    def rows(self, fit: Result, name: str, bench: Workbench) -> Iterator[Row]: ...
+    def files(self) -> list[str]:
+        return [*super().files(), *files_of(self, _options(self.use))]
 
     def run(self, bench: Workbench) -> Iterator[Cell]:
         for spec in self.fits:
-            for part, maturity, statistics in self.rows(bench.fit(spec), spec.name, bench):
-                panel = ", ".join(filter(None, (self.panel, part)))
-                at = (self.table, panel, *spec.labels, f"yield_{maturity}" if maturity else "windows")
-                yield from (Cell(*at, statistic, float(value)) for statistic, value in statistics.items())
+            options = values_of(self, _options(self.use), bench.locate)
+            outcome = self._outcome(Fit.of(bench.fit(spec)), options)
+            if self.use.kept is not None:
+                bench.kept.setdefault(self.kind, {})[spec.name] = self._for_the_figure(outcome)
+            for parameter, statistics, part in outcome.use.cells(outcome):
+                at = (self.table, ", ".join(filter(None, (self.panel, part))), *spec.labels, str(parameter))
+                yield from (Cell(*at, str(statistic), float(value)) for statistic, value in statistics.items())
+
+    def _outcome(self, fit: Fit, options: dict[str, Any]) -> Outcome:
+        """With `horizons`, the use is run to the longest, and its table is cut down to them."""
+        if not _has_horizon(self.use):
+            return self.use(**options).run(fit)
+        wanted = [steps_of(horizon, fit.panel) for horizon in dict(self)["horizons"]]
+        outcome = self.use.of(**options, horizon=max(wanted)).run(fit)
+        if "steps" in outcome.table:
+            outcome.table = outcome.table[outcome.table.steps.isin(wanted)]
+        return outcome
+
+    def _for_the_figure(self, outcome: Outcome) -> dict[str, Any]:
+        return outcome.to_dict() | {
+            "title": outcome.title,
+            "index": [name or "index" for name in outcome.table.index.names],
+            "details": {name: outcome.details[name] for name in self.use.kept or ()},
+            "options": self.model_dump(mode="json", include={one.name for one in _options(self.use)}),
+        }
+
+    @model_serializer(mode="wrap")
+    def _as_released(self, serialize: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        keys = serialize(self)
+        released = _RELEASED_KEYS.get(self.kind, "").split() or list(keys)
+        later = [key for key in keys if key not in released and key in self.model_fields_set]
+        return {key: keys[key] for key in (*released, *later) if key in keys}
 
 
-def _in_basis_points(row: Mapping[str, float], *names: str) -> dict[str, float]:
-    return dict((f"{name}_bp", 1e4 * value) if name in names else (name, value) for name, value in row.items())
+@cache
+def analysis_of(use: type[Use]) -> type[UseAnalysis]:
+    """The class that describes this use's analysis."""
+    fields = fields_of(_options(use))
+    if _has_horizon(use):
+        usual = use.tabulated_horizons or [one.default for one in use.options() if one.name == "horizon"]
+        fields["horizons"] = (list[str], Field(list(map(str, usual)), min_length=1))
+    analysis = create_model(f"{use.__name__}Analysis", __base__=UseAnalysis, **fields)
+    analysis.use = use
+    return analysis
 
 
-class Forecast(_Use):
-    horizons: list[str] = Field(["1y"], min_length=1)
-    maturities: list[Term] | None = None
-    level: Level = 0.9
-
-    def rows(self, fit: Result, name: str, bench: Workbench) -> Iterator[Row]:
-        from yieldlab.uses.common.outcome import ahead_label, steps_of
-        from yieldlab.uses.forecast import forecast
-
-        wanted = [steps_of(horizon, fit.panel) for horizon in self.horizons]
-        table = forecast(fit, max(wanted), self.maturities, self.level).table
-        for (maturity, _), row in table[table.steps.isin(wanted)].iterrows():
-            yield ahead_label(int(row.steps), fit.panel), maturity, row.drop("steps")
+def _options(use: type[Use]) -> list[Declared]:
+    return [one for one in use.options() if one.name != "horizon" and not one.option.figure_only]
 
 
-class PremiaOptions(Spec):
-    maturities: list[Term] | None = None
-    level: Level = 0.9
-    bias_corrected: bool = False
-    real_time: bool = False
-    start: Day | None = None
-    refit: str = "1y"
-
-
-class Premia(_Use, PremiaOptions):
-    """On the last date, with bands, and on average."""
-
-    def rows(self, fit: Result, name: str, bench: Workbench) -> Iterator[Row]:
-        from yieldlab.uses.premia import term_premia
-
-        table = term_premia(
-            fit, self.maturities, self.level, self.bias_corrected, self.real_time, self.start, self.refit
-        ).table
-        for maturity, own in table.groupby("maturity", sort=False):
-            yield "", maturity, {**own.iloc[-1], "mean_premium": own.premium.mean(), "sd_premium": own.premium.std()}
-
-
-class Backtest(_Use):
-    horizons: list[str] | None = None
-    start: Day | None = None
-    refit: str = "1y"
-    search: bool = False
-    maturities: list[Term] | None = None
-
-    def rows(self, fit: Result, name: str, bench: Workbench) -> Iterator[Row]:
-        from yieldlab.uses.backtest import backtest
-        from yieldlab.uses.common.outcome import ahead_label
-
-        outcome = backtest(fit, self.horizons, self.start, self.refit, self.search, self.maturities)
-        bench.kept.setdefault("backtest", {})[name] = {**outcome.to_dict(), "gain": outcome._extra["gain"]}
-        for (maturity, steps), row in outcome.table.iterrows():
-            yield ahead_label(steps, fit.panel), maturity, _in_basis_points(row, "mean_error", "rmse", "rmse_walk")
-        yield "", "", {"troubled": outcome._extra["trouble"]}
-
-
-class Diagnostics(_Use):
-    lags: PositiveInt = 12
-
-    def rows(self, fit: Result, name: str, bench: Workbench) -> Iterator[Row]:
-        from yieldlab.uses.diagnostics import residual_diagnostics
-
-        for maturity, row in residual_diagnostics(fit, self.lags).table.iterrows():
-            yield "", maturity, _in_basis_points(row, "mean", "rmse")
+def _has_horizon(use: type[Use]) -> bool:
+    return any(one.name == "horizon" for one in use.options())

@@ -7,6 +7,7 @@ from typing import Annotated, Any, ClassVar, Self
 from pydantic import PositiveFloat, PositiveInt, SerializeAsAny, model_validator
 
 from yieldlab.estimators.result import Result
+from yieldlab.measurement.registry import supplements_among
 from yieldlab.studies.kinds import by_kind
 from yieldlab.studies.montecarlo.draws import Draws
 from yieldlab.studies.montecarlo.replications import Replicate
@@ -47,10 +48,10 @@ class Experiment(Spec):
     presentation: ClassVar[frozenset[str]] = frozenset({"table", "panel", "replications", "seconds"})
 
     @model_validator(mode="after")
-    def _without_surveys(self) -> Self:
-        if _asks_for_surveys(self.model_dump()):
+    def _without_series(self) -> Self:
+        if asked := _series_among(self.model_dump()):
             raise InputError(
-                "An experiment's fits cannot take surveys, since simulated yields have no real dates for them. "
+                f"An experiment's fits cannot take {asked[0]}, since simulated yields have no real dates for them. "
                 "Leave out that option here; a sample's fits can take it."
             )
         return self
@@ -65,14 +66,13 @@ class Experiment(Spec):
     def cells(self, draws: Draws, fits: Mapping[str, Result]) -> Iterable[Cell]: ...
 
 
-def _asks_for_surveys(part: Any) -> bool:
-    """Whether any `options` in this part of a description name surveys."""
+def _series_among(part: Any) -> list[str]:
+    """The series besides yields, such as surveys, that any `options` in this part of a description name."""
     if isinstance(part, dict):
         options = part.get("options")
-        if isinstance(options, dict) and options.get("surveys") is not None:
-            return True
-        part = list(part.values())
-    return isinstance(part, list) and any(map(_asks_for_surveys, part))
+        own = [kind.option for kind, _ in supplements_among(options)] if isinstance(options, dict) else []
+        return own + _series_among(list(part.values()))
+    return [name for one in part for name in _series_among(one)] if isinstance(part, list) else []
 
 
 AnyExperiment = Annotated[SerializeAsAny[Experiment], by_kind(__name__, KINDS, default="yields")]

@@ -7,11 +7,11 @@ from functools import partial
 import numpy as np
 from pydantic import Field, NonNegativeFloat, PositiveFloat
 
+from yieldlab.estimators.cells import TEST_PARAMETERS
 from yieldlab.estimators.registry import estimate
 from yieldlab.estimators.result import Result
 from yieldlab.studies.experiments import Experiment
 from yieldlab.studies.experiments.estimates import measured, merged
-from yieldlab.studies.fitting import TEST_PARAMETERS
 from yieldlab.studies.montecarlo import statistics
 from yieldlab.studies.montecarlo.draws import Draws
 from yieldlab.studies.montecarlo.replications import Replicate, Row

@@ -8,8 +8,9 @@ import numpy as np
 from yieldlab.estimators.result import Result
 from yieldlab.studies.montecarlo import statistics
 from yieldlab.studies.montecarlo.draws import Draws
-from yieldlab.studies.montecarlo.replications import FAILURES, Row
+from yieldlab.studies.montecarlo.replications import Row
 from yieldlab.support.arrays import Array
+from yieldlab.support.replicates import FAILURES
 
 _FLAT = 100  # times the median standard error
 

@@ -6,12 +6,12 @@ from functools import partial
 import numpy as np
 
 from yieldlab.estimators.result import Result
-from yieldlab.studies.analyses.uses import Level, Term
 from yieldlab.studies.experiments.estimates import measured, merged
 from yieldlab.studies.experiments.yields import Yields
 from yieldlab.studies.montecarlo import statistics
 from yieldlab.studies.montecarlo.draws import Draws
 from yieldlab.studies.montecarlo.replications import Replicate, Row
+from yieldlab.studies.use_options import Level, Term
 from yieldlab.support.arrays import Array
 from yieldlab.support.cells import Cell
 
@@ -56,9 +56,9 @@ class PremiumBands(Yields):
         return replicate
 
     def _compared(self, true: Array, fit: Result) -> Iterator[tuple[str, float]]:
-        from yieldlab.uses.premia import term_premia
+        from yieldlab.uses.premia import Premia
 
-        band = term_premia(fit, self.at, self.level).table
+        band = Premia(maturities=self.at, level=self.level).compute(fit).table
         yield "not_converged", not fit.converged
         # A fit that gives no band covers nothing.
         yield f"coverage{100 * self.level:.0f}", ((band.premium_lower < true) & (true < band.premium_upper)).mean()

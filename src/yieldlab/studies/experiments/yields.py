@@ -10,17 +10,19 @@ from pydantic import PositiveInt, model_validator
 from yieldlab.data.maturities import label, to_years
 from yieldlab.data.panel import YieldPanel
 from yieldlab.data.sampling import PER_YEAR
+from yieldlab.estimators.cells import TEST_PARAMETERS
 from yieldlab.estimators.inference.tests import is_half_life
 from yieldlab.estimators.parameters import check_stated
 from yieldlab.estimators.result import Result
 from yieldlab.estimators.runaway import endless_half_life, reported
-from yieldlab.measurement.registry import Measurement, measurement_of, stated, translated
+from yieldlab.measurement.measurement import Measurement
+from yieldlab.measurement.registry import measurement_of, stated, translated
 from yieldlab.measurement.simulation import simulate_panel
 from yieldlab.models.curve import CurveModel, curve_model
 from yieldlab.models.registry import get_model
 from yieldlab.studies.experiments import Experiment
 from yieldlab.studies.experiments.estimates import exceptions, measured, merged, summaries
-from yieldlab.studies.fitting import TEST_PARAMETERS, FitSpec, ModelSpec
+from yieldlab.studies.fitting import FitSpec, ModelSpec
 from yieldlab.studies.montecarlo import statistics
 from yieldlab.studies.montecarlo.draws import Draws
 from yieldlab.studies.montecarlo.replications import Replicate, Row
@@ -66,7 +68,7 @@ class World(NamedTuple):
             return None
         measurement, noise = self.measured()
         kinds = spec.options.get("noise", "maturity"), spec.options.get("noise_process", "white")
-        fitted = measurement_of(measurement.labels, self.step, *kinds)
+        fitted = measurement_of(measurement.yields.labels, self.step, *kinds)
         return {name: true[name] for name in model.names} | translated(noise, measurement, fitted)
 
 

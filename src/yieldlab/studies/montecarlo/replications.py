@@ -1,7 +1,6 @@
 """Running and storing replications, so that neither cores nor chunks can change a result."""
 
 import csv
-import hashlib
 import io
 import zlib
 from collections.abc import Callable, Iterable, Mapping
@@ -12,19 +11,13 @@ import numpy as np
 from yieldlab.support.errors import InputError
 from yieldlab.support.files import PathLike, write_text
 from yieldlab.support.progress import report
+from yieldlab.support.replicates import FAILURES, generator
 
 # One replication's numbers by name, and under `error` whatever went wrong in it.
 Row = dict[str, float | str]
 Replicate = Callable[[np.random.Generator], Mapping[str, float | str]]
-# What estimation on an unlucky sample can raise. Anything else is a bug and stops the run.
-FAILURES = (InputError, ArithmeticError, np.linalg.LinAlgError)
 # Each divides 500, so raising the replications from 500 keeps every chunk.
 _CHUNK_SIZES = (1, 2, 5, 10, 25, 50, 100, 250, 500)
-
-
-def generator(seed: int, experiment: str, replication: int) -> np.random.Generator:
-    identity = int.from_bytes(hashlib.sha256(experiment.encode()).digest()[:8])
-    return np.random.default_rng([seed, identity, replication])
 
 
 def chunks(replications: int, seconds_each: float, seconds: float, first_stop: int) -> list[range]:

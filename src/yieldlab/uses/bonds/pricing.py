@@ -1,5 +1,6 @@
 """Bond prices under a fitted model, with its factors filtered forward at fixed parameters."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -36,12 +37,16 @@ def factors_on(fit: Result, panel: YieldPanel, dates: Array) -> tuple[Array, Arr
             f"There are no yields on or just before {dates[stale][0]} to filter the factors from: they run from "
             f"{days[0]} to {days[-1]}. Give yields that cover the quotes, or leave those quotes out."
         )
-    return days[rows], fit.refilter(panel).mean[seen[rows]]
+    return days[rows], _carried(fit, panel).refilter(panel).mean[seen[rows]]
+
+
+def _carried(fit: Result, panel: YieldPanel) -> Result:
+    return replace(fit, model=fit.curve.carried(panel, fit.origin or fit.panel))
 
 
 def model_prices(fit: Result, bonds: Bonds, factors: Array, panel: YieldPanel | None = None) -> Array:
     """With accrued interest. `factors` has a row for each bond, and `panel` has the yields that they are from."""
-    model = fit.curve.following(panel or fit.panel).dated(bonds.dates)
+    model = _carried(fit, panel or fit.panel).curve.dated(bonds.dates)
     yields = model.yields_at(model.vector(fit.estimates.values), factors, bonds.years)
     return np.asarray((bonds.amounts * np.exp(-yields * bonds.years)).sum(axis=1))
 

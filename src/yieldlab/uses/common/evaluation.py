@@ -9,15 +9,18 @@ import numpy as np
 from yieldlab.data.panel import YieldPanel
 from yieldlab.estimators.result import Result
 from yieldlab.filters.base import Filtered
-from yieldlab.measurement.noise.white import terms_by_date
+from yieldlab.measurement.series.yields import terms_by_date
 from yieldlab.support.arrays import Array
 from yieldlab.support.errors import InputError
 
 _NUDGE = 1e-4  # standard errors
 
 
-class Fitted:
-    """`model` is that of the panel's dates, and `today` that of the last one, from which forecasts start."""
+class Evaluation:
+    """A fit's model and filter, evaluated at some values of the parameters: by default, the estimates.
+
+    `model` is that of the panel's dates, and `today` that of the last one, from which forecasts start.
+    """
 
     def __init__(self, fit: Result, values: Mapping[str, float] | None = None, panel: YieldPanel | None = None) -> None:
         model, self.measurement, _ = fit.parts()
@@ -43,7 +46,7 @@ class Fitted:
         seen = np.where(np.isfinite(panel.yields), np.arange(len(periods))[:, None], -1)
         last = np.maximum.accumulate(seen)[rows]
         years = (steps[:, None, None] + periods[rows, None] - periods[last]) * panel.step
-        shares = np.where(last < 0, 0.0, self.measurement.persistence(self.values, years))
+        shares = np.where(last < 0, 0.0, self.measurement.noise.persistence(self.values, years))
         if not shares.any():
             return shares, shares
         residuals = panel.yields - self.model.yields_at(self.params, self.filtered.mean, terms_by_date(panel))
@@ -65,7 +68,7 @@ def has_errors(fit: Result) -> bool:
     return bool(np.isfinite(cov).all() and (cov.diagonal() > 0).all())
 
 
-def deviations(fit: Result, function: Callable[[Fitted], Array], value: Array) -> Iterator[Array]:
+def deviations(fit: Result, function: Callable[[Evaluation], Array], value: Array) -> Iterator[Array]:
     """How far `function` moves from its `value` along each principal axis of the estimates' covariance.
 
     The filter is run again at each nudge of the parameters, so the factors move with them. It is held to the choices
@@ -84,18 +87,18 @@ def deviations(fit: Result, function: Callable[[Fitted], Array], value: Array) -
         nudge = _NUDGE / np.abs(move[signed & free] / centre[signed & free]).max(initial=1.0)
         for sign in (1, -1):  # the other way, where the estimates are at the edge of what is admissible
             try:
-                moved = function(Fitted(fit, dict(zip(names, centre + sign * nudge * move, strict=True))))
+                moved = function(Evaluation(fit, dict(zip(names, centre + sign * nudge * move, strict=True))))
                 break
             except InputError:
                 moved = np.full_like(value, np.nan)
         yield (moved - value) / (sign * nudge)
 
 
-def with_estimation_error(fit: Result, function: Callable[[Fitted], Array]) -> tuple[Array, Array, list[str]]:
+def with_estimation_error(fit: Result, function: Callable[[Evaluation], Array]) -> tuple[Array, Array, list[str]]:
     """`function` at the estimates, its variance by the delta method, and what that variance leaves out."""
-    e, value = fit.estimates, function(Fitted(fit))
+    e, value = fit.estimates, function(Evaluation(fit))
     if not has_errors(fit):
-        return value, np.full_like(value, np.nan), ["There are no intervals, because the fit lacks standard errors."]
+        return value, np.full_like(value, np.nan), []
     notes = []
     if len(fixed := [name for name in e.fixed if name in fit.model.names]) == len(fit.model.names):
         notes.append(

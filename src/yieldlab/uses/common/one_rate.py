@@ -16,7 +16,8 @@ from yieldlab.models.rate.transition import doubling_time, expected_rate, rate_v
 from yieldlab.support import limits
 from yieldlab.support.arrays import Array
 from yieldlab.support.errors import Doubt, InputError
-from yieldlab.uses.common.outcome import Horizon, Outcome, critical, future_dates, long_table, steps_of, terms_of
+from yieldlab.uses.common.arguments import Horizon, critical, steps_of, terms_of
+from yieldlab.uses.common.outcome import Outcome, future_dates, long_table
 
 _PATHS = 20_000  # behind the intervals of a model that is not Gaussian
 _NUDGE = 1e-6  # of α and β, for the slopes of the mean
@@ -62,11 +63,10 @@ def forecast_rate(fit: Result, horizon: Horizon, maturities: Maturities | None, 
     columns = {name: _padded(values, steps)[:, None] for name, values in found.items()}
     ahead = np.arange(1, steps + 1)[:, None]
     table = long_table(future_dates(panel, steps), "maturity", panel.labels, steps=ahead, **columns)
-    shown = table[table.steps.isin({1, (steps + 1) // 2, steps, len(outlook.years)})].set_index("steps", append=True)
     title = f"Forecasts by {fit.model.name} from {panel.dates[-1]}, per cent"
     notes = _forecast_notes(fit, outlook, level)
     warnings = _cut_short(fit, outlook, steps) + _below_the_sample(fit, outlook) + _lopsided(fit, found, level)
-    return Outcome("forecast", title, table, notes, panel, 100 * shown, {"level": level}, warnings)
+    return Outcome(title, table, notes, warnings)
 
 
 def rate_scenarios(
@@ -90,11 +90,10 @@ def rate_scenarios(
     index = pd.MultiIndex.from_product([range(1, paths + 1), dates], names=["path", "date"])
     table = pd.DataFrame(rates.reshape(-1, 1), index, list(panel.labels))
     last = max(len(outlook.years) - 1, 0)
-    digest = pd.DataFrame(100 * rates[:, last], columns=list(panel.labels)).describe([0.05, 0.5, 0.95]).drop("count")
     title = f"{paths} paths of {fit.model.name}: the rate on {dates[last].date()}, per cent"
     notes = ["The rate under the physical measure, at the estimated parameters."]
     warnings = _cut_short(fit, outlook, steps) + _below_the_sample(fit, outlook)
-    return Outcome("scenarios", title, table, notes, panel, digest, {}, warnings)
+    return Outcome(title, table, notes, warnings, {"date": dates[last]})
 
 
 def expected_rates(fit: Result, panel: YieldPanel, rows: Array, ahead: list[int]) -> Array:
@@ -198,7 +197,7 @@ def _padded(values: Array, steps: int) -> Array:
 
 def _forecast_notes(fit: Result, outlook: _Outlook, level: float) -> list[str]:
     if not np.isfinite(_drift_covariance(fit)).all():
-        return ["There are no intervals, because the fit lacks standard errors."]
+        return []
     sources = "future shocks and the estimated drift" if _drift_covariance(fit).any() else "future shocks"
     notes = [f"{100 * level:g}% intervals allow for {sources}."]
     if fit.estimates.fixed:

@@ -5,7 +5,7 @@ from scipy.linalg import solve_discrete_lyapunov
 
 from yieldlab.estimators.result import Result
 from yieldlab.support.arrays import Array
-from yieldlab.uses.common.evaluation import Fitted, deviations, has_errors
+from yieldlab.uses.common.evaluation import Evaluation, deviations, has_errors
 
 
 def autoregression_bias(transition: Array, variance: Array, dates: int) -> Array:
@@ -21,12 +21,12 @@ def correction(fit: Result) -> Array | None:
 
     It keeps their long-run mean. None where there is nothing to go by.
     """
-    fitted = Fitted(fit, panel=fit.origin)
-    model, panel = fitted.model, fitted.panel
-    move, consecutive = model.transition(fitted.params, panel.step), panel.gaps[1:] == 1
+    evaluated = Evaluation(fit, panel=fit.origin)
+    model, panel = evaluated.model, evaluated.panel
+    move, consecutive = model.transition(evaluated.params, panel.step), panel.gaps[1:] == 1
     if not (model.linear and has_errors(fit) and np.isfinite(move.mean).all()):
         return None
-    before, after = fitted.filtered.mean[:-1][consecutive], fitted.filtered.mean[1:][consecutive]
+    before, after = evaluated.filtered.mean[:-1][consecutive], evaluated.filtered.mean[1:][consecutive]
     shocks = after - move.drift - before @ move.transition.T
     try:
         bias = autoregression_bias(move.transition, shocks.T @ shocks / len(shocks), int(panel.gaps.sum()))
@@ -37,7 +37,7 @@ def correction(fit: Result) -> Array | None:
     change = -(bias @ inverse + inverse @ bias) / (2 * panel.step)
     if not np.isfinite(change).all():
         return None
-    speed = model.drift(fitted.params)[1:, 1:]
+    speed = model.drift(evaluated.params)[1:, 1:]
     stable = (share for share in np.linspace(1, 0, 101) if np.linalg.eigvals(speed + share * change).real.max() < 0)
     tilt = np.zeros((model.factors + 1, model.factors + 1))
     tilt[1:] = next(stable, 0.0) * np.column_stack([-change @ move.mean, change])
@@ -50,7 +50,7 @@ def _share(fit: Result, transition: Array, step: float, regressors: Array, shock
     It is the identity where the time series alone decides the dynamics, and less where prices or surveys do.
     """
 
-    def moved(at: Fitted) -> Array:
+    def moved(at: Evaluation) -> Array:
         return at.model.transition(at.params, step).transition
 
     own = np.reshape(list(deviations(fit, moved, transition)), (-1, transition.size))

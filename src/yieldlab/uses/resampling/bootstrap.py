@@ -13,10 +13,10 @@ from yieldlab.estimators.curve.kalman import climb_again, likelihood_of
 from yieldlab.estimators.curve.quasi_likelihood import QuasiLikelihood
 from yieldlab.estimators.inference.tests import Test
 from yieldlab.estimators.result import Result
-from yieldlab.studies.montecarlo.replications import FAILURES, generator
 from yieldlab.support import limits, parallel
 from yieldlab.support.arrays import Array
 from yieldlab.support.progress import report
+from yieldlab.support.replicates import FAILURES, generator
 
 FEWEST = 19  # with fewer, no p-value can reach 5%
 
@@ -48,18 +48,15 @@ class Bootstrap:
         return np.maximum(self.states[0], np.where(roots, np.where(drifting, typical / 4, typical), -np.inf))
 
     def sample(self, rng: np.random.Generator) -> QuasiLikelihood:
-        """The fit's likelihood on one drawn panel, with drawn answers to any surveys."""
+        """The fit's likelihood on one drawn panel, with any other series drawn too."""
         data, values, measurement = self.fit.panel, self.fit.estimates.values, self.likelihood.measurement
         periods, count, own = np.cumsum(data.gaps), len(data.labels), self.likelihood.model
         if len(own.names) > len(self.params):  # the first state is one of the parameters
             states = own.simulate(own.vector(values), int(periods[-1]) + 1, data.step, rng)[periods]
         else:
             states = self.model.simulate(self.params, int(periods[-1]) + 1, data.step, rng, self.start)[periods]
-        noise, recursion = measurement.draw(values, data.gaps, data.step, rng), self.likelihood.recursion
-        if recursion.outlooks:
-            expected = self.model.outlooks(self.params, states, recursion.outlooks)
-            kinds = recursion.data.rows[:, count:] - len(recursion.maturities)
-            measurement = measurement.with_forecasts(data, np.take_along_axis(expected, kinds, 1) + noise[:, count:])
+        noise = measurement.draw(values, data.gaps, data.step, rng)
+        measurement = measurement.drawn(self.model, self.params, states, data, noise)
         # A copy keeps what the panel has worked out from its dates.
         drawn, yields = copy(data), self.fit.yields_at(states) + noise[:, :count]
         vars(drawn).update(yields=np.where(np.isnan(data.yields), np.nan, yields), as_quoted=None)

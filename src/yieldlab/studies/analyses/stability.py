@@ -1,4 +1,4 @@
-"""Whether a sample's parameters stay the same: a test at given dates, and estimates on a moving window."""
+"""Whether a sample's parameters stay the same before and after given dates."""
 
 import math
 from collections.abc import Iterator
@@ -8,7 +8,6 @@ from pydantic import Field
 
 from yieldlab.data.recipe import Day
 from yieldlab.studies.analyses import Analysis, Workbench
-from yieldlab.studies.analyses.uses import Level
 from yieldlab.studies.fitting import FitSpec
 from yieldlab.support import limits
 from yieldlab.support.cells import Cell
@@ -35,27 +34,3 @@ class Stability(Analysis):
             )
             for outcome in ("replications", "failed", "not_converged") if self.bootstrap else ():
                 yield Cell(*at, outcome, "n", getattr(test, outcome))
-
-
-class Rolling(Analysis):
-    """Each quantity's range over the windows. The figure of this kind draws them all."""
-
-    fits: list[FitSpec]
-    window: str = "10y"
-    every: str = "1y"
-    level: Level = 0.9
-
-    def run(self, bench: Workbench) -> Iterator[Cell]:
-        from yieldlab.uses.rolling import rolling_estimates
-
-        for spec in self.fits:
-            outcome, at = (
-                rolling_estimates(bench.fit(spec), self.window, self.every, self.level),
-                (self.table, self.panel, *spec.labels),
-            )
-            bench.kept.setdefault("rolling", {})[spec.name] = outcome.to_dict() | outcome._extra
-            for name, row in outcome._digest.iterrows():
-                yield from (Cell(*at, name, statistic, value) for statistic, value in row.items())
-            by_window = outcome.table.estimate.unstack("parameter")
-            yield Cell(*at, "windows", "n", len(by_window))
-            yield Cell(*at, "failed", "n", int(by_window.isna().all(axis=1).sum()))

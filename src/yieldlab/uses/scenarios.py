@@ -1,0 +1,112 @@
+"""Random paths of the yields after the end of the sample."""
+
+from collections.abc import Iterator
+from functools import partial
+from numbers import Integral
+from typing import TYPE_CHECKING, Annotated
+
+import numpy as np
+import pandas as pd
+
+from yieldlab.display.style import COLORS, GREY, legend
+from yieldlab.estimators.result import Result
+from yieldlab.support import limits
+from yieldlab.support.arrays import Array
+from yieldlab.support.errors import InputError, unknown
+from yieldlab.uses.common.ahead import below_the_sample, simulate_factors
+from yieldlab.uses.common.arguments import cautions, steps_of, terms_of
+from yieldlab.uses.common.drawing import BAND, a_few, with_history
+from yieldlab.uses.common.evaluation import Evaluation
+from yieldlab.uses.common.one_rate import is_of_one_rate, rate_scenarios
+from yieldlab.uses.common.options import Ahead, Option, Reported
+from yieldlab.uses.common.outcome import Outcome, future_dates
+from yieldlab.uses.common.use import Row, Use
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+MEASURES = ("physical", "risk_neutral")
+
+
+def _check_measure(measure: str) -> None:
+    if measure not in MEASURES:
+        raise unknown("measure", measure, MEASURES)
+
+
+def _at_least(name: str, lowest: int, count: object) -> None:
+    if not isinstance(count, Integral) or count < lowest:
+        raise InputError(f"{name} must be a whole number from {lowest}, not {count!r}.")
+
+
+class Scenarios(Use):
+    """Draw random paths of the yield curve."""
+
+    name = "scenarios"
+
+    horizon: Ahead = "1y"
+    maturities: Reported = None
+    paths: Annotated[int, Option("How many to draw.", "N", check=partial(_at_least, "paths", 1))] = 1000
+    seed: Annotated[int, Option("The same seed gives the same paths.", "N", check=partial(_at_least, "seed", 0))] = 0
+    measure: Annotated[str, Option("physical, or risk_neutral for pricing.", "KIND", check=_check_measure)] = "physical"
+
+    def compute(self, fit: Result) -> Outcome:
+        if is_of_one_rate(fit):
+            return rate_scenarios(fit, self.horizon, self.maturities, self.paths, self.seed, self.measure)
+        panel = fit.panel
+        evaluated = Evaluation(fit)
+        model = evaluated.today
+        steps = steps_of(self.horizon, panel)
+        terms = terms_of(self.maturities, panel)
+        is_priced = self.measure == "risk_neutral"
+        parts = int(np.ceil(52 * panel.step - 1e-9)) if is_priced else 1  # a discount factor integrates week by week
+        limits.check("paths x steps", self.paths * steps * max(len(terms.years), parts, model.factors))
+        states = simulate_factors(evaluated, steps, self.paths, np.random.default_rng(self.seed), parts, is_priced)
+        yields = terms.combine(model.yields(evaluated.params, states[:, parts::parts], terms.years))
+        dates = pd.DatetimeIndex(future_dates(panel, steps))
+        index = pd.MultiIndex.from_product([range(1, self.paths + 1), dates], names=["path", "date"])
+        table = pd.DataFrame(yields.reshape(-1, len(terms.labels)), index, terms.labels)
+
+        measure = self.measure.replace("_", "-")
+        notes = [f"Model yields without noise, under the {measure} measure, at the estimated parameters."]
+        warnings = cautions(fit, terms)
+        if is_priced:
+            table["discount"] = _discount_factors(evaluated, states, parts).ravel()
+            notes.append("These price payoffs and forecast nothing: average a payoff times `discount` over the paths.")
+        else:
+            warnings += below_the_sample(evaluated, steps)
+        title = f"{self.paths} paths of {model.name}: yields on {dates[-1].date()}, per cent"
+        return Outcome(title, table, notes, warnings, {"date": dates[-1]})
+
+    def digest(self, outcome: Outcome) -> pd.DataFrame:
+        """The distribution on the last date."""
+        return 100 * _distribution(outcome)
+
+    def cells(self, outcome: Outcome) -> Iterator[Row]:
+        for maturity, column in _distribution(outcome).items():
+            yield Row(f"yield_{maturity}", column)
+
+    def draw(self, outcome: Outcome) -> "Figure":
+        labels = a_few(outcome.table.columns, 4)
+        figure, axes = with_history(outcome.panel, labels, len(outcome.table.loc[1]))
+        for axis, name in zip(axes, labels, strict=True):
+            paths = 100 * outcome.table[name].unstack("path")
+            for share in (0.9, 0.5):
+                low, high = np.quantile(paths, [0.5 - share / 2, 0.5 + share / 2], axis=1)
+                shade = BAND | {"alpha": 0.2 if share > 0.5 else 0.35}
+                axis.fill_between(paths.index, low, high, color=GREY, label=f"Middle {share:.0%} of paths", **shade)
+            lines = axis.plot(paths.index, paths.iloc[:, :6].to_numpy(), color=COLORS[0], linewidth=0.5)
+            lines[0].set_label("The first paths")
+        legend(figure, max(axes, key=lambda axis: len(axis.lines)))
+        return figure
+
+
+def _distribution(outcome: Outcome) -> pd.DataFrame:
+    yields = outcome.table.drop(columns="discount", errors="ignore").xs(outcome.details["date"], level="date")
+    return yields.describe([0.05, 0.5, 0.95]).drop("count")
+
+
+def _discount_factors(evaluated: Evaluation, states: Array, parts: int) -> Array:
+    """exp(−∫ r dt) up to each date on each path, by the trapezoid rule over the `parts` of a step."""
+    rates = evaluated.today.yields(evaluated.params, states, np.zeros(1))[..., 0]
+    sums = np.cumsum(rates[:, 1:] + rates[:, :-1], axis=1)[:, parts - 1 :: parts]
+    return np.asarray(np.exp(-(sums * evaluated.panel.step / (2 * parts))))
