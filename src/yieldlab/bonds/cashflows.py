@@ -60,12 +60,14 @@ class Bonds(NamedTuple):
 
 def _calendar(dates: Array, maturities: Array, frequency: Array) -> tuple[Array, Array, Array]:
     """Days until each coupon date, back from maturity; how many are to come; the share of this period still to run."""
-    last, months = maturities.astype("M8[M]"), 12 // frequency
+    last = maturities.astype("M8[M]")
+    months = 12 // frequency
     most = ((last - dates.astype("M8[M]")).astype(int) // months).max() + 2
     due = last[:, None] - months[:, None] * np.arange(most) * MONTH
     day = np.where(maturities == month_ends(maturities), 30, (maturities - last.astype("M8[D]")).astype(int))
     days = (np.minimum(due.astype("M8[D]") + day[:, None] * DAY, month_ends(due)) - dates[:, None]).astype(int)
-    rows, count = np.arange(len(dates)), (days > 0).sum(axis=1)
+    rows = np.arange(len(dates))
+    count = (days > 0).sum(axis=1)
     following = days[rows, count - 1]
     return days, count, following / (following - days[rows, count])
 
@@ -79,26 +81,32 @@ def coupon_bonds(
     payment = FACE * coupons / frequency
     amounts = payment[:, None] * (later >= 0)
     amounts[:, 0] += FACE
-    accrued, paid = payment * (1 - share), amounts > 0
-    years, periods = paid * days / _DAYS_A_YEAR, paid * (later + share[:, None])
+    accrued = payment * (1 - share)
+    paid = amounts > 0
+    years = paid * days / _DAYS_A_YEAR
+    periods = paid * (later + share[:, None])
     return Bonds(dates, names, prices + clean * accrued, accrued, frequency, amounts, years, periods)
 
 
 def from_payments(date: np.datetime64, prices: Array, days: Array, amounts: Array) -> Bonds:
     """Bonds with any payments, `days` after `date`. Their yields count half-years back from the last payment."""
     count = len(prices)
-    dates, frequency = np.full(count, date), np.full(count, 2)
+    dates = np.full(count, date)
+    frequency = np.full(count, 2)
     calendar, coming, share = _calendar(dates, dates + days.max(axis=1), frequency)
     elapsed = (coming - 1 + share)[:, None] - np.arange(calendar.shape[1])
     periods = np.array([np.interp(own, x[::-1], y[::-1]) for own, x, y in zip(days, calendar, elapsed, strict=True)])
-    names, unknown = np.arange(1, count + 1).astype(str), np.full(count, np.nan)
+    names = np.arange(1, count + 1).astype(str)
+    unknown = np.full(count, np.nan)
     return Bonds(dates, names, prices, unknown, frequency, amounts, days / _DAYS_A_YEAR, periods * (days > 0))
 
 
 def zero_coupon(dates: Array, terms: Array, yields: Array) -> Bonds:
     """The discount bonds behind continuously compounded yields."""
-    count, years = len(terms), terms[:, None]
-    prices, amounts = FACE * np.exp(-yields * terms), np.full((count, 1), FACE)
+    count = len(terms)
+    years = terms[:, None]
+    prices = FACE * np.exp(-yields * terms)
+    amounts = np.full((count, 1), FACE)
     return Bonds(dates, np.full(count, ""), prices, np.zeros(count), np.full(count, 2), amounts, years, 2 * years)
 
 

@@ -27,10 +27,12 @@ _FREQUENCIES = {
     "q|quarterly|3m": 4,
     "m|monthly|1m": 12,
 }
-_YES, _NO = r"y(es)?|t(rue)?|1|callable", r"no?|f(alse)?|0|(non|not).?callable|bullet|"
+_YES = r"y(es)?|t(rue)?|1|callable"
+_NO = r"no?|f(alse)?|0|(non|not).?callable|bullet|"
 _WRITE_ORDER = "Say which with date_order="
 UNITS = {"percent": 0.01, "decimal": 1.0}
-HIGHEST_PRICE, _HIGHEST_COUPON = 500.0, 0.5
+HIGHEST_PRICE = 500.0
+_HIGHEST_COUPON = 0.5
 # No bill that repays 100 within a year costs less: a smaller quote is a rate.
 _LOWEST_BILL_PRICE = 30.0
 
@@ -197,7 +199,8 @@ class QuoteTable:
         """Both columns are read as one, since the maturities usually settle the order of day and month."""
         if date is not None and "date" in self.columns:
             raise InputError(f"{self.grid.name} has a column of dates. Leave out date=.")
-        columns, count = [name for name in ("maturity", "date") if name in self.columns], len(self.rows)
+        columns = [name for name in ("maturity", "date") if name in self.columns]
+        count = len(self.rows)
         cells = [self.text(row, column) for column in columns for row in self.rows]
         for column in columns:
             whole = [any(day for *_, day in readings(self.text(row, column)).values()) for row in self.rows]

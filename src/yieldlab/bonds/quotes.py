@@ -70,8 +70,10 @@ def _arrays(path: Path, date: np.datetime64) -> Bonds:
         )
     counts = np.diff(payments.indptr)
     paid = np.arange(counts.max()) < counts[:, None]
-    days, amounts = np.zeros(paid.shape, int), np.zeros(paid.shape)
-    days[paid], amounts[paid] = payments.indices + 1, payments.data
+    days = np.zeros(paid.shape, int)
+    amounts = np.zeros(paid.shape)
+    days[paid] = payments.indices + 1
+    amounts[paid] = payments.data
     sound = (prices > 0) & (prices < HIGHEST_PRICE) & (counts > 0) & (amounts >= 0).all(axis=1)
     if not sound.all():
         raise InputError(

@@ -20,7 +20,8 @@ def read(source: Source, as_json: Json = False) -> None:
     lines.append(row("maturity", "count", "first", "last", "mean", "s.d.", "lowest", "highest"))
     for label, column in zip(panel.labels, 100 * panel.yields.T, strict=True):
         seen = np.isfinite(column)
-        values, cells = column[seen], ["-"] * 6
+        values = column[seen]
+        cells = ["-"] * 6
         if len(values):
             spread = values.std(ddof=1) if len(values) > 1 else 0.0
             cells = np.datetime_as_string(panel.dates[seen][[0, -1]], "D").tolist()

@@ -14,12 +14,15 @@ from yieldlab.support.errors import InputError, code_of
 
 def interpolated(panel: YieldPanel, years: float) -> YieldPanel:
     """Add a maturity, or fill its gaps, linearly between each date's nearest yields on either side."""
-    terms, rows = panel.maturities, np.arange(len(panel.dates))
+    terms = panel.maturities
+    rows = np.arange(len(panel.dates))
     if not terms[0] <= years <= terms[-1]:
         raise InputError(f"Cannot interpolate {label(years)}: it lies outside the data's {listed(panel.labels)}.")
     held = ~np.isnan(panel.yields)
-    below, above = held & (terms <= years + 1e-9), held & (terms >= years - 1e-9)
-    left, right = _last(below), above.argmax(axis=1)
+    below = held & (terms <= years + 1e-9)
+    above = held & (terms >= years - 1e-9)
+    left = _last(below)
+    right = above.argmax(axis=1)
     width = terms[right] - terms[left]
     weight = np.divide(years - terms[left], width, out=np.zeros(len(rows)), where=width > 0)
     column = panel.yields[rows, left] + weight * (panel.yields[rows, right] - panel.yields[rows, left])
@@ -37,7 +40,8 @@ def with_longest(panel: YieldPanel, years: float) -> YieldPanel:
     held = ~np.isnan(panel.yields) & (panel.maturities <= years + 1e-9)
     if not held.any():
         raise InputError(f"There is no maturity up to {label(years)}. The data hold {listed(panel.labels)}.")
-    last, some = _last(held), held.any(axis=1)
+    last = _last(held)
+    some = held.any(axis=1)
     column = np.where(some, panel.yields[np.arange(len(last)), last], np.nan)
     terms = np.where(some, panel.maturities[last], years)
     note = f"{label(years)} is each date's longest maturity up to that; the shortest is {label(terms.min())}."
@@ -67,15 +71,19 @@ def _stripped(panel: YieldPanel, knots: Sequence[float]) -> YieldPanel:
     """
     if len(knots) < 2 or knots[0] <= 0 or (np.diff(knots) <= 0).any():
         raise InputError("strip needs a zero yield's maturity and then those of par yields, as in [6m, 5y, 30y].")
-    chosen, names = panel.select(knots), [label(years) for years in knots]
+    chosen = panel.select(knots)
+    names = [label(years) for years in knots]
     # Minus the log price, as a broken line through the knots.
-    terms, depths = [0.0, knots[0]], [np.zeros(len(panel.dates)), knots[0] * chosen.yields[:, 0]]
+    terms = [0.0, knots[0]]
+    depths = [np.zeros(len(panel.dates)), knots[0] * chosen.yields[:, 0]]
     yields = panel.yields.copy()
     for at, years in enumerate(knots[1:], 1):
-        quote, unit = chosen.column_quotes[at], chosen.column_units[at]
+        quote = chosen.column_quotes[at]
+        unit = chosen.column_units[at]
         if quote not in COUPONS or unit not in UNITS:
             raise InputError(f"Cannot strip {names[at]}: it is quoted as {quote}, not as a par yield. Check quote.")
-        period, par = 1 / COUPONS[quote], chosen.quoted[:, at] * UNITS[unit][0]
+        period = 1 / COUPONS[quote]
+        par = chosen.quoted[:, at] * UNITS[unit][0]
         days = np.arange(years, 1e-9, -period)
         coupon = np.expm1(par * period) if quote == "par_continuous" else par * period
         payments = np.outer(coupon, np.minimum(days / period, 1))
@@ -121,7 +129,9 @@ def _with_column(panel: YieldPanel, years: float, column: Array, note: str) -> Y
     """Set or insert a column. Derived values stand in no file, so they have no `quoted` number."""
     if label(years) not in panel.labels:
         at = int(np.searchsorted(panel.maturities, years))
-        units, quotes, near = panel.column_units, panel.column_quotes, max(at - 1, 0)
+        units = panel.column_units
+        quotes = panel.column_quotes
+        near = max(at - 1, 0)
         panel = replace(
             panel,
             maturities=np.insert(panel.maturities, at, years),

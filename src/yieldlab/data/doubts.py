@@ -30,7 +30,8 @@ class Case(NamedTuple):
     def worded(self) -> str:
         if self.dates is None:
             return self.text
-        first, last = self.dates.min(), self.dates.max()
+        first = self.dates.min()
+        last = self.dates.max()
         when = f"on {first}" if first == last else f"on {len(self.dates):,} dates from {first} to {last}"
         return self.text.replace(WHEN, when)
 
@@ -82,7 +83,8 @@ def about_selection(panel: "YieldPanel", settled: Iterable[str] = ()) -> tuple[s
 
 
 def _within(cases: Sequence[Case], panel: "YieldPanel") -> Iterator[Case]:
-    terms, days = set(panel.maturities.round(6).tolist()), panel.dates.astype("M8[D]")
+    terms = set(panel.maturities.round(6).tolist())
+    days = panel.dates.astype("M8[D]")
     for case in cases:
         if case.maturities is not None and terms.isdisjoint(case.maturities.round(6).tolist()):
             continue
@@ -135,10 +137,12 @@ def uncovered(panel: "YieldPanel", start: object, end: object, each: bool) -> li
     """Where the yields begin after `start` or stop before `end`: those of `each` maturity, or else all of them."""
     if panel.interval is not None:
         return []
-    days, held = panel.dates.astype("M8[D]"), ~np.isnan(panel.yields)
+    days = panel.dates.astype("M8[D]")
+    held = ~np.isnan(panel.yields)
     if not each:
         held = np.asarray(held.any(axis=1, keepdims=True))
-    firsts, lasts = days[held.argmax(axis=0)], days[::-1][held[::-1].argmax(axis=0)]
+    firsts = days[held.argmax(axis=0)]
+    lasts = days[::-1][held[::-1].argmax(axis=0)]
 
     def cases(bound: str, edges: Array, short: Array) -> Iterator[Case]:
         for day in np.unique(edges[short]):

@@ -9,8 +9,7 @@ import numpy as np
 from yieldlab.data.doubts import WHEN, Case, local
 from yieldlab.data.maturities import label
 from yieldlab.data.panel import YieldPanel
-from yieldlab.support.arrays import Array
-from yieldlab.support.errors import InputError, code_of
+from yieldlab.errors import Doubt, InputError, code_of
 
 # Each unit's factor to decimals a year (or to a price per 1), and its name in a note.
 UNITS = {
@@ -44,6 +43,11 @@ QUOTES = {
 COUPONS = {"par_semiannual": 2, "par_annual": 1, "par_continuous": 2, "ytm_semiannual": 2, "ytm_annual": 1}
 # The years for which a forward rate runs, from its maturity on.
 FORWARDS = {"forward_instantaneous": 0.0, "forward_1m": 1 / 12, "forward_1y": 1.0}
+# The quotes that are converted together, as one curve.
+_CURVES = (
+    *([quote for quote in COUPONS if COUPONS[quote] == coupons] for coupons in (1, 2)),
+    *([quote] for quote in FORWARDS),
+)
 
 
 def bill_days(years: float) -> int:
@@ -130,38 +134,57 @@ def forward_to_zero(forwards: Array, maturities: Array, period: float) -> Array:
 
 def bootstrap(panel: YieldPanel) -> YieldPanel:
     """Work out the yields of the columns of coupon bonds or forward rates, each date from the quotes it has."""
-    yields, quotes = panel.yields, np.array(panel.column_quotes)
+    yields = panel.yields
     warnings = [text for text in panel.warnings if code_of(text) not in ("sparse_par", "sparse_forwards")]
-    groups = [[quote for quote in COUPONS if COUPONS[quote] == coupons] for coupons in (1, 2)]
-    for group in (*groups, *([quote] for quote in FORWARDS)):
-        if not len(columns := np.flatnonzero(np.isin(quotes, group))):
+    for curve in _CURVES:
+        columns = np.flatnonzero(np.isin(np.array(panel.column_quotes), curve))
+        if not len(columns):
             continue
-        maturities, yields, coupons = panel.maturities[columns], yields.copy(), COUPONS.get(group[0])
-        rates = panel.quoted[:, columns] * [UNITS[panel.column_units[at]][0] for at in columns]
-        continuous = quotes[columns] == "par_continuous"
-        period = np.clip(maturities[continuous], 1 / 365, 1 / COUPONS["par_continuous"])
-        rates[:, continuous] = np.expm1(rates[:, continuous] * period) / period
-        holes: dict[tuple[str, float], list[Array]] = {}
-        for rows, held in _patterns(rates):
-            if coupons:
-                zeros = _bootstrapped(rates[np.ix_(rows, held)], maturities[held], coupons, panel.dates[rows])
-            else:
-                zeros = forward_to_zero(rates[np.ix_(rows, held)], maturities[held], FORWARDS[group[0]])
-            yields[np.ix_(rows, columns[held])] = zeros
-            if hole := _first_hole(maturities[held], 1 if coupons else 0.25):
-                holes.setdefault(hole, []).append(panel.dates[rows])
-        what = "par yields are too sparse for an accurate bootstrap" if coupons else "forward rates are too sparse"
-        cases = [
-            Case(
-                f"The {what} {WHEN} ({where}). Zero yields past such a hole can be off by several basis points or "
-                "more. Add maturities or use a zero-coupon curve.",
-                np.sort(np.concatenate(days)),
-                maturities[maturities >= past],
-            )
-            for (where, past), days in sorted(holes.items(), key=lambda item: -sum(map(len, item[1])))
-        ]
-        warnings += local("sparse_par" if coupons else "sparse_forwards", cases)
+        zeros, doubts = _zeros_of_curve(panel, columns, curve[0])
+        yields = yields.copy()
+        yields[:, columns] = np.where(np.isnan(zeros), yields[:, columns], zeros)
+        warnings += doubts
     return replace(panel, yields=yields, warnings=tuple(warnings))
+
+
+def _zeros_of_curve(panel: YieldPanel, columns: Array, quote: str) -> tuple[Array, list[Doubt]]:
+    """Convert columns that make one curve of this quote, to dates by columns, and warn of holes in that curve."""
+    maturities = panel.maturities[columns]
+    rates = _decimal_rates(panel, columns)
+    coupons = COUPONS.get(quote)
+    zeros = np.full(rates.shape, np.nan)
+    holes: dict[tuple[str, float], list[Array]] = {}
+    for rows, held in _patterns(rates):
+        block = np.ix_(rows, held)
+        if coupons:
+            zeros[block] = _bootstrapped(rates[block], maturities[held], coupons, panel.dates[rows])
+        else:
+            zeros[block] = forward_to_zero(rates[block], maturities[held], FORWARDS[quote])
+        if hole := _first_hole(maturities[held], latest_start=1 if coupons else 0.25):
+            holes.setdefault(hole, []).append(panel.dates[rows])
+    return zeros, _too_sparse(holes, maturities, par=bool(coupons))
+
+
+def _decimal_rates(panel: YieldPanel, columns: Array) -> Array:
+    """Return the quotes in decimals. A continuous par yield q becomes (exp(q h) - 1) / h over its coupon period h."""
+    rates = panel.quoted[:, columns] * [UNITS[panel.column_units[at]][0] for at in columns]
+    continuous = np.array(panel.column_quotes)[columns] == "par_continuous"
+    period = np.clip(panel.maturities[columns][continuous], 1 / 365, 1 / COUPONS["par_continuous"])
+    rates[:, continuous] = np.expm1(rates[:, continuous] * period) / period
+    return np.asarray(rates)
+
+
+def _too_sparse(holes: dict[tuple[str, float], list[Array]], maturities: Array, par: bool) -> list[Doubt]:
+    """Make one warning of the holes, each given with its dates. The commonest hole comes first."""
+    what = "par yields are too sparse for an accurate bootstrap" if par else "forward rates are too sparse"
+    cases = []
+    for (where, past), days in sorted(holes.items(), key=lambda hole: -sum(map(len, hole[1]))):
+        text = (
+            f"The {what} {WHEN} ({where}). Zero yields past such a hole can be off by several basis points or more. "
+            "Add maturities or use a zero-coupon curve."
+        )
+        cases.append(Case(text, np.sort(np.concatenate(days)), maturities[maturities >= past]))
+    return local("sparse_par" if par else "sparse_forwards", cases)
 
 
 def _patterns(rates: Array) -> Iterator[tuple[Array, Array]]:

@@ -56,7 +56,8 @@ def month_ends(dates: Array) -> Array:
 def infer(dates: Array) -> Sampling:
     """The coarsest grid on which each of the ascending `dates` has a period of its own."""
     dates = dates.astype("M8[D]")
-    days, months = dates.astype(np.int64), dates.astype("M8[M]").astype(np.int64)
+    days = dates.astype(np.int64)
+    months = dates.astype("M8[M]").astype(np.int64)
     spacing = np.median(np.diff(days)) if len(days) > 1 else 1
     if spacing >= 25 and np.diff(months).all():
         common = np.gcd.reduce(np.diff(months))

@@ -41,7 +41,8 @@ class Terms(NamedTuple):
 def span_of(term: str | float) -> tuple[float, float]:
     """When a rate starts and ends, in years from now: '5y5y' is the 5-year rate 5 years ahead, (5, 10)."""
     if isinstance(term, str) and (forward := re.fullmatch(r"\s*([\d.]+[dwmy])([\d.]+[dwmy])\s*", term.lower())):
-        start, length = to_years(forward[1]), to_years(forward[2])
+        start = to_years(forward[1])
+        length = to_years(forward[2])
         if not length:
             raise InputError(f"The forward rate {term} has no length. Write its start and then its term: 5y5y, 1y3m.")
         return start, start + length

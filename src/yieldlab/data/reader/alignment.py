@@ -5,7 +5,7 @@ import re
 from yieldlab.data.reader.grid import cell_at
 from yieldlab.data.reader.headings import DATE_HEADING, bare_maturity, stated_maturity
 from yieldlab.data.reader.numbers import is_number
-from yieldlab.data.reader.publishers import by_code
+from yieldlab.data.reader.publishers import codes_a_maturity
 
 _SMALL_WORDS = {"the", "of", "and", "are", "is", "in", "from", "to", "for", "at", "by", "on", "with"}
 
@@ -24,25 +24,14 @@ def spaced_headings(cells: list[str], width: int) -> list[str]:
 
 
 def lined_up(cells: list[str], date_column: int, used: list[int], sample: list[list[str]]) -> list[str] | None:
-    """The headings moved over the `used` columns, if they are as many and all stand the same distance beside them."""
+    """Move the headings over the `used` columns, if they are as many and all stand the same distance beside them."""
     longest = max(map(len, sample))
     if date_column and len(cells) == longest - 1 and DATE_HEADING.fullmatch(cells[date_column - 1]):
         return ["", *cells]
     labels = [at for at, cell in enumerate(cells) if _names_a_maturity(cell)]
     # Row numbers need no heading.
     rates = [at for at in used if _holds_rates([cell for row in sample if (cell := cell_at(row, at))])]
-    shifts = {column - at for column, at in zip(rates, labels, strict=False)}
-    if len(labels) != len(rates) or len(shifts) != 1 or not (shift := shifts.pop()):
-        return None
-    if all(is_number(cells[at]) for at in labels):
-        # A row of yields that lost its date is no heading.
-        values = [float(cells[at]) if re.fullmatch(r"[\d.]+", cells[at]) else 0 for at in labels]
-        if len(values) < 2 or values != sorted(set(values)) or values[-1] % 1:
-            return None
-    if shift < 0 and labels[-1] < longest and any(cell_at(cells, at) for at in rates if at not in labels):
-        # Every column has a heading and a cell: the last maturities are merely empty.
-        return None
-    if shift > 0 and any(cell_at(cells, at) for at in rates if at not in labels):
+    if not _stand_beside(cells, labels, rates, longest) or _are_yields([cells[at] for at in labels]):
         return None
     placed = [""] * max(longest, rates[-1] + 1)
     for column, at in zip(rates, labels, strict=True):
@@ -51,9 +40,29 @@ def lined_up(cells: list[str], date_column: int, used: list[int], sample: list[l
     return placed
 
 
+def _stand_beside(cells: list[str], labels: list[int], rates: list[int], longest: int) -> bool:
+    """Say whether the places of the maturities' `labels` are those of the columns of `rates`, all shifted alike."""
+    if len(labels) != len(rates):
+        return False
+    shifts = {column - at for column, at in zip(rates, labels, strict=True)}
+    if len(shifts) != 1 or shifts == {0}:
+        return False
+    # If a column of rates has some other heading, the last maturities may merely be empty.
+    otherwise_headed = any(cell_at(cells, at) for at in rates if at not in labels)
+    overhanging = shifts.pop() < 0 and labels[-1] >= longest
+    return overhanging or not otherwise_headed
+
+
+def _are_yields(labels: list[str]) -> bool:
+    """Tell a row of yields that lost its date from bare maturities, which rise to a whole number."""
+    if not all(map(is_number, labels)):
+        return False
+    values = [float(label) if re.fullmatch(r"[\d.]+", label) else 0 for label in labels]
+    return len(values) < 2 or values != sorted(set(values)) or values[-1] % 1 > 0
+
+
 def _names_a_maturity(cell: str) -> bool:
-    known = by_code(cell)
-    return bool(stated_maturity(cell) or bare_maturity(cell) or (known and known[1] is not None))
+    return bool(stated_maturity(cell) or bare_maturity(cell) or codes_a_maturity(cell))
 
 
 def _holds_rates(cells: list[str]) -> bool:

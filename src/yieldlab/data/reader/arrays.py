@@ -120,10 +120,12 @@ def matlab_parts(data: bytes, name: str, part: str) -> Parts:
 
 def _inflated_size(data: bytes) -> int:
     """Each variable is compressed on its own, behind a tag of its kind and length."""
-    at, size = 128, 0
+    at = 128
+    size = 0
     while at + 8 <= len(data) and size <= grid.MAX_BYTES:
         kind, length = np.frombuffer(data, "<u4" if data[126:128] == b"IM" else ">u4", 2, at).tolist()
-        inflater, rest = zlib.decompressobj(), data[at + 8 : at + 8 + length]
+        inflater = zlib.decompressobj()
+        rest = data[at + 8 : at + 8 + length]
         while kind == 15 and rest and not inflater.eof and size <= grid.MAX_BYTES:
             size += len(inflater.decompress(rest, 1 << 22))
             rest = inflater.unconsumed_tail

@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 from datetime import date
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import NamedTuple
 
 import numpy as np
@@ -74,44 +74,50 @@ def _joined(cells: list[Cell], parts: DateParts) -> str:
 def _evident_date_parts(grid: Grid) -> DateParts | None:
     """Find the parts of dates from their numbers, among the first columns, whatever their headings."""
     starts = {index: grid.texts(index)[:4] for index in range(min(grid.length, _TOP + 40))}
-    rows = {index: cells for index, cells in starts.items() if any(map(_YEAR.fullmatch, cells))}
-    rows = {index: cells for index, cells in rows.items() if is_number(cells[0]) and not any(map(is_date, cells))}
+    rows = {index: cells for index, cells in starts.items() if _may_hold_date_parts(cells)}
     if len(rows) < 4:
         return None
     first = min(rows)
     above = grid.texts(first - 1) if first else []
     # A column of row numbers may come first.
-    for offset in (0, 1):
-        for arrangement in _ARRANGEMENTS:
-            columns = [offset + place for place in arrangement]
-            if any(TERM_HEADING.search(cell_at(above, column).lower()) for column in columns[1:]):
-                continue
-            period = _calendar_period([[cell_at(cells, column) for column in columns] for cells in rows.values()])
-            if period:
-                headed = len(above) == len(grid.row(first)) and bool(cell_at(above, columns[0]))
-                return DateParts(first - headed, columns, period == "quarter", headed)
+    for offset, arrangement in product((0, 1), _ARRANGEMENTS):
+        columns = [offset + place for place in arrangement]
+        if any(TERM_HEADING.search(cell_at(above, column).lower()) for column in columns[1:]):
+            continue
+        if period := _calendar_period([[cell_at(cells, column) for column in columns] for cells in rows.values()]):
+            headed = len(above) == len(grid.row(first)) and bool(cell_at(above, columns[0]))
+            return DateParts(first - headed, columns, period == "quarter", headed)
     return None
+
+
+def _may_hold_date_parts(cells: list[str]) -> bool:
+    return any(map(_YEAR.fullmatch, cells)) and is_number(cells[0]) and not any(map(is_date, cells))
 
 
 def _calendar_period(rows: list[list[str]]) -> str:
     """Return "month" or "quarter" for the second part of rows that step like a calendar, and else nothing."""
     if not all(_YEAR.fullmatch(year) and all(map(_is_small_count, rest)) for year, *rest in rows):
         return ""
-    parts = [[int(float(cell)) for cell in row] for row in rows]
-    years = {row[0] for row in parts}
-    within = {row[1] for row in parts}
-    quarters = len(parts[0]) == 2 and within == {1, 2, 3, 4} and len(years) > 1
-    try:
-        days = [date(year, 3 * period if quarters else period, day[0] if day else 1) for year, period, *day in parts]
-    except ValueError:
+    parts = np.array(rows, float).astype(int)
+    years = np.unique(parts[:, 0])
+    periods = set(parts[:, 1].tolist())
+    quarters = parts.shape[1] == 2 and periods == {1, 2, 3, 4} and len(years) > 1
+    # Months that run into another year must come near its end.
+    if len(years) > 1 and not quarters and max(periods) < 10:
         return ""
-    dates = np.unique(np.array(days, "M8[D]"))
-    # The years must repeat, and a year's last period must be followed as closely as the others are.
-    if len(dates) < 4 or len(years) == len(dates) or not steps_regularly(dates):
-        return ""
-    if len(years) > 1 and not quarters and max(within) < 10:
+    dates = _distinct_dates(parts, months_a_period=3 if quarters else 1)
+    if len(dates) < 4 or len(dates) == len(years) or not steps_regularly(dates):
         return ""
     return "quarter" if quarters else "month"
+
+
+def _distinct_dates(parts: Array, months_a_period: int) -> Array:
+    """Make dates of rows of a year, a period and perhaps a day. Return none if one does not exist."""
+    try:
+        days = [date(year, months_a_period * period, day[0] if day else 1) for year, period, *day in parts.tolist()]
+    except ValueError:
+        days = []
+    return np.unique(np.array(days, "M8[D]"))
 
 
 def _is_small_count(cell: str) -> bool:
@@ -158,16 +164,22 @@ def _periods_across(grid: Grid, top: int, heads: list[str]) -> _Places:
 
 def _years_across(grid: Grid, top: int, heads: list[str]) -> _Places:
     """Locate each date's value, if the row `top` names years, and the rows below it their months or quarters."""
-    years = {at: cell[:4] for at, cell in enumerate(heads[1:], 1) if _YEAR.fullmatch(cell)}
-    if len(set(years.values())) != sum(map(bool, heads[1:])) or not years:
+    years = _years_by_column(heads)
+    if not years:
         return {}
     below = [index for index in range(top + 1, grid.length) if any(map(is_number, grid.row(index)[1:]))]
     periods = _periods_of_a_year({index: cell_at(grid.row(index), 0) for index in below})
-    places = {f"{year}-{period}": (index, at) for at, year in years.items() for index, period in periods.items()}
-    if not places or (grid.spaced and any(len(grid.row(index)) != len(heads) for index in periods)):
+    if not periods or (grid.spaced and any(len(grid.row(index)) != len(heads) for index in periods)):
         return {}
+    places = {f"{year}-{period}": (index, at) for at, year in years.items() for index, period in periods.items()}
     numbered = is_number(cell_at(grid.row(below[0]), 0))
     return {} if numbered and not _runs_on(_numbers(grid, places).reshape(-1, len(periods))) else places
+
+
+def _years_by_column(heads: list[str]) -> dict[int, str]:
+    """Return the years, if every heading after the corner is a different one."""
+    years = {at: cell[:4] for at, cell in enumerate(heads[1:], 1) if _YEAR.fullmatch(cell)}
+    return years if len(set(years.values())) == sum(map(bool, heads[1:])) else {}
 
 
 def _periods_of_a_year(labels: dict[int, str]) -> dict[int, str]:

@@ -12,7 +12,8 @@ from yieldlab.data.reader.values import Values
 from yieldlab.support.arrays import Array
 from yieldlab.support.errors import Doubt, InputError
 
-_LOWEST, _HIGHEST = -0.2, 2.0
+_LOWEST = -0.2
+_HIGHEST = 2.0
 _MOST_CASES = 2000
 _MIXED = ", as if per cent and decimals were mixed."
 # Quotes that are not zero yields, by the words that give them away.
@@ -50,7 +51,9 @@ def _case(values: Values, text: str, dates: Array | None, columns: list[int]) ->
 def _outliers(values: Values, yields: Array) -> Iterator[Case]:
     for column, series in enumerate(yields.T):
         held = np.flatnonzero(~np.isnan(series))
-        before, value, after = series[held[:-2]], series[held[1:-1]], series[held[2:]]
+        before = series[held[:-2]]
+        value = series[held[1:-1]]
+        after = series[held[2:]]
         zero = (value == 0) & (np.minimum(before, after) > 0.01)
         spike = (np.abs(value - before) > 0.08) & (np.abs(after - before) < 0.02)
         for date in held[1:-1][zero | spike][:_MOST_CASES]:
@@ -145,7 +148,9 @@ def _hundredfold(yields: Array, numbers: Array, widest: float) -> Array:
 
     Near zero, rates of 0.01% and 1% do stand side by side; a decimal gives itself away by its further digits.
     """
-    low, high, small = yields.min(axis=-1), yields.max(axis=-1), numbers.min(axis=-1)
+    low = yields.min(axis=-1)
+    high = yields.max(axis=-1)
+    small = numbers.min(axis=-1)
     fine = np.abs(small - small.round(3)) > 1e-9
     near = (high > 0.025) & (high > 90 * low) & (high < 110 * low)
     return near | (fine & (high > 0.008) & (high > 60 * low) & (high < widest * low))
@@ -174,7 +179,8 @@ def _jumps_in_time(values: Values, yields: Array) -> Iterator[tuple[Case, bool]]
 def _jumps_across(values: Values, yields: Array) -> Iterator[tuple[Case, bool]]:
     rows = np.arange(0, len(yields), max(1, len(yields) // 500))
     for column in range(yields.shape[1] - 1):
-        both, pair = rows[~np.isnan(yields[rows, column] + yields[rows, column + 1])], slice(column, column + 2)
+        both = rows[~np.isnan(yields[rows, column] + yields[rows, column + 1])]
+        pair = slice(column, column + 2)
         if len(both) and _hundredfold(yields[both, pair], values.numbers[both, pair], 400).mean() > 0.6:
             names = " and ".join(repr(series.name) for series in values.series[pair])
             text = f"{values.place(both[0], column + 1)}: {names} differ about a hundredfold{_MIXED}"

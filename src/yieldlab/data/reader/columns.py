@@ -22,9 +22,11 @@ class Columns:
     """The filled rows below a row of headings, which are in lower case."""
 
     def __init__(self, grid: Grid, head: int) -> None:
-        self.name, self.headings = grid.name, _headings(grid, head)
+        self.name = grid.name
+        self.headings = _headings(grid, head)
         rows = {at: grid.texts(at) for at in range(head + 1, grid.length)}
-        self._grid, self._rows = grid, [(at, cells) for at, cells in rows.items() if any(cells)]
+        self._grid = grid
+        self._rows = [(at, cells) for at, cells in rows.items() if any(cells)]
 
     def cell(self, heading: str, row: int) -> str:
         return cell_at(self._rows[row][1], self.headings.index(heading))

@@ -207,7 +207,8 @@ def _stated_units(
     """What the file states holds over its publisher's usual unit, unless the numbers cannot be in it."""
     if given:
         return [given] * len(maturities)
-    in_notes, units = _named(_UNIT_WORDS, notes), []
+    in_notes = _named(_UNIT_WORDS, notes)
+    units = []
     for at, series in enumerate(values.series):
         words = _named(_UNIT_WORDS, "\n".join(series.texts)) or in_notes
         stated = "percent" if at in values.percent_signs else min(words) if len(words) == 1 else ""
@@ -256,7 +257,8 @@ def _overruling(own: str, notes: str, usual: str) -> str:
         stated = _stated_quote(own, notes)
     except InputError:
         return ""
-    kind, text = stated.partition("_")[0], f"{own}\n{notes}"
+    kind = stated.partition("_")[0]
+    text = f"{own}\n{notes}"
     if usual == "price" or kind not in _named(_PLAIN_WORDS, text):
         return ""
     if usual.startswith(kind) or (usual in COUPONS and kind in ("par", "bond")):
@@ -267,7 +269,8 @@ def _overruling(own: str, notes: str, usual: str) -> str:
 
 def _remaining_units(values: Values, maturities: Array, given: str | None, found: Conventions) -> None:
     """Match units to prices, and take those that nothing states from the numbers."""
-    numbers, units = values.numbers, found.units
+    numbers = values.numbers
+    units = found.units
     for at, name in enumerate(found.quotes):
         if (name == "price") != (units[at] in PRICE_UNITS):
             if given:

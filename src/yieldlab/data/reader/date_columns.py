@@ -37,6 +37,12 @@ class _Settled(NamedTuple):
     readings: list[Reading]
 
 
+class _Period(NamedTuple):
+    end: Reading
+    # Zero for a single day.
+    months: int
+
+
 def parse_dates(
     cells: Sequence[str], order: str | None, refuse: Refuse, give_order: str = _GIVE_ORDER
 ) -> tuple[Array, list[str]]:
@@ -60,29 +66,31 @@ def parse_periods(cells: Sequence[str], refuse: Refuse, years_ahead: int = 1) ->
     Two-digit years end no more than `years_ahead` from today.
     """
     # Whole years may stand among days of any spelling, so they take no part in settling it.
-    years = {at: (int(cell[:4]), 12, 0) for at, cell in enumerate(cells) if _WHOLE_YEAR.fullmatch(cell)}
-    if any("." in cell and not is_spelt_date(cell) and at not in years for at, cell in enumerate(cells)):
-        years = {}
-    rest = [at for at in range(len(cells)) if at not in years]
-    settled = _Settled("yyyy", [])
+    periods = {at: _Period((int(cells[at][:4]), 12, 0), 12) for at in _whole_years(cells)}
+    rest = [at for at in range(len(cells)) if at not in periods]
     if rest:
         settled = _settle([cells[at] for at in rest], None, lambda at, text: refuse(rest[at], text), _WRITE_IN_FULL)
-    by_place = years | dict(zip(rest, settled.readings, strict=True))
-    found = [by_place[at] for at in range(len(cells))]
-    lasts = _calendar(found, years_ahead)
-    firsts = lasts.copy()
-    for at, (cell, (_, _, day)) in enumerate(zip(cells, found, strict=True)):
-        if day == 0:
-            months = 12 if at in years else _months_spanned(cell, settled.spelling)
-            earlier = np.timedelta64(months - 1, "M")
-            firsts[at] = lasts[at].astype("M8[M]") - earlier
-    return firsts, lasts
+        for at, reading in zip(rest, settled.readings, strict=True):
+            periods[at] = _Period(reading, _months_spanned(cells[at], reading, settled.spelling))
+    ordered = [periods[at] for at in range(len(cells))]
+    lasts = _calendar([period.end for period in ordered], years_ahead)
+    months = np.array([period.months for period in ordered])
+    first_months = lasts.astype("M8[M]") - (months - 1) * sampling.MONTH
+    return np.where(months > 0, first_months.astype("M8[D]"), lasts), lasts
 
 
-def _months_spanned(cell: str, spelling: str) -> int:
-    if spelling in ("quarters", "decimal quarters") or is_quarter(cell):
-        return 3
-    return 1
+def _whole_years(cells: Sequence[str]) -> list[int]:
+    """Return the places of the cells that are a year. Among fractions of years, a whole one is its first period."""
+    years = [at for at, cell in enumerate(cells) if _WHOLE_YEAR.fullmatch(cell)]
+    fractions = any("." in cell and not is_spelt_date(cell) and not _WHOLE_YEAR.fullmatch(cell) for cell in cells)
+    return [] if fractions else years
+
+
+def _months_spanned(cell: str, reading: Reading, spelling: str) -> int:
+    _, _, day = reading
+    if day:
+        return 0
+    return 3 if spelling in ("quarters", "decimal quarters") or is_quarter(cell) else 1
 
 
 def looks_like_dates(cells: Sequence[str], share: float = 0.7) -> bool:
@@ -146,16 +154,22 @@ def _spellings_that_fit(cells: Sequence[str], order: str | None, refuse: Refuse)
     unsettled = [at for at, reading in enumerate(plain) if reading is None]
     names = _spellings_to_try([options[at] for at in unsettled], order)
     misfits = {name: [at for at in unsettled if name not in options[at]] for name in names}
-    best = min(names, key=lambda name: len(misfits[name]))
-    if misfits[best]:
-        at = misfits[best][0]
-        like = f", {DATE_ORDERS[best]}" if best in DATE_ORDERS else ""
-        raise refuse(at, f"{cells[at]!r} is not a date like the others{like}. Correct it.")
-    names = [name for name in names if not misfits[name]]
+    names = _without_misfits(misfits, cells, refuse)
+
     # Dates with points have the day first, unless that is impossible.
     if {"dmy", "mdy"} <= set(names) and cells[unsettled[0]][:6].count(".") == 2:
         names.remove("mdy")
     return {name: _read_as(name, plain, options) for name in names}
+
+
+def _without_misfits(misfits: dict[str, list[int]], cells: Sequence[str], refuse: Refuse) -> list[str]:
+    """Return the spellings that every cell fits. If there is none, refuse the first cell that the best one misses."""
+    best = min(misfits, key=lambda name: len(misfits[name]))
+    if misfits[best]:
+        at = misfits[best][0]
+        like = f", {DATE_ORDERS[best]}" if best in DATE_ORDERS else ""
+        raise refuse(at, f"{cells[at]!r} is not a date like the others{like}. Correct it.")
+    return [name for name, places in misfits.items() if not places]
 
 
 def _read_as(name: str, plain: list[Reading | None], options: list[dict[str, Reading]]) -> list[Reading]:

@@ -11,7 +11,8 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_JAPANESE, _CHINESE = r"\d ?(?:年|[ヶか]?月)|金利|国債|日付|基準日", r"\d ?(?:年|[个個]?月)|日期|利率|收益|[国國][债債]"
+_JAPANESE = r"\d ?(?:年|[ヶか]?月)|金利|国債|日付|基準日"
+_CHINESE = r"\d ?(?:年|[个個]?月)|日期|利率|收益|[国國][债債]"
 _RUSSIAN = r"(?i)(?<![а-я])(?:год|лет|мес|дат[аы]|срок|ставк|доходн)"
 # Words that a table of yields is likely to hold, by code page.
 _WORDS = {

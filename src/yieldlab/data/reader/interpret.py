@@ -94,19 +94,15 @@ def _read_curve(table: Table, options: Options, maturities: list[float] | None, 
     asked = fitted is not None and fitted.is_named_by(options.curve)
     candidates = _candidates(table, found, options)
     chosen = _by_maturity(choose(candidates, None if asked else options.curve, table.grid.name))
-    published = [series.years for series in chosen if series.years is not None]
-    lacking = bool(published) and not options.curve and _lacks_one(published, maturities)
-    layout = None
-    if fitted and options.quote not in FORWARDS and (asked or lacking or not chosen):
-        values = parameters.from_parameters(table, fitted, maturities, published, options)
-        used = fitted.series
-    else:
-        layout = _known_layout(table, chosen, found)
-        if not any(series.is_labelled for series in chosen):
-            chosen, layout = naming.unlabelled(table, chosen or candidates, maturities, guesses)
-        used = _with_maturities(table, chosen, found, layout, options, maturities, guesses)
-        values = read_values(table, used, options.date_order)
-    return _Curve(values, used, _others(found, used), layout, _are_real(table, chosen))
+    if fitted and _parameters_serve(chosen, asked, options, maturities):
+        values = parameters.from_parameters(table, fitted, maturities, _stated_years(chosen), options)
+        return _Curve(values, fitted.series, _others(found, fitted.series), None, _are_real(table, chosen))
+    layout = _known_layout(table, chosen, found)
+    if not any(series.is_labelled for series in chosen):
+        chosen, layout = naming.unlabelled(table, chosen or candidates, maturities, guesses)
+    used = _with_maturities(table, chosen, found, layout, options, maturities, guesses)
+    values = read_values(table, used, options.date_order)
+    return _Curve(values, used, _others(found, used), layout, _are_real(table, used))
 
 
 def _candidates(table: Table, found: list[Series], options: Options) -> list[Series]:
@@ -123,8 +119,20 @@ def _by_maturity(chosen: list[Series]) -> list[Series]:
     return sorted(chosen, key=lambda series: series.years or 0.0)
 
 
-def _lacks_one(published: list[float], wanted: list[float] | None) -> bool:
+def _parameters_serve(chosen: list[Series], asked: bool, options: Options, wanted: list[float] | None) -> bool:
+    """Say whether to compute the yields: if that is asked for, or the file has none, or lacks a wanted maturity."""
+    if options.quote in FORWARDS:
+        return False
+    if asked or not chosen:
+        return True
+    published = _stated_years(chosen)
+    if options.curve or not published:
+        return False
     return any(all(abs(one - years) > 1e-3 for years in published) for one in wanted or [])
+
+
+def _stated_years(chosen: list[Series]) -> list[float]:
+    return [series.years for series in chosen if series.years is not None]
 
 
 def _known_layout(table: Table, chosen: list[Series], found: list[Series]) -> publishers.Known | None:

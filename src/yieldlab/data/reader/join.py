@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from yieldlab.arrays import Array
 from yieldlab.data import sampling
 from yieldlab.data.doubts import WHEN, Case, local, redated
 from yieldlab.data.panel import YieldPanel, common
@@ -18,51 +19,74 @@ def join(panels: Sequence[YieldPanel], names: Sequence[str]) -> YieldPanel:
     if len(panels) == 1:
         return panels[0]
     periods = _periods(panels, names)
-    grid = np.unique(np.concatenate(periods))
-    every = np.concatenate([panel.maturities for panel in panels])
-    keys, first = np.unique(every.round(6), return_index=True)
-    check_size("The joined table", cells=len(grid) * len(keys))
-    dates = np.empty(len(grid), "M8[D]")
-    yields, quoted = np.full((2, len(grid), len(keys)), np.nan)
-    taken, dated = np.zeros(yields.shape, bool), np.zeros(len(grid), bool)
-    units: list[list[str]] = [[] for _ in keys]
-    quotes: list[list[str]] = [[] for _ in keys]
-    notes = [note for panel in panels for note in panel.notes]
-    warnings: list[str] = []
-    for panel, name, own in zip(panels, names, periods, strict=True):
-        rows, columns = np.searchsorted(grid, own), np.searchsorted(keys, panel.maturities.round(6))
+    joined = _Joined(panels, periods)
+    for panel, name, own_periods in zip(panels, names, periods, strict=True):
+        joined.add(panel, name, own_periods)
+    return joined.panel()
+
+
+class _Joined:
+    """A table over all the periods and maturities of some panels, which fill it one after another."""
+
+    def __init__(self, panels: Sequence[YieldPanel], periods: list[Array]) -> None:
+        self._periods = np.unique(np.concatenate(periods))
+        every = np.concatenate([panel.maturities for panel in panels])
+        self._rounded, first = np.unique(every.round(6), return_index=True)
+        self._maturities = every[first]
+        shape = (len(self._periods), len(first))
+        check_size("The joined table", cells=shape[0] * shape[1])
+        self._dates = np.full(shape[0], np.datetime64("NaT", "D"))
+        self._yields = np.full(shape, np.nan)
+        self._quoted = np.full(shape, np.nan)
+        self._taken = np.zeros(shape, bool)
+        # Each column's units and quotes, of the panels that gave it values.
+        self._units: list[list[str]] = [[] for _ in first]
+        self._quotes: list[list[str]] = [[] for _ in first]
+        self._notes = [note for panel in panels for note in panel.notes]
+        self._warnings: list[str] = []
+        self._restricted = any(panel.restricted for panel in panels)
+
+    def add(self, panel: YieldPanel, name: str, periods: Array) -> None:
+        """Take the panel's values wherever no earlier panel had that date and maturity."""
+        rows = np.searchsorted(self._periods, periods)
+        columns = np.searchsorted(self._rounded, panel.maturities.round(6))
         block = np.ix_(rows, columns)
-        dates[rows] = np.where(dated[rows], dates[rows], panel.dates)
-        dated[rows] = True
-        warnings += redated(panel, dates[rows])
-        free = ~taken[block]
-        differing = np.abs(yields[block] - panel.yields) > 1e-12
-        if len(days := dates[rows][differing.any(axis=1)]):
-            text = f"{name} differs {WHEN} from an earlier file, which is used."
-            case = Case(text, days, panel.maturities[differing.any(axis=0)])
-            # One shared date is the usual seam of a splice.
-            if len(days) == 1:
-                notes.append(case.worded())
-            else:
-                warnings += local("files_differ", [case])
-        yields[block] = np.where(free, panel.yields, yields[block])
-        quoted[block] = np.where(free, panel.quoted, quoted[block])
-        taken[block] |= ~np.isnan(panel.yields).all(axis=1, keepdims=True)
+        self._dates[rows] = np.where(np.isnat(self._dates[rows]), panel.dates, self._dates[rows])
+        self._warnings += redated(panel, self._dates[rows])
+        self._report_differences(panel, name, self._dates[rows], self._yields[block])
+        free = ~self._taken[block]
+        held = ~np.isnan(panel.yields)
+        self._yields[block] = np.where(free, panel.yields, self._yields[block])
+        self._quoted[block] = np.where(free, panel.quoted, self._quoted[block])
+        self._taken[block] |= held.any(axis=1, keepdims=True)
         for at, column in enumerate(columns):
-            if not units[column] or (free[:, at] & ~np.isnan(panel.yields[:, at])).any():
-                units[column].append(panel.column_units[at])
-                quotes[column].append(panel.column_quotes[at])
-    return YieldPanel(
-        dates,
-        every[first],
-        yields,
-        notes=tuple(dict.fromkeys(notes)),
-        restricted=any(panel.restricted for panel in panels),
-        warnings=tuple(dict.fromkeys(warnings)),
-        as_quoted=quoted,
-        column_units=tuple(map(common, units)),
-        column_quotes=tuple(map(common, quotes)),
-    )
+            if not self._units[column] or (free[:, at] & held[:, at]).any():
+                self._units[column].append(panel.column_units[at])
+                self._quotes[column].append(panel.column_quotes[at])
+
+    def _report_differences(self, panel: YieldPanel, name: str, dates: Array, earlier: Array) -> None:
+        differing = np.abs(earlier - panel.yields) > 1e-12
+        days = dates[differing.any(axis=1)]
+        text = f"{name} differs {WHEN} from an earlier file, which is used."
+        case = Case(text, days, panel.maturities[differing.any(axis=0)])
+        if len(days) == 1:
+            # One shared date is the usual seam of a splice.
+            self._notes.append(case.worded())
+        elif len(days):
+            self._warnings += local("files_differ", [case])
+
+    def panel(self) -> YieldPanel:
+        return YieldPanel(
+            self._dates,
+            self._maturities,
+            self._yields,
+            notes=tuple(dict.fromkeys(self._notes)),
+            restricted=self._restricted,
+            warnings=tuple(dict.fromkeys(self._warnings)),
+            as_quoted=self._quoted,
+            column_units=tuple(map(common, self._units)),
+            column_quotes=tuple(map(common, self._quotes)),
+        )
 
 
 def join_curves(panels: Sequence[YieldPanel], names: Sequence[str]) -> YieldPanel:
@@ -77,23 +101,34 @@ def join_curves(panels: Sequence[YieldPanel], names: Sequence[str]) -> YieldPane
     return bootstrap(joined)
 
 
-def _periods(panels: Sequence[YieldPanel], names: Sequence[str]) -> list[np.ndarray]:
-    # One or two dates say nothing of their frequency.
-    telling = [(panel.frequency, name) for panel, name in zip(panels, names, strict=True) if len(panel.dates) > 2]
-    if len({frequency for frequency, _ in telling}) > 1:
-        found = ", ".join(f"{name} is {frequency}" for frequency, name in telling)
-        raise InputError(f"The files differ in frequency: {found}. Bring them to one with frequency= (--frequency).")
-    frequency = telling[0][0] if telling else "daily"
+def _periods(panels: Sequence[YieldPanel], names: Sequence[str]) -> list[Array]:
+    """Number each panel's dates by the day, week or month that they share with the others."""
+    frequency = _common_frequency(panels, names)
     if frequency in sampling.MONTHS_IN:
         periods = [panel.dates.astype("M8[M]").astype(np.int64) // sampling.MONTHS_IN[frequency] for panel in panels]
     elif frequency == "weekly":
-        usual = {sampling.usual_weekday(panel.dates) for panel in panels if len(panel.dates) > 2}
-        if len(usual) > 1:
-            raise InputError(f"{' and '.join(names)} are weekly on different weekdays. Use daily files with weekday=.")
-        periods = [sampling.weeks(panel.dates, min(usual)) for panel in panels]
+        weekday = _common_weekday(panels, names)
+        periods = [sampling.weeks(panel.dates, weekday) for panel in panels]
     else:
         periods = [panel.dates.astype(np.int64) for panel in panels]
     for own, name in zip(periods, names, strict=True):
         if not np.diff(own).all():
             raise InputError(f"{name} is not {frequency}, as the other files are. Give frequency= (--frequency).")
     return periods
+
+
+def _common_frequency(panels: Sequence[YieldPanel], names: Sequence[str]) -> str:
+    # One or two dates say nothing of their frequency.
+    telling = [(panel.frequency, name) for panel, name in zip(panels, names, strict=True) if len(panel.dates) > 2]
+    frequencies = {frequency for frequency, _ in telling}
+    if len(frequencies) > 1:
+        found = ", ".join(f"{name} is {frequency}" for frequency, name in telling)
+        raise InputError(f"The files differ in frequency: {found}. Bring them to one with frequency= (--frequency).")
+    return min(frequencies, default="daily")
+
+
+def _common_weekday(panels: Sequence[YieldPanel], names: Sequence[str]) -> int:
+    usual = {sampling.usual_weekday(panel.dates) for panel in panels if len(panel.dates) > 2}
+    if len(usual) > 1:
+        raise InputError(f"{' and '.join(names)} are weekly on different weekdays. Use daily files with weekday=.")
+    return usual.pop()

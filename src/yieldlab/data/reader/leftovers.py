@@ -43,7 +43,8 @@ def unexplained(table: Table, left: list[Series], values: Values) -> list[Doubt]
     if not open_:
         return []
     ends = sampled(table, [values.series[0], values.series[-1]])
-    low, high = np.nanmin(values.numbers), np.nanmax(values.numbers)
+    low = np.nanmin(values.numbers)
+    high = np.nanmax(values.numbers)
     names = [
         series.name[:40]
         for series, numbers in zip(open_, sampled(table, open_), strict=True)

@@ -3,10 +3,11 @@
 import re
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
-from yieldlab.data.maturities import listed
+from yieldlab.data.maturities import UNITS_PER_YEAR, listed
 from yieldlab.data.reader import bare_units, headings, number_rows, publishers
 from yieldlab.data.reader.grid import NoTable, cell_at
 from yieldlab.data.reader.layout import Table
@@ -38,44 +39,55 @@ class Guesses:
         self.doubts.append(Doubt("maturity_doubtful", text))
 
 
+class _Printed(NamedTuple):
+    """Bare maturities, and the unit that the file states for them."""
+
+    numbers: list[str]
+    unit: str | None
+    # The unit stands in their own row.
+    captioned: bool
+
+
 def give_unit(table: Table, bare: list[Series], given: str | None, usual: str | None, guesses: Guesses) -> None:
     """Turn bare numbers into years. The unit is as `given`, else the publisher's `usual` one, else from the file."""
-    numbers = [series.bare[0] for series in bare if series.bare]
     stems = [series.stem for series in bare]
-    if not (given or usual) and set(stems) == {"m", "y"}:
-        for series, number in zip(bare, numbers, strict=True):
-            _set_years(series, float(number) / (12 if series.stem == "m" else 1))
-        return
-    row = number_rows.leading_row(table, bare, given)
-    if row:
-        numbers = [row.numbers[series.column] for series in bare]
-    stated = row.unit if row else _unit_in_words(table, bare, numbers)
-    unit = given or usual or stated or _unit_from_numbers(table, numbers, stems, guesses)
+    known = given or usual
+    if not known and set(stems) == {"m", "y"}:
+        years = [float(series.number) / UNITS_PER_YEAR[series.stem] for series in bare]
+    else:
+        printed = _printed_maturities(table, bare, given)
+        unit = known or printed.unit or _unit_from_numbers(table, printed.numbers, stems, guesses)
+        years = _possible_years(table, printed.numbers, unit)
+        _doubt_unit(table, printed, unit, guesses)
+        if not given:
+            _note_unit(table, bare[0], unit, guesses)
+    for series, term in zip(bare, years, strict=True):
+        series.years = term
+        series.bare = None
+
+
+def _printed_maturities(table: Table, bare: list[Series], given: str | None) -> _Printed:
+    """Take the numbers from a row that states their unit, or else look for the unit in the words around them."""
+    if row := number_rows.leading_row(table, bare, given):
+        return _Printed([row.numbers[series.column] for series in bare], row.unit, captioned=True)
+    numbers = [series.number for series in bare]
+    context = "\n".join([*bare[0].texts, *table.headings[table.date_column][:1], table.notes])
+    unit = bare_units.named_unit([series.stem for series in bare], max(map(float, numbers)), context)
+    return _Printed(numbers, unit, captioned=False)
+
+
+def _possible_years(table: Table, numbers: list[str], unit: str) -> list[float]:
     years = bare_units.in_years(numbers, unit)
     if max(years) > bare_units.LONGEST:
         raise InputError(
             f"{table.grid.name}: in {_spelt(unit)}, the maturities {listed(numbers, 8)} reach {max(years):,.0f} years. "
             f"Give their unit with {_UNIT_OPTION}, or head the columns like 3m or 10y."
         )
-    _doubt_unit(table, numbers, unit, row.unit if row else None, stated, guesses)
-    if not given:
-        _note_unit(table, bare[0], unit, guesses)
-    for series, term in zip(bare, years, strict=True):
-        _set_years(series, term)
-
-
-def _set_years(series: Series, years: float) -> None:
-    series.years = years
-    series.bare = None
+    return years
 
 
 def _spelt(unit: str) -> str:
     return unit.replace("_", " ")
-
-
-def _unit_in_words(table: Table, bare: list[Series], numbers: list[str]) -> str | None:
-    context = "\n".join([*bare[0].texts, *table.headings[table.date_column][:1], table.notes])
-    return bare_units.named_unit([series.stem for series in bare], max(map(float, numbers)), context)
 
 
 def _unit_from_numbers(table: Table, numbers: list[str], stems: list[str], guesses: Guesses) -> str:
@@ -103,21 +115,19 @@ def _calendar_hint(table: Table, numbers: list[str]) -> str:
     return f"The columns may instead be the calendar {periods} of one series. If so, head them {names}."
 
 
-def _doubt_unit(
-    table: Table, numbers: list[str], unit: str, captioned: str | None, stated: str | None, guesses: Guesses
-) -> None:
-    """Warn where the file speaks against the unit. `captioned` is that of the row itself, and `stated` of any words."""
+def _doubt_unit(table: Table, printed: _Printed, unit: str, guesses: Guesses) -> None:
+    """Warn where the file speaks against the unit."""
     read_as = f"{table.grid.name}: the maturities were read as"
-    if unit == "days" and "business_days" in (stated, bare_units.evident_unit(list(map(float, numbers)))):
+    evident = bare_units.evident_unit(list(map(float, printed.numbers)))
+    if unit == "days" and "business_days" in (printed.unit, evident):
         guesses.doubt_maturity(
             f"{read_as} calendar days, but seem to be business days, 252 to a year. Give "
             "maturity_unit=business_days (--maturity-unit)."
         )
-    elif captioned and not unit.endswith(captioned):
-        guesses.doubt_maturity(
-            f"{read_as} {_spelt(unit)}, but their row says {_spelt(captioned)}. Check {_UNIT_OPTION}."
-        )
-    elif not stated and (hint := _calendar_hint(table, numbers)):
+    elif printed.captioned and printed.unit and not unit.endswith(printed.unit):
+        stated = _spelt(printed.unit)
+        guesses.doubt_maturity(f"{read_as} {_spelt(unit)}, but their row says {stated}. Check {_UNIT_OPTION}.")
+    elif not printed.unit and (hint := _calendar_hint(table, printed.numbers)):
         guesses.doubt_maturity(f"{read_as} {_spelt(unit)}. {hint}")
 
 

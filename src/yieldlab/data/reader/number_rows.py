@@ -49,18 +49,26 @@ def compare_with_headings(table: Table, found: list[Series]) -> None:
     for row in _number_rows(table):
         beside = [series for column, series in stated.items() if column in row.numbers]
         if row.unit:
-            for series in _disagreeing(row, row.unit, beside):
-                series.contradicted = series.contradicted or f"{row.caption} {row.cells[series.column]}".strip()
+            _mark_contradicted(_disagreeing(row, row.unit, beside), row)
         elif _is_of_other_numbers(row) or all(_disagreeing(row, unit, beside) for unit in MATURITY_UNITS):
             others.append(row)
     for series in found:
         if series.bare and others:
-            unwanted = {row.cells.get(series.column) for row in others}
-            series.bare = first_bare(_without_one_of_each(series.texts, unwanted))
+            series.bare = first_bare(_texts_outside(series, others))
 
 
-def _without_one_of_each(texts: list[str], unwanted: set[str | None]) -> list[str]:
-    return [text for at, text in enumerate(texts) if text not in unwanted or text in texts[:at]]
+def _mark_contradicted(disagreeing: list[Series], row: NumberRow) -> None:
+    for series in disagreeing:
+        series.contradicted = series.contradicted or f"{row.caption} {row.cells[series.column]}".strip()
+
+
+def _texts_outside(series: Series, rows: list[NumberRow]) -> list[str]:
+    """Return the series' headings without those in these rows."""
+    texts = list(series.texts)
+    for row in rows:
+        if series.column in row.cells:
+            texts.remove(row.cells[series.column])
+    return texts
 
 
 def _disagreeing(row: NumberRow, unit: str, stated: list[Series]) -> list[Series]:

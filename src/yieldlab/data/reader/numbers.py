@@ -4,8 +4,6 @@ import math
 import re
 import unicodedata
 
-from yieldlab.data.reader.grid import Cell
-
 _MISSING = re.compile(
     r"[.\-–—…:*?/_]*|\.[a-z]|n[./ ]?[acd]\.?|nan|nat|null|none|nil|missing|<na>|x|\\n|k\.a\.|bank holiday|holiday"
     r"|#n/?[av]\b.*|#n/d|no data|not available",
@@ -15,7 +13,7 @@ _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?")
 _SPELLING = str.maketrans({"−": "-", "–": "-", "\u200b": "", "'": "", '"': "", "=": ""})
 
 
-def number(cell: Cell) -> float | None:
+def number(cell: str | float) -> float | None:
     """The cell's value, NaN if it marks a missing one, or None if it is text. A per cent sign does not rescale it."""
     if not isinstance(cell, str):
         return cell
@@ -33,6 +31,6 @@ def number(cell: Cell) -> float | None:
     return float(value) if _NUMBER.fullmatch(value) else None
 
 
-def is_number(cell: Cell) -> bool:
+def is_number(cell: str | float) -> bool:
     value = number(cell)
     return value is not None and value == value

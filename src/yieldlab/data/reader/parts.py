@@ -88,15 +88,21 @@ def _only_table(parts: Parts, name: str, interpret: _Interpret) -> YieldPanel:
             panels[title] = interpret(open_part())
         except InputError as error:
             errors[title] = error
-    tables = [title for title in parts if not isinstance(errors.get(title), NoTable)]
-    # A sheet of notes may hold a date or two beside a number.
-    tables = [title for title in tables if title in errors or len(panels[title].dates) > 2] or tables
-    tables = [title for title in tables if title in errors or not is_real(panels[title])] or tables
+    tables = _likeliest_tables(list(parts), panels, errors)
+
     if len(tables) > 1:
         raise InputError(f"{name} has several tables: {_quoted(tables)}. Choose one with sheet= (--sheet).")
     if tables and tables[0] in panels:
         return panels[tables[0]]
     raise _why_unread(name, tables, errors)
+
+
+def _likeliest_tables(titles: list[str], panels: dict[str, YieldPanel], errors: dict[str, InputError]) -> list[str]:
+    """Return the parts that hold a table, read or refused. Very short ones and real yields make way for others."""
+    tables = [title for title in titles if not isinstance(errors.get(title), NoTable)]
+    # A sheet of notes may hold a date or two beside a number.
+    tables = [title for title in tables if title in errors or len(panels[title].dates) > 2] or tables
+    return [title for title in tables if title in errors or not is_real(panels[title])] or tables
 
 
 def _why_unread(name: str, tables: list[str], errors: dict[str, InputError]) -> InputError:

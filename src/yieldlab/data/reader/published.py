@@ -16,7 +16,8 @@ HEADINGS = ("acmtp10", "termyld", "threefytp10", "premium")
 def read_premium(path: Path) -> tuple[Array, Array]:
     """The ascending dates, which are in the first column, and the premium on each in decimals."""
     for table in tables(path, lambda headings: bool(set(HEADINGS) & set(headings))):
-        first, values = table.headings[0], table.numbers(next(name for name in HEADINGS if name in table.headings))
+        first = table.headings[0]
+        values = table.numbers(next(name for name in HEADINGS if name in table.headings))
         if np.isfinite(values).any():
             dates = parse_periods(table.cells(first), table.refusing(first))[1]
             order = np.argsort(dates, kind="stable")

@@ -63,10 +63,15 @@ def _gilts(match: re.Match[str]) -> float:
     return {"S": 5.0, "M": 10.0, "L": 20.0}[match[1]]
 
 
-_ZERO, _PAR, _YTM, _BILL = "zero_continuous", "par_semiannual", "ytm_semiannual", "discount_basis"
+_ZERO = "zero_continuous"
+_PAR = "par_semiannual"
+_YTM = "ytm_semiannual"
+_BILL = "discount_basis"
 _FORWARD = "forward_instantaneous"
 _RBA = "Reserve Bank of Australia"
-_FED, _ECB, _BUBA = "Federal Reserve Board", "European Central Bank", "Bundesbank"
+_FED = "Federal Reserve Board"
+_ECB = "European Central Bank"
+_BUBA = "Bundesbank"
 _TENOR = r"(?P<n>\d\d?)(?:(?P<unit>[WMY])R?)?"
 _ECB_TERM = r"(?=\d)(?:(?P<y>\d+)Y)?(?:(?P<m>\d+)M)?"
 _DEPOSIT_TERM = r"(?:(?P<n>\d)(?P<unit>[WMY])|(?P<months>1[012])M?)(?:\(\w+\))?"

@@ -48,6 +48,10 @@ class Series:
         return self.years is not None or self.bare is not None
 
     @property
+    def number(self) -> str:
+        return self.bare[0] if self.bare else ""
+
+    @property
     def stem(self) -> str:
         return self.bare[1] if self.bare else ""
 

@@ -1,5 +1,7 @@
 """What the size of the numbers says about their unit, and whether a reading makes a plausible curve."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from yieldlab.support.arrays import Array
@@ -38,28 +40,45 @@ def _like_discount_factors(numbers: Array, maturities: Array) -> bool:
 
 
 def are_prices(numbers: Array, maturities: Array, said: bool, doubts: list[Doubt]) -> bool:
-    """Prices start near their face value and fall with maturity, unless rates are negative."""
+    """Say whether the numbers (dates by maturities) are prices. `said` is whether the file speaks of prices.
+
+    Prices start near their face value and fall with maturity, unless rates are negative.
+    """
     columns = [column[~np.isnan(column)] for column in numbers.T if not np.isnan(column).all()]
-    if not columns or min(column.min() for column in columns) <= 0:
+    if not columns or np.nanmin(numbers) <= 0:
         return False
     levels = np.array([np.median(column) for column in columns])
-    falling = len(levels) > 1 and bool((np.diff(levels) < 0).all())
-    if 60 < levels[0] < 110 and np.nanmax(numbers) < 130 and (said or falling):
-        return True
-    per_one = 0.6 < levels[0] < 1.1 and np.nanmax(numbers) < 1.3
-    factors = per_one and _like_discount_factors(numbers, maturities)
+    several = len(levels) > 1
+    falling = several and bool((np.diff(levels) < 0).all())
+    if _start_near(100, levels, numbers):
+        return said or falling
+    if not _start_near(1, levels, numbers):
+        return False
+    like_factors = _like_discount_factors(numbers, maturities)
     if said:
-        return bool(factors or (per_one and (falling or len(levels) == 1)))
+        return like_factors or falling or not several
+    _doubt_values_near_one(columns, maturities[0], falling, like_factors, doubts)
+    return False
+
+
+def _start_near(face: float, levels: Array, numbers: Array) -> bool:
+    return bool(0.6 * face < levels[0] < 1.1 * face and np.nanmax(numbers) < 1.3 * face)
+
+
+def _doubt_values_near_one(
+    columns: list[Array], shortest: float, falling: bool, like_factors: bool, doubts: list[Doubt]
+) -> None:
+    """Refuse or doubt values that may be discount factors as well as yields near 1%."""
     remedy = f"Say which with quote=price (--quote) or {UNITS_OPTION}."
-    if falling and (factors or (per_one and columns[0].max() < 1.02 and levels[0] > 0.85)):
+    just_under_one = columns[0].max() < 1.02 and np.median(columns[0]) > 0.85
+    if falling and (like_factors or just_under_one):
         raise InputError(
             "the values fall with maturity from about 1, so they may be discount factors or yields in per cent. "
             + remedy
         )
-    if factors and (len(levels) > 1 or np.ptp(columns[0]) < 0.06 * maturities[0]):
+    if like_factors and (len(columns) > 1 or np.ptp(columns[0]) < 0.06 * shortest):
         text = f"The values stay near 1 and were read as yields in per cent, but may be discount factors. {remedy}"
         doubts.append(Doubt("unit_doubtful", text))
-    return False
 
 
 def must_be_decimal(numbers: Array, maturities: Array, dates: Array) -> bool:
@@ -86,42 +105,67 @@ def possible(yields: Array, maturities: Array, dates: Array) -> bool:
     return bool(np.nanmax(np.abs(yields)) < 0.5 and not (np.nanmax(np.abs(yields)) < 0.0025 and near_zero_too_long))
 
 
+class _Guess(NamedTuple):
+    unit: str
+    # What is odd about the yields in that unit, if anything, and what else they may then be.
+    oddity: str
+    alternative: str
+
+
 def evident_unit(numbers: Array, maturities: Array, dates: Array, doubts: list[Doubt]) -> str:
-    """The unit that the numbers suggest. One that makes a strange curve comes with a doubt."""
-    held = numbers[~np.isnan(numbers)]
-    if not len(held):
+    """Return the unit that the numbers (dates by maturities) suggest, with a doubt if it makes a strange curve."""
+    if np.isnan(numbers).all():
         return "percent"
+    guess = _guess_unit(numbers, maturities, dates)
+    if guess.oddity:
+        text = (
+            f"The values were taken as {guess.unit} from their size alone, though {guess.oddity}. They may be "
+            f"{guess.alternative}: say which with {UNITS_OPTION}."
+        )
+        doubts.append(Doubt("unit_doubtful", text))
+    return guess.unit
 
-    def doubted(unit: str, reason: str, other: str) -> str:
-        if reason:
-            text = f"The values were taken as {unit} from their size alone, though {reason}. They may be {other}: "
-            doubts.append(Doubt("unit_doubtful", f"{text}say which with {UNITS_OPTION}."))
-        return unit
 
-    size, high = np.median(np.abs(held)), np.quantile(held, 0.99, method="higher")
+def _guess_unit(numbers: Array, maturities: Array, dates: Array) -> _Guess:
+    """Go from the largest numbers to the smallest, and refuse the sizes that lie between two units."""
+    held = numbers[~np.isnan(numbers)]
+    size = np.median(np.abs(held))
     if size > 130:
-        return doubted("basis_points", "they then exceed 30%" if size > 3000 else "", "something other than yields")
-    if size > 30 or np.quantile(held, 0.9) > 60 or (len(held) > 20 and (held == held.round()).all() and high > 20):
+        return _Guess("basis_points", "they then exceed 30%" if size > 3000 else "", "something other than yields")
+    many_whole = len(held) > 20 and (held == held.round()).all()
+    large_whole_numbers = many_whole and np.quantile(held, 0.99, method="higher") > 20
+    if size > 30 or np.quantile(held, 0.9) > 60 or large_whole_numbers:
         raise InputError(
             f"values around {size:.3g} may be basis points, per cent or prices. Say which with {UNITS_OPTION}: "
             "basis_points, percent or per_100_face."
         )
     if held.max() > 0.5 or held.min() < -0.02:
-        if len(early := _dated(numbers, dates, "1966", "1995")) and np.median(early) < 1.2:
-            return doubted("percent", "rates were hardly ever so low in 1966 to 1994", "rates per month or quarter")
-        return doubted("percent", _strange(numbers / 100, dates, 0.08, 0.15), "basis_points")
+        return _as_per_cent(numbers, dates)
     if must_be_decimal(numbers, maturities, dates):
-        if too_steep_for_decimals(numbers, dates):
-            return doubted("percent", "they are then all under 0.2%", "decimal")
-        if len(calm := _dated(numbers, dates, "1999", "2023")) > len(held) / 2 and np.median(calm) > 0.07:
-            return doubted("decimal", "few countries had rates above 7% in 1999 to 2022", "percent")
-        widest = 0.03 if maturities.max() <= 5 else 0.05
-        recent = not len(_dated(numbers, dates, "1950", "1995"))
-        return doubted("decimal", _strange(numbers, dates, widest, 0.04) if recent else "", "percent")
+        return _as_decimals(numbers, maturities, dates)
     raise InputError(
         f"the largest value, {held.max():.4g}, may be {held.max():.4g}% or {100 * held.max():.4g}%. "
         f"Say which with {UNITS_OPTION}: percent or decimal."
     )
+
+
+def _as_per_cent(numbers: Array, dates: Array) -> _Guess:
+    early = _dated(numbers, dates, "1966", "1995")
+    if len(early) and np.median(early) < 1.2:
+        return _Guess("percent", "rates were hardly ever so low in 1966 to 1994", "rates per month or quarter")
+    return _Guess("percent", _strange(numbers / 100, dates, widest=0.08, wildest=0.15), "basis_points")
+
+
+def _as_decimals(numbers: Array, maturities: Array, dates: Array) -> _Guess:
+    if too_steep_for_decimals(numbers, dates):
+        return _Guess("percent", "they are then all under 0.2%", "decimal")
+    calm = _dated(numbers, dates, "1999", "2023")
+    if len(calm) > np.count_nonzero(~np.isnan(numbers)) / 2 and np.median(calm) > 0.07:
+        return _Guess("decimal", "few countries had rates above 7% in 1999 to 2022", "percent")
+    if len(_dated(numbers, dates, "1950", "1995")):
+        return _Guess("decimal", "", "percent")
+    widest = 0.03 if maturities.max() <= 5 else 0.05
+    return _Guess("decimal", _strange(numbers, dates, widest, wildest=0.04), "percent")
 
 
 def _strange(yields: Array, dates: Array, widest: float, wildest: float) -> str:

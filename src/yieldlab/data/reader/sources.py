@@ -19,6 +19,7 @@ from yieldlab.data.reader.workbooks import sheets
 from yieldlab.support.errors import InputError
 
 _COMPRESSED: dict[bytes, Callable[..., Any]] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _DEEPEST = 3
 
 
@@ -26,7 +27,8 @@ class _Unpacked:
     """The size of one source so far, over all its members and layers."""
 
     def __init__(self, name: str) -> None:
-        self.name, self.size = name, 0
+        self.name = name
+        self.size = 0
 
     def add(self, size: int) -> None:
         self.size += size
@@ -54,6 +56,7 @@ def open_file(path: Path) -> Parts:
 
 
 def _parts(data: bytes, name: str, part: str, depth: int, total: _Unpacked) -> Parts:
+    """Unpack the data if they are packed, which they are `depth` times already. `part` is their name in an archive."""
     if not data or data.isspace():
         raise InputError(f"{name} is empty. Download or save it again.")
     if depth > _DEEPEST:
@@ -63,17 +66,30 @@ def _parts(data: bytes, name: str, part: str, depth: int, total: _Unpacked) -> P
             with unpacking(name, "a compressed file"), opener(io.BytesIO(data)) as file:
                 return _parts(total.read(file, instead_of=len(data)), name, part, depth + 1, total)
     if data.startswith(b"PK"):
-        with unpacking(name, "a zip archive or workbook"), zipfile.ZipFile(io.BytesIO(data)) as archive:
-            total.add(sum(member.file_size for member in archive.infolist()) - len(data))
-            if {"[Content_Types].xml", "mimetype"} & set(archive.namelist()):
-                return sheets(data, name, part)
-            return _members({member: archive.read(member) for member in archive.namelist()}, name, depth, total)
+        return _zip_parts(data, name, part, depth, total)
     if data[257:262] == b"ustar":
-        with unpacking(name, "a tar archive"), tarfile.open(fileobj=io.BytesIO(data)) as tar:
-            total.add(sum(member.size for member in tar) - len(data))
-            files = {member.name: tar.extractfile(member) for member in tar if member.isfile()}
-            return _members({member: file.read() for member, file in files.items() if file}, name, depth, total)
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        return _tar_parts(data, name, depth, total)
+    return _unpacked_parts(data, name, part)
+
+
+def _zip_parts(data: bytes, name: str, part: str, depth: int, total: _Unpacked) -> Parts:
+    with unpacking(name, "a zip archive or workbook"), zipfile.ZipFile(io.BytesIO(data)) as archive:
+        total.add(sum(member.file_size for member in archive.infolist()) - len(data))
+        if {"[Content_Types].xml", "mimetype"} & set(archive.namelist()):
+            return sheets(data, name, part)
+        return _members({member: archive.read(member) for member in archive.namelist()}, name, depth, total)
+
+
+def _tar_parts(data: bytes, name: str, depth: int, total: _Unpacked) -> Parts:
+    with unpacking(name, "a tar archive"), tarfile.open(fileobj=io.BytesIO(data)) as tar:
+        total.add(sum(member.size for member in tar) - len(data))
+        files = {member.name: tar.extractfile(member) for member in tar if member.isfile()}
+        return _members({member: file.read() for member, file in files.items() if file}, name, depth, total)
+
+
+def _unpacked_parts(data: bytes, name: str, part: str) -> Parts:
+    """Recognise a format by its first bytes. Anything else is text."""
+    if data.startswith(_OLD_EXCEL):
         return sheets(data, name, part)
     if data.startswith(R_MARKS):
         return r_parts(data, name, part)
@@ -81,7 +97,9 @@ def _parts(data: bytes, name: str, part: str, depth: int, total: _Unpacked) -> P
         return matlab_parts(data, name, part)
     if data.startswith(b"PAR1"):
         return {part: partial(parquet_grid, data, name)}
-    if data.startswith(b"<stata_dta>") or (102 <= data[0] <= 115 and data[1:3] in (b"\x01\x01", b"\x02\x01")):
+    # Stata's older files begin with their version, their byte order and a 1.
+    old_stata = 102 <= data[0] <= 115 and data[1:3] in (b"\x01\x01", b"\x02\x01")
+    if old_stata or data.startswith(b"<stata_dta>"):
         return {part: partial(stata_grid, data, name)}
     return {part: partial(text_grid, data, name, part)}
 

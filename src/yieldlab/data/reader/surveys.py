@@ -47,6 +47,16 @@ class _Forecast(NamedTuple):
     value: float
 
 
+class _Table(NamedTuple):
+    """What one table of surveys holds."""
+
+    forecasts: list[_Forecast]
+    # The series that are kept only if they are asked for.
+    on_request: tuple[str, ...]
+    note: str
+    warnings: list[str]
+
+
 def read_surveys(source: "Source | Sequence[Source]", *, series: str | Sequence[str] | None = None) -> Surveys:
     """Read forecasts of a short yield, for `fit(..., surveys=)`.
 
@@ -69,28 +79,35 @@ def read_surveys(source: "Source | Sequence[Source]", *, series: str | Sequence[
     sources: list[Any] = list(source) if isinstance(source, list | tuple) else [source]
     if not sources:
         raise InputError("No file of surveys was given. Give a path, a DataFrame or a list of them.")
-    found: list[_Forecast] = []
-    notes, warnings, optional = [], [], set[str]()
-    for one in sources:
-        name, before = Path(one).name if isinstance(one, str | os.PathLike) else "The DataFrame", len(found)
-        for table in tables(one, _is_survey):
-            if {"year", "quarter"} <= set(table.headings):
-                found += _professional_forecasters(table)
-                optional |= set(_ON_REQUEST)
-                notes.append(f"{name}: Survey of Professional Forecasters, 3-month bills on the discount basis.")
-            else:
-                found += _plain(table)
-                assumed = "" if "quote" in table.headings else ", taken as continuously compounded (else add `quote`)"
-                notes.append(f"{name}: forecasts in per cent{assumed}.")
-                warnings += _like_decimals(table)
-        if len(found) == before:
-            raise InputError(
-                f"{name} holds no survey forecasts. Give the Philadelphia Fed's mean or median TBILL or BILL10, or a "
-                f"table with the columns {', '.join(_PLAIN)}."
-            )
-    kept = _chosen(found, series, optional)
+    tables_read = [table for one in sources for table in _read_source(one)]
+    found = [forecast for table in tables_read for forecast in table.forecasts]
+    optional = {name for table in tables_read for name in table.on_request}
+    wanted = _series_wanted(sorted({forecast.series for forecast in found}), series, optional)
+    kept = sorted(forecast for forecast in found if forecast.series in wanted)
+    _refuse_repeats(kept)
     known, names, starts, ends, maturities, values = map(np.array, zip(*kept, strict=True))
-    return Surveys(names, known, starts, ends, maturities, values, tuple(dict.fromkeys(notes)), tuple(warnings))
+    notes = tuple(dict.fromkeys(table.note for table in tables_read))
+    warnings = tuple(warning for table in tables_read for warning in table.warnings)
+    return Surveys(names, known, starts, ends, maturities, values, notes, warnings)
+
+
+def _read_source(source: Any) -> list[_Table]:
+    name = Path(source).name if isinstance(source, str | os.PathLike) else "The DataFrame"
+    found = [_read_table(table, name) for table in tables(source, _is_survey)]
+    if not any(table.forecasts for table in found):
+        raise InputError(
+            f"{name} holds no survey forecasts. Give the Philadelphia Fed's mean or median TBILL or BILL10, or a "
+            f"table with the columns {', '.join(_PLAIN)}."
+        )
+    return found
+
+
+def _read_table(table: Columns, name: str) -> _Table:
+    if {"year", "quarter"} <= set(table.headings):
+        note = f"{name}: Survey of Professional Forecasters, 3-month bills on the discount basis."
+        return _Table(list(_professional_forecasters(table)), _ON_REQUEST, note, [])
+    assumed = "" if "quote" in table.headings else ", taken as continuously compounded (else add `quote`)"
+    return _Table(list(_plain(table)), (), f"{name}: forecasts in per cent{assumed}.", _like_decimals(table))
 
 
 def _is_survey(headings: Sequence[str]) -> bool:
@@ -99,12 +116,11 @@ def _is_survey(headings: Sequence[str]) -> bool:
     return len(set(_PLAIN) & set(headings)) >= 4
 
 
-def _chosen(found: list[_Forecast], series: str | Sequence[str] | None, optional: set[str]) -> list[_Forecast]:
-    names = sorted({one.series for one in found})
+def _series_wanted(names: list[str], series: str | Sequence[str] | None, optional: set[str]) -> list[str]:
+    """Return the `series` that were asked for, which must be among `names`, or else all that are not `optional`."""
     if series is None:
-        wanted = [name for name in names if name not in optional] or names
-    else:
-        wanted = [name.strip() for name in series.split(",")] if isinstance(series, str) else list(series)
+        return [name for name in names if name not in optional] or names
+    wanted = [name.strip() for name in series.split(",")] if isinstance(series, str) else list(series)
     if not wanted:
         raise InputError(f"No series of the surveys was chosen. Choose from: {listed(names)}.")
     for name in wanted:
@@ -112,14 +128,16 @@ def _chosen(found: list[_Forecast], series: str | Sequence[str] | None, optional
             raise InputError(f"{name} covers days that had passed when it was asked. Choose from: {listed(names)}.")
         if name not in names:
             raise unknown("series of the surveys", name, names)
-    kept = sorted(one for one in found if one.series in wanted)
-    for one, other in pairwise(kept):
+    return wanted
+
+
+def _refuse_repeats(ordered: list[_Forecast]) -> None:
+    for one, other in pairwise(ordered):
         if (one.known, one.series) == (other.known, other.series):
             raise InputError(
                 f"There are two forecasts of {one.series} known on {one.known}. Give each survey once, as a mean or a "
                 "median, and each question a series of its own."
             )
-    return kept
 
 
 def _month(year: int, months: int) -> np.datetime64:
@@ -134,7 +152,8 @@ def _released(year: int, quarter: int) -> np.datetime64:
 
 
 def _professional_forecasters(table: Columns) -> Iterator[_Forecast]:
-    years, quarters = table.numbers("year"), table.numbers("quarter")
+    years = table.numbers("year")
+    quarters = table.numbers("quarter")
     table.require("year", np.isin(years, range(1968, 2200)), "is not a survey's year")
     table.require("quarter", np.isin(quarters, range(1, 5)), "is not a quarter from 1 to 4")
     for name, (first, last) in (_FROM_QUARTER | _FROM_YEAR).items():
@@ -146,7 +165,8 @@ def _professional_forecasters(table: Columns) -> Iterator[_Forecast]:
             if survey == _IN_HINDSIGHT or (survey in _A_YEAR_BEHIND and name in _ON_REQUEST):
                 continue
             origin = 3 * (quarter - 1) if name in _FROM_QUARTER else 0
-            start, end = _month(year, origin + first), _month(year, origin + last) - DAY
+            start = _month(year, origin + first)
+            end = _month(year, origin + last) - DAY
             yield _Forecast(_released(year, quarter), name, start, end, 0.25, values[row])
 
 

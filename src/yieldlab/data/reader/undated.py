@@ -1,6 +1,5 @@
 """Rows of numbers at either end of a table that have no date: headings, summaries, or yields that lost theirs."""
 
-import math
 import re
 from itertools import pairwise
 
@@ -19,27 +18,37 @@ def is_summary(corner: str) -> bool:
 
 
 def lost_its_date(cells: list[str], date_column: int, columns: list[int], near: list[list[str]]) -> bool:
-    """Whether a row continues the dated rows `near` it, which are given nearest first."""
+    """Say whether a row continues the dated rows `near` it, which are given nearest first."""
     if DATE_HEADING.fullmatch(cell_at(cells, date_column)):
         return False
-    close, tidy = [], []
-    for at in columns:
-        cell, others = cell_at(cells, at), [cell_at(row, at) for row in near]
-        value, values = number(cell), [number(other) or 0.0 for other in others if is_number(other)]
-        if value is None and values:
-            return False
-        if value is None and cell in others:
-            # The long form repeats its labels in the rows below, as no heading does.
-            tidy.append(False)
-        if value is not None and values and not math.isnan(value):
-            step = max((abs(one - other) for one, other in pairwise(values)), default=0.0)
-            close.append(abs(value - values[0]) <= 5 * step + 0.1 * abs(values[0]))
+    # For each cell that tells: whether it is close to its neighbours, and whether it looks like a heading.
+    close = []
+    like_heading = []
+    for column in columns:
+        cell = cell_at(cells, column)
+        others = [cell_at(row, column) for row in near]
+        numbers = list(filter(is_number, others))
+        if number(cell) is None:
+            if numbers:
+                return False
+            if cell in others:
+                # The long form repeats its labels in the rows below, as no heading does.
+                like_heading.append(False)
+        elif numbers and is_number(cell):
+            close.append(_continues(cell, numbers))
             # Maturities, multipliers and codes are round where yields are not.
-            tidy.append(_is_round(cell) and not all(map(_is_round, filter(is_number, others))))
-    return 2 * sum(close) > len(close) and not all(tidy)
+            like_heading.append(_is_round(cell) and not all(map(_is_round, numbers)))
+    return 2 * sum(close) > len(close) and not all(like_heading)
+
+
+def _continues(cell: str, neighbours: list[str]) -> bool:
+    """Say whether the number is within a few ordinary steps of its nearest neighbour."""
+    value, *values = (number(text) or 0.0 for text in (cell, *neighbours))
+    step = max((abs(one - other) for one, other in pairwise(values)), default=0.0)
+    return abs(value - values[0]) <= 5 * step + 0.1 * abs(values[0])
 
 
 def _is_round(cell: str) -> bool:
-    """Whole months, if it were years."""
+    """Say whether the number would be whole months, if it were years."""
     months = 12 * snapped(number(cell) or 0.0, cell) if re.fullmatch(r"\d*[.,]?\d+", cell) else 0.5
     return abs(months - round(months)) < 1e-6

@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,8 +12,9 @@ from yieldlab.data.doubts import Case, local
 from yieldlab.data.reader.date_columns import parse_dates
 from yieldlab.data.reader.dates import readings
 from yieldlab.data.reader.grid import Cell, Grid, cell_at, check_size, shown
-from yieldlab.data.reader.layout import Table, check_other_rows
+from yieldlab.data.reader.layout import Table
 from yieldlab.data.reader.numbers import is_number, number
+from yieldlab.data.reader.other_rows import check_other_rows
 from yieldlab.data.reader.series import Series
 from yieldlab.support.arrays import Array
 from yieldlab.support.errors import Doubt, InputError
@@ -20,12 +22,15 @@ from yieldlab.support.errors import Doubt, InputError
 
 @dataclass
 class Values:
+    """The numbers as they stand in the file, by date and series."""
+
     grid: Grid
     series: list[Series]
     dates: Array
     numbers: Array
     # The row of the grid that each number came from.
     origin: Array
+    # The series whose cells have a per cent sign.
     percent_signs: set[int] = field(default_factory=set)
     notes: list[str] = field(default_factory=list)
     warnings: list[Doubt] = field(default_factory=list)
@@ -39,160 +44,219 @@ class Values:
         return f"{self.grid.name}, {self.grid.place(int(self.origin[date, column]), self.series[column].column)}"
 
 
+class _Block(NamedTuple):
+    """Series that share their rows and dates, and are therefore read in one pass."""
+
+    # Their places among the chosen series.
+    positions: list[int]
+    rows: Array
+    date_column: int
+    days: list[str]
+    # Rows by series.
+    numbers: Array
+    # The grid's columns that have a per cent sign, and its rows that end before the last series.
+    percent_signs: set[int]
+    short_rows: list[int]
+
+
 def read_values(table: Table, chosen: list[Series], date_order: str | None) -> Values:
+    """Read the numbers and the dates of the chosen series."""
     grid = table.grid
-    # Series that share their rows and dates are read in one pass.
-    blocks: dict[tuple[int, int], list[int]] = defaultdict(list)
-    for position, series in enumerate(chosen):
-        blocks[id(series.rows), series.date_column].append(position)
-    signs: set[int] = set()
-    short: list[int] = []
-    parts, days, places = [], [], []
-    for positions in blocks.values():
-        first = chosen[positions[0]]
-        rows, columns = first.rows, [chosen[position].column for position in positions]
-        if first.date_column != table.date_column:
-            every = sorted(rows + [index for index in table.other_rows if index > rows[0]])
-            rows = [index for index in every if _in_block(grid.row(index), first.date_column, columns)]
-        check_size(grid.name, cells=len(rows) * len(columns))
-        cells, numbers = _read_block(table, rows, first.date_column, columns, signs, short)
-        parts.append((positions, np.array(rows, np.int32), numbers))
-        days += cells
-        places.append(np.column_stack([rows, np.full(len(rows), first.date_column)]).astype(int))
+    blocks = [_read_block(table, chosen, positions) for positions in _sharing_rows(chosen)]
     beside_dates = sorted({series.column for series in chosen if series.date_column == table.date_column})
-    warnings = check_other_rows(table, table.date_column, beside_dates)
-    where = np.concatenate(places)
-    parsed, notes = parse_dates(days, date_order, lambda at, message: grid.error(where[at, 0], where[at, 1], message))
-    dates = np.unique(parsed)
-    warnings += _out_of_order(grid, parsed[: len(places[0])], places[0])
-    # Some programs always drop a row's empty last cells; a few short rows among full ones are damage.
-    if 0 < len(short) <= max(1, len(table.rows) / 20):
-        cut = "the row is short. It may have been cut off or have lost a cell."
-        cases = (
-            Case(f"{grid.name}, {grid.place(index, len(grid.row(index)))}: {cut}", parsed[where[:, 0] == index][:1])
-            for index in dict.fromkeys(short)
-        )
-        warnings += local("short_row", cases)
+    warnings = check_other_rows(table, beside_dates)
+    days_by_block, notes = _parse_days(grid, blocks, date_order)
+    warnings += _out_of_order(grid, blocks[0], days_by_block[0])
+    warnings += _short_rows(table, blocks, days_by_block)
+    dates = np.unique(np.concatenate(days_by_block))
     check_size(grid.name, cells=len(dates) * len(chosen))
-    shape = len(dates), len(chosen)
-    values = Values(
-        grid, chosen, dates, np.full(shape, np.nan), np.zeros(shape, np.int32), notes=notes, warnings=warnings
-    )
-    values.percent_signs = {position for position, series in enumerate(chosen) if series.column in signs}
-    offset = 0
-    for positions, origin, numbers in parts:
-        _fill(values, np.searchsorted(dates, parsed[offset : offset + len(origin)]), positions, origin, numbers)
-        offset += len(origin)
+    shape = (len(dates), len(chosen))
+    values = Values(grid, chosen, dates, np.full(shape, np.nan), np.zeros(shape, np.int32), set(), notes, warnings)
+    signed = {column for block in blocks for column in block.percent_signs}
+    values.percent_signs = {position for position, series in enumerate(chosen) if series.column in signed}
+    for block, days in zip(blocks, days_by_block, strict=True):
+        _fill(values, block, np.searchsorted(dates, days))
     return values
 
 
-def _out_of_order(grid: Grid, dates: Array, places: Array) -> list[Doubt]:
-    """A few dates against the run of the others are often mistyped, or had day and month swapped by a spreadsheet."""
-    steps = np.sign(np.diff(dates).astype(int))
-    against = np.flatnonzero(steps == (-1 if steps.sum() >= 0 else 1))
-    if not 0 < len(against) < len(steps) / 4:
-        return []
-    cases = (
-        Case(
-            f"{grid.name}, {grid.place(*places[at])}: {dates[at]} follows {dates[at - 1]}, out of order. Check both.",
-            # The neighbours too: a mistyped date leaves a hole where it belongs.
-            dates[max(at - 2, 0) : at + 2],
-        )
-        for at in against + 1
-    )
-    return local("out_of_order", cases)
+def _sharing_rows(chosen: list[Series]) -> list[list[int]]:
+    groups: dict[tuple[int, int], list[int]] = defaultdict(list)
+    for position, series in enumerate(chosen):
+        groups[id(series.rows), series.date_column].append(position)
+    return list(groups.values())
 
 
-def _in_block(row: Sequence[Cell], date_column: int, columns: list[int]) -> bool:
-    return bool(readings(cell_at(row, date_column))) or any(is_number(cell_at(row, at)) for at in columns)
-
-
-def _read_block(
-    table: Table, rows: list[int], date_column: int, columns: list[int], signs: set[int], short: list[int]
-) -> tuple[list[str], Array]:
-    grid, width = table.grid, len(table.headings)
+def _read_block(table: Table, chosen: list[Series], positions: list[int]) -> _Block:
+    grid = table.grid
+    first = chosen[positions[0]]
+    columns = [chosen[position].column for position in positions]
+    rows = _rows_of(table, first, columns)
+    check_size(grid.name, cells=len(rows) * len(columns))
+    width = len(table.headings)
+    named = max((column + 1 for column, texts in enumerate(table.headings) if texts), default=width)
+    reader = _NumberReader(grid, columns)
     numbers = np.empty((len(rows), len(columns)))
-    days, markers = [], {"": np.nan}
-    commas = False
-    named = max((at + 1 for at, texts in enumerate(table.headings) if texts), default=width)
+    days = []
+    short_rows = []
     for position, index in enumerate(rows):
         row = grid.row(index)
         if len(row) != width or named < width:
             if 1 < len(row) <= max(columns):
-                short.append(index)
+                short_rows.append(index)
             row = _fitted(grid, index, row, named, width)
-        days.append(cell_at(row, date_column))
-        cells = [row[at] for at in columns]
-        plain = cells
-        if commas:
-            # Once a decimal comma has been seen, whole rows take the quick path too.
-            plain = [cell.replace(",", ".") if isinstance(cell, str) else cell for cell in cells]
-        try:
-            numbers[position] = [markers[cell] if cell in markers else float(cell) for cell in plain]
-        except ValueError:
-            for at, cell in enumerate(cells):
-                value = number(cell)
-                if value is None:
-                    raise grid.error(index, columns[at], _not_a_number(cell)) from None
-                numbers[position, at] = value
-                if value != value:
-                    markers[str(cell)] = value
-                elif "%" in str(cell):
-                    signs.add(columns[at])
-                elif "," in str(cell):
-                    commas = True
-    if np.isinf(numbers).any():
-        position, at = np.argwhere(np.isinf(numbers))[0]
-        raise grid.error(rows[position], columns[at], _not_a_number(grid.row(rows[position])[columns[at]]))
-    if commas and np.nanmax(numbers) > 200:
-        # Among basis points, 1,234 may be more than a thousand.
-        for index in rows:
-            row = grid.row(index)
-            for at in columns:
-                if re.fullmatch(r"[1-9],\d{3}", cell_at(row, at)):
-                    raise grid.error(
-                        index, at, "the comma may mark thousands or decimals. Save without thousands marks."
-                    )
-    return days, numbers
+        days.append(cell_at(row, first.date_column))
+        numbers[position] = reader.read(index, row)
+    reader.check(rows, numbers)
+    return _Block(positions, np.array(rows, np.int32), first.date_column, days, numbers, reader.signs, short_rows)
+
+
+def _rows_of(table: Table, series: Series, columns: list[int]) -> list[int]:
+    """Return the series' rows. With dates of its own, it may be shorter or longer than the table's first."""
+    if series.date_column == table.date_column:
+        return series.rows
+    later = [index for index in table.other_rows if index > series.rows[0]]
+    rows = []
+    for index in sorted(series.rows + later):
+        row = table.grid.row(index)
+        if readings(cell_at(row, series.date_column)) or any(is_number(cell_at(row, column)) for column in columns):
+            rows.append(index)
+    return rows
 
 
 def _fitted(grid: Grid, index: int, row: Sequence[Cell], named: int, width: int) -> Sequence[Cell]:
-    """The row at the table's width, unless its cells cannot be matched to the headings."""
+    """Pad the row to the table's width. Refuse it if its cells cannot be matched to the `named` columns."""
     if grid.spaced and len(row) != width and len(row) > 1:
         message = f"the row has {len(row)} cells and the others have {width}. Mark each missing value with NA."
         raise grid.error(index, min(len(row), width) - 1, message)
-    for at in range(named, len(row)):
-        if is_number(row[at]):
-            message = (
-                f"{shown(row[at])} has no heading. Name the column, or look for a stray separator or decimal comma."
-            )
-            raise grid.error(index, at, message)
+    for column in range(named, len(row)):
+        if is_number(row[column]):
+            remedy = "Name the column, or look for a stray separator or decimal comma."
+            raise grid.error(index, column, f"{shown(row[column])} has no heading. {remedy}")
     return [*row, *[""] * (width - len(row))]
 
 
-def _not_a_number(cell: Cell) -> str:
-    if str(cell).startswith("#"):
-        return f"{shown(cell)} is a spreadsheet error. Recalculate the sheet with its add-in and save it as values."
-    return f"{shown(cell)} is not a number. Correct it, or leave the cell empty if the value is missing."
+class _NumberReader:
+    """Reads some columns of each row as numbers. It learns the file's habits, so that most rows need only `float`."""
+
+    def __init__(self, grid: Grid, columns: list[int]) -> None:
+        self.signs: set[int] = set()
+        self._grid = grid
+        self._columns = columns
+        self._missing: dict[Cell, float] = {"": np.nan}
+        self._decimal_commas = False
+
+    def read(self, index: int, row: Sequence[Cell]) -> list[float]:
+        cells = [row[column] for column in self._columns]
+        if self._decimal_commas:
+            cells = [cell.replace(",", ".") if isinstance(cell, str) else cell for cell in cells]
+        missing = self._missing
+        try:
+            return [missing[cell] if cell in missing else float(cell) for cell in cells]
+        except ValueError:
+            return [self._read_slowly(index, column, row[column]) for column in self._columns]
+
+    def _read_slowly(self, index: int, column: int, cell: Cell) -> float:
+        value = number(cell)
+        if value is None:
+            raise self._not_a_number(index, column, cell) from None
+        if value != value:
+            self._missing[str(cell)] = value
+        elif "%" in str(cell):
+            self.signs.add(column)
+        elif "," in str(cell):
+            self._decimal_commas = True
+        return value
+
+    def check(self, rows: list[int], numbers: Array) -> None:
+        """Refuse what `float` took wrongly: the word "inf", and among basis points a comma that may mark thousands."""
+        if np.isinf(numbers).any():
+            position, at = np.argwhere(np.isinf(numbers))[0]
+            column = self._columns[at]
+            raise self._not_a_number(rows[position], column, self._grid.row(rows[position])[column])
+        if self._decimal_commas and np.nanmax(numbers) > 200:
+            for index in rows:
+                self._refuse_thousands(index)
+
+    def _refuse_thousands(self, index: int) -> None:
+        row = self._grid.row(index)
+        for column in self._columns:
+            if re.fullmatch(r"[1-9],\d{3}", cell_at(row, column)):
+                message = "the comma may mark thousands or decimals. Save without thousands marks."
+                raise self._grid.error(index, column, message)
+
+    def _not_a_number(self, index: int, column: int, cell: Cell) -> InputError:
+        fault = "is not a number. Correct it, or leave the cell empty if the value is missing."
+        if str(cell).startswith("#"):
+            fault = "is a spreadsheet error. Recalculate the sheet with its add-in and save it as values."
+        return self._grid.error(index, column, f"{shown(cell)} {fault}")
 
 
-def _fill(values: Values, at: Array, positions: list[int], rows: Array, numbers: Array) -> None:
-    """Put each row at its date. A repeated date may only repeat or complete what is there."""
-    _, first = np.unique(at, return_index=True)
-    target = at[first, None], positions
-    values.numbers[target], values.origin[target] = numbers[first], rows[first, None]
-    for again in np.setdiff1d(np.arange(len(at)), first):
-        date, new = at[again], numbers[again]
-        old = values.numbers[date, positions]
-        if (clash := (old != new) & ~np.isnan(old + new)).any():
-            which = int(clash.argmax())
-            other = values.grid.place(int(rows[again]), values.series[positions[which]].column)
-            remedy = "Delete the wrong one"
-            if 2 * len(first) <= len(at) > 3:
-                remedy = "Most dates repeat. Head the column that tells their lines apart 'maturity' or 'curve'"
-            raise InputError(
-                f"{values.place(date, positions[which])} and {other}: duplicate date {values.dates[date]} with "
-                f"different values, {old[which]:.10g} and {new[which]:.10g}. {remedy}."
-            )
-        values.origin[date, positions] = np.where(np.isnan(old), rows[again], values.origin[date, positions])
-        values.numbers[date, positions] = np.where(np.isnan(old), new, old)
+def _parse_days(grid: Grid, blocks: list[_Block], order: str | None) -> tuple[list[Array], list[str]]:
+    """Read the dates of all blocks as one column. Return each block's dates, and notes on what was assumed."""
+    sizes = [len(block.rows) for block in blocks]
+    rows = np.concatenate([block.rows for block in blocks])
+    columns = np.repeat([block.date_column for block in blocks], sizes)
+    cells = [day for block in blocks for day in block.days]
+    dates, notes = parse_dates(cells, order, lambda at, message: grid.error(int(rows[at]), int(columns[at]), message))
+    return np.split(dates, np.cumsum(sizes)[:-1]), notes
+
+
+def _out_of_order(grid: Grid, block: _Block, dates: Array) -> list[Doubt]:
+    """Warn of a few dates against the run of the others. They are often mistyped, or had day and month swapped."""
+    steps = np.sign(np.diff(dates).astype(int))
+    backward = -1 if steps.sum() >= 0 else 1
+    against = np.flatnonzero(steps == backward) + 1
+    if len(against) >= len(steps) / 4:
+        return []
+    cases = []
+    for at in against:
+        place = grid.place(int(block.rows[at]), block.date_column)
+        text = f"{grid.name}, {place}: {dates[at]} follows {dates[at - 1]}, out of order. Check both."
+        # The case concerns the neighbours too, since a mistyped date leaves a hole where it belongs.
+        cases.append(Case(text, dates[max(at - 2, 0) : at + 2]))
+    return local("out_of_order", cases)
+
+
+def _short_rows(table: Table, blocks: list[_Block], days_by_block: list[Array]) -> list[Doubt]:
+    """Warn of a few short rows among full ones. Many are no damage: some programs drop a row's empty last cells."""
+    grid = table.grid
+    if sum(len(block.short_rows) for block in blocks) > max(1, len(table.rows) / 20):
+        return []
+    cases: dict[int, Case] = {}
+    for block, days in zip(blocks, days_by_block, strict=True):
+        for index in block.short_rows:
+            place = grid.place(index, len(grid.row(index)))
+            text = f"{grid.name}, {place}: the row is short. It may have been cut off or have lost a cell."
+            cases.setdefault(index, Case(text, days[block.rows == index]))
+    return local("short_row", cases.values())
+
+
+def _fill(values: Values, block: _Block, places: Array) -> None:
+    """Put each row of the block at its place among the dates. A repeated date may only repeat or complete a row."""
+    _, first = np.unique(places, return_index=True)
+    target = (places[first, None], block.positions)
+    values.numbers[target] = block.numbers[first]
+    values.origin[target] = block.rows[first, None]
+    for again in np.setdiff1d(np.arange(len(places)), first):
+        cells = (places[again], block.positions)
+        old = values.numbers[cells]
+        new = block.numbers[again]
+        clashes = (old != new) & ~np.isnan(old + new)
+        if clashes.any():
+            raise _duplicate_date(values, block, places, again, int(clashes.argmax()))
+        values.origin[cells] = np.where(np.isnan(old), block.rows[again], values.origin[cells])
+        values.numbers[cells] = np.where(np.isnan(old), new, old)
+
+
+def _duplicate_date(values: Values, block: _Block, places: Array, row: int, series: int) -> InputError:
+    """Make the refusal for this row and series of the block."""
+    date = places[row]
+    position = block.positions[series]
+    other = values.grid.place(int(block.rows[row]), values.series[position].column)
+    remedy = "Delete the wrong one"
+    if len(places) > 3 and 2 * len(np.unique(places)) <= len(places):
+        remedy = "Most dates repeat. Head the column that tells their lines apart 'maturity' or 'curve'"
+    return InputError(
+        f"{values.place(date, position)} and {other}: duplicate date {values.dates[date]} with different values, "
+        f"{values.numbers[date, position]:.10g} and {block.numbers[row, series]:.10g}. {remedy}."
+    )

@@ -61,12 +61,16 @@ def _extents(data: bytes) -> Iterator[tuple[int, int, int]]:
             if member == "content.xml":
                 yield from _open_document_extents(archive)
             elif b"sheetData" in (xml := archive.read(member)):
-                rows, letters, filled = 0, set(), 0
+                rows = 0
+                letters = set()
+                filled = 0
                 for cell in _FILLED_CELL.finditer(xml):
                     letters.add(cell[1])
-                    rows, filled = max(rows, int(cell[2])), filled + 1
+                    rows = max(rows, int(cell[2]))
+                    filled = filled + 1
                 for row in _ROW_OF_UNNAMED.finditer(xml):
-                    rows, filled = max(rows, int(row[1])), filled + 1
+                    rows = max(rows, int(row[1]))
+                    filled = filled + 1
                 yield rows, max(map(_column_number, letters), default=1), filled
 
 
@@ -79,11 +83,14 @@ def _open_document_extents(archive: zipfile.ZipFile) -> Iterator[tuple[int, int,
     with archive.open("content.xml") as file:
         for _, element in ElementTree.iterparse(file):
             if element.tag == f"{_TABLE}table-row":
-                row, column = row + int(element.get(f"{_TABLE}number-rows-repeated", 1)), 0
+                row = row + int(element.get(f"{_TABLE}number-rows-repeated", 1))
+                column = 0
                 for cell in element:
                     column += int(cell.get(f"{_TABLE}number-columns-repeated", 1))
                     if len(cell) or any(key.endswith("value") for key in cell.attrib):
-                        rows, columns, filled = row, max(columns, column), filled + 1
+                        rows = row
+                        columns = max(columns, column)
+                        filled = filled + 1
                 element.clear()
             elif element.tag == f"{_TABLE}table":
                 yield rows, columns, filled
@@ -93,5 +100,6 @@ def _open_document_extents(archive: zipfile.ZipFile) -> Iterator[tuple[int, int,
 def _place(row: int, column: int) -> str:
     letters = ""
     while column >= 0:
-        letters, column = chr(65 + column % 26) + letters, column // 26 - 1
+        letters = chr(65 + column % 26) + letters
+        column = column // 26 - 1
     return f"cell {letters}{row + 1}"
