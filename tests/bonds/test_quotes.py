@@ -138,7 +138,7 @@ def test_real_fedinvest_yields_lie_on_a_smooth_curve(outside):
 
 @pytest.fixture
 def faults(root):
-    return root / "tests" / "data" / "faults"
+    return root / "tests" / "data" / "reader" / "faults"
 
 
 @pytest.mark.parametrize(("heading", "value"), [("coupon_frequency", "1"), ("Cpn Freq", "Annual")])

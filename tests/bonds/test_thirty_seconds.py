@@ -9,7 +9,7 @@ import pytest
 from yieldlab import YieldlabWarning
 from yieldlab.bonds.quotes import read_quotes
 
-FAULTS = Path(__file__).parents[1] / "data" / "faults"
+FAULTS = Path(__file__).parents[1] / "data" / "reader" / "faults"
 TABLE = pd.read_csv(FAULTS / "bond_32nds_point.csv").drop(columns="Chg")
 DAY = "2019-03-15"
 

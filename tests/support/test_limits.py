@@ -3,7 +3,7 @@ import re
 import pytest
 
 from yieldlab import InputError, affine_model, fit, read_yields
-from yieldlab.data.reader import grid
+from yieldlab.data.reader.sources import grid
 from yieldlab.studies.project import Project
 from yieldlab.support import limits
 

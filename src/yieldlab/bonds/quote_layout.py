@@ -3,8 +3,8 @@
 import re
 from typing import NamedTuple
 
-from yieldlab.data.reader.dates import readings
-from yieldlab.data.reader.grid import Grid, cell_at
+from yieldlab.data.reader.sources.grid import Grid, cell_at
+from yieldlab.data.reader.spellings.dates import readings
 from yieldlab.support.errors import InputError
 
 # Headings, in lower case and without punctuation.

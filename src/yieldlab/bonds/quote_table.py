@@ -13,10 +13,10 @@ from yieldlab.bonds.cashflows import Bonds, coupon_bonds
 from yieldlab.bonds.quote_layout import NAMES, find_layout
 from yieldlab.data import sampling
 from yieldlab.data.maturities import listed
-from yieldlab.data.reader.date_columns import parse_dates
-from yieldlab.data.reader.dates import readings
-from yieldlab.data.reader.grid import Grid, cell_at, shown
-from yieldlab.data.reader.numbers import number
+from yieldlab.data.reader.sources.grid import Grid, cell_at, shown
+from yieldlab.data.reader.spellings.date_columns import parse_dates
+from yieldlab.data.reader.spellings.dates import readings
+from yieldlab.data.reader.spellings.numbers import number
 from yieldlab.support.arrays import Array
 from yieldlab.support.errors import Doubt, InputError, YieldlabWarning
 

@@ -9,9 +9,9 @@ import numpy as np
 
 from yieldlab.bonds.cashflows import Bonds, from_payments
 from yieldlab.bonds.quote_table import HIGHEST_PRICE, UNITS, QuoteTable, one_date
-from yieldlab.data.reader.dates import DATE_ORDERS
-from yieldlab.data.reader.frames import frame_grid
-from yieldlab.data.reader.sources import open_file
+from yieldlab.data.reader.sources.files import open_file
+from yieldlab.data.reader.sources.frames import frame_grid
+from yieldlab.data.reader.spellings.dates import DATE_ORDERS
 from yieldlab.support.errors import InputError, unknown
 
 

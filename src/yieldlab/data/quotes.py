@@ -9,7 +9,8 @@ import numpy as np
 from yieldlab.data.doubts import WHEN, Case, local
 from yieldlab.data.maturities import label
 from yieldlab.data.panel import YieldPanel
-from yieldlab.errors import Doubt, InputError, code_of
+from yieldlab.support.arrays import Array
+from yieldlab.support.errors import Doubt, InputError, code_of
 
 # Each unit's factor to decimals a year (or to a price per 1), and its name in a note.
 UNITS = {

@@ -13,7 +13,7 @@ from yieldlab.data.download import Address, Sha256, Unreachable, Url, failures_b
 from yieldlab.data.maturities import to_years, to_years_list
 from yieldlab.data.panel import YieldPanel
 from yieldlab.data.reader.join import join, join_curves
-from yieldlab.data.reader.options import Options
+from yieldlab.data.reader.meaning.options import Options
 from yieldlab.data.reader.published import read_premium
 from yieldlab.data.reader.read import read_one
 from yieldlab.data.reader.surveys import read_surveys

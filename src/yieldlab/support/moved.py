@@ -11,8 +11,11 @@ from typing import Any
 
 # New package: the modules that moved into it from the package at its top, as `name` or `old:new`.
 _MOVES = {
-    "data.reader": "checks conventions dates grid headings interpret join layout numbers options publishers read "
-    "series sources text values",
+    "data.reader": "join read",
+    "data.reader.spellings": "dates headings numbers publishers",
+    "data.reader.sources": "grid sources:files text",
+    "data.reader.layout": "layout:table",
+    "data.reader.meaning": "checks conventions interpret options series values",
     "models.independent": "independent:factors cir decoupled densities diffusions gaussian root_drift semiaffine "
     "translated_cir vasicek",
     "models.affine": "canonical duffie_kan formulas free_start linearized riccati stated",

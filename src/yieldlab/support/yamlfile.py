@@ -33,7 +33,7 @@ def read_text(path: PathLike) -> str:
             return data.decode("utf-8-sig")
     except UnicodeDecodeError:
         pass
-    from yieldlab.data.reader.encoding import decode
+    from yieldlab.data.reader.sources.encoding import decode
 
     try:
         return decode(data, str(path))

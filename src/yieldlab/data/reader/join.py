@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from yieldlab.arrays import Array
 from yieldlab.data import sampling
 from yieldlab.data.doubts import WHEN, Case, local, redated
 from yieldlab.data.panel import YieldPanel, common
 from yieldlab.data.quotes import COUPONS, FORWARDS, bootstrap
-from yieldlab.data.reader.grid import check_size
-from yieldlab.data.reader.interpret import is_real
+from yieldlab.data.reader.meaning.interpret import is_real
+from yieldlab.data.reader.sources.grid import check_size
+from yieldlab.support.arrays import Array
 from yieldlab.support.errors import InputError
 
 

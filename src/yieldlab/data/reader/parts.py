@@ -6,9 +6,9 @@ from pathlib import PurePosixPath
 
 from yieldlab.data.maturities import listed
 from yieldlab.data.panel import YieldPanel
-from yieldlab.data.reader.grid import Grid, NoTable, Parts
-from yieldlab.data.reader.interpret import is_real
 from yieldlab.data.reader.join import join_curves
+from yieldlab.data.reader.meaning.interpret import is_real
+from yieldlab.data.reader.sources.grid import Grid, NoTable, Parts
 from yieldlab.support.errors import Doubt, InputError, code_of
 
 _Interpret = Callable[[Grid], YieldPanel]

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import numpy as np
 
-from yieldlab.data.reader.columns import tables
-from yieldlab.data.reader.date_columns import parse_periods
+from yieldlab.data.reader.layout.columns import tables
+from yieldlab.data.reader.spellings.date_columns import parse_periods
 from yieldlab.support.arrays import Array
 from yieldlab.support.errors import InputError
 

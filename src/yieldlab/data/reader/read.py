@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from yieldlab.data.maturities import to_years_list
 from yieldlab.data.panel import Maturities, YieldPanel
-from yieldlab.data.reader.frames import frame_grid
-from yieldlab.data.reader.interpret import interpret
 from yieldlab.data.reader.join import join_curves
-from yieldlab.data.reader.options import Options
+from yieldlab.data.reader.meaning.interpret import interpret
+from yieldlab.data.reader.meaning.options import Options
 from yieldlab.data.reader.parts import read_parts
-from yieldlab.data.reader.sources import open_file
+from yieldlab.data.reader.sources.files import open_file
+from yieldlab.data.reader.sources.frames import frame_grid
 from yieldlab.support.errors import InputError
 from yieldlab.support.files import PathLike
 

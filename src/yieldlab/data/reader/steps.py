@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from yieldlab.data.reader import publishers
-from yieldlab.data.reader.columns import grids_of
-from yieldlab.data.reader.conventions import units_named
-from yieldlab.data.reader.date_columns import parse_periods
-from yieldlab.data.reader.dates import is_spelt_date, readings
-from yieldlab.data.reader.grid import Grid
-from yieldlab.data.reader.numbers import is_number, number
-from yieldlab.data.reader.records import one_row_a_date
+from yieldlab.data.reader.layout.columns import grids_of
+from yieldlab.data.reader.layout.records import one_row_a_date
+from yieldlab.data.reader.meaning.conventions import units_named
+from yieldlab.data.reader.sources.grid import Grid
+from yieldlab.data.reader.spellings import publishers
+from yieldlab.data.reader.spellings.date_columns import parse_periods
+from yieldlab.data.reader.spellings.dates import is_spelt_date, readings
+from yieldlab.data.reader.spellings.numbers import is_number, number
 from yieldlab.support.arrays import Array
 from yieldlab.support.errors import Doubt, InputError, YieldlabWarning
 

@@ -11,9 +11,9 @@ import numpy as np
 
 from yieldlab.data.maturities import listed, to_years
 from yieldlab.data.quotes import to_zero
-from yieldlab.data.reader.columns import Columns, tables
-from yieldlab.data.reader.date_columns import parse_periods
-from yieldlab.data.reader.dates import readings
+from yieldlab.data.reader.layout.columns import Columns, tables
+from yieldlab.data.reader.spellings.date_columns import parse_periods
+from yieldlab.data.reader.spellings.dates import readings
 from yieldlab.data.sampling import DAY, MONTH
 from yieldlab.data.surveys import Surveys
 from yieldlab.support.arrays import Array

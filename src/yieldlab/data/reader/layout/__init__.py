@@ -1,0 +1,1 @@
+"""The second step of reading: in a grid, find the table with its dates, headings and notes."""

@@ -1,0 +1,1 @@
+"""The first step of reading: a file or a DataFrame becomes grids of cells."""
