@@ -29,7 +29,7 @@ def test_jobs_share_a_process_but_not_its_pipes_or_their_names(run, capfd):
     Path("json.py").write_text("raise SystemExit('not the standard library')")
     first = run("import sys; name = sys.stdin.read(); print('done'); sys.path.append('more')")
     assert run("import sys; assert 'name' not in globals() and 'more' not in sys.path") == first != os.getpid()
-    assert capfd.readouterr().err == "done\n"
+    assert capfd.readouterr().err.splitlines() == ["done"]
 
 
 @pytest.mark.parametrize(("code", "status"), [("raise SystemExit(2)", 2), ("1 / 0", 1), ("os._exit(9)", 9)])
