@@ -61,6 +61,8 @@ SAME = {
     "camel case": "date,ThreeMonths,oneYear,tenyear\n" + BODY,
     "a noun after the unit": "date,3myield,1yyield,10yyield\n" + BODY,
     "a curve's name before the stem": "date,GSW.m03,GSW.y01,GSW.y10\n" + BODY,
+    "points as R writes them": "date,yield.3,yield.12,yield.120\n" + BODY,
+    "months and years in a long table": long_table("months,years", ("3,0.25", "12,1", "120,10")),
     "a caption in a long table": long_table("TermInMonths", (3, 12, 120)),
     "year and month without headings": ",,3m,1y,10y\n" + "\n".join(",".join(f"{x:g}" for x in row) for row in IN_PARTS),
     "year, month and a vector of maturities": matlab(data=IN_PARTS, tau=[0.25, 1, 10]),
@@ -85,6 +87,11 @@ def test_a_given_unit_picks_its_own_row_of_maturities(unit):
 def test_rows_of_maturities_must_agree(read, lower):
     with pytest.raises(InputError, match="two rows of headings give different maturities"):
         read(f"months:,3,12,120\n{lower}\n{BODY}")
+
+
+def test_columns_of_maturities_must_agree(read):
+    with pytest.raises(InputError, match="line 2, column 2: 'months' and 'years' give different maturities"):
+        read(long_table("years,months", ("0,3", "1,0", "10,0")))
 
 
 def test_a_row_of_numbers_that_contradicts_the_words_is_reported(read):

@@ -123,6 +123,7 @@ def _long(table: Table, curve: str | None, may_guess: bool) -> list[Series]:
     values = _find_value_columns(columns, maturity, curve)
     if not values:
         return []
+    _require_agreeing_maturities(table, columns, maturity)
     words = [column for column in columns if column.distinct and not column.numeric and column is not maturity]
     roles = _Roles(maturity, values, words)
     groups = _group_by_maturity_and_curve(table, columns, roles)
@@ -203,6 +204,25 @@ def _guess_maturity_column(table: Table, columns: list[_Column]) -> _Column | No
 def _could_hold_maturities(column: _Column) -> bool:
     other = _VALUE.search(column.name) or _CURVE.fullmatch(column.name) or headings.is_other_data(column.name)
     return not other and not column.varied and all(map(headings.bare_maturity, column.distinct))
+
+
+def _require_agreeing_maturities(table: Table, columns: list[_Column], maturity: _Column) -> None:
+    """Refuse a table that gives its maturities in both months and years, unless the two columns agree."""
+    by_unit = {bare_units.unit_of_caption(column.heading): column for column in columns if column.numeric}
+    months = by_unit.get("months")
+    years = by_unit.get("years")
+    if months is None or years is None or maturity not in (months, years):
+        return
+    for index in table.rows[:_SAMPLED_ROWS]:
+        row = table.grid.row(index)
+        in_months, in_years = (number(cell_at(row, column.place)) for column in (months, years))
+        # The years may be rounded to one decimal.
+        if in_months is not None and in_years is not None and abs(in_months / 12 - in_years) > 0.051:
+            message = (
+                f"{months.heading!r} and {years.heading!r} give different maturities. Keep one column, with the whole "
+                "maturity in it."
+            )
+            raise table.grid.error(index, years.place, message)
 
 
 def _find_value_columns(columns: list[_Column], maturity: _Column, curve: str | None) -> list[_Column]:

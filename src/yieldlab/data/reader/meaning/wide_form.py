@@ -26,6 +26,7 @@ def wide_series(table: Table, maturity_unit: str | None) -> list[Series]:
         series.identify(series.texts, shared)
     number_rows.compare_with_headings(table, found)
     _read_underscores_as_points(found)
+    _read_points_as_separators(found)
     _restore_cut_units(found)
     _read_families(found, maturity_unit)
     _name_apart(found)
@@ -64,6 +65,14 @@ def _read_underscores_as_points(found: list[Series]) -> None:
         other = headings.stated_maturity(decimal.sub(".", series.name))
         if other and other[1] in curves:
             series.years, series.curve = other
+
+
+def _read_points_as_separators(found: list[Series]) -> None:
+    """Read yield.1 and yield.5, as R writes them, as 1 and 5. Only beside yield2 would they be fractions."""
+    with_stem = [series for series in found if series.stem]
+    if all(series.number.startswith(".") for series in with_stem):
+        for series in with_stem:
+            series.bare = (series.number[1:], series.stem)
 
 
 def _restore_cut_units(found: list[Series]) -> None:
