@@ -85,3 +85,8 @@ def test_a_command_gets_its_arguments_and_gives_its_status(launcher):
     assert run.stdout.split(os.pathsep)[:2] == ['two "words"', str(launcher.PROGRAMS)]
     absent = subprocess.run([sys.executable, launcher.__file__, "no-such-command"], capture_output=True, text=True)
     assert (absent.returncode, absent.stderr) == (127, "run: no-such-command was not found, or is not a program.\n")
+
+
+def test_the_tests_listed_for_other_systems_exist(root):
+    listed = (root / ".ci" / "system-tests").read_text(encoding="utf-8").splitlines()
+    assert [name for name in listed if not (root / name).exists()] == []
