@@ -236,3 +236,9 @@ def test_surveys_take_any_spelling_of_dates(known, start, end):
     surveys = read_surveys(pd.DataFrame([row]))
     days = [str(one[0]) for one in (surveys.known, surveys.starts, surveys.ends)]
     assert days == ["1996-02-14", "1997-01-01", "1997-12-31"]
+
+
+def test_quarters_after_a_point_in_any_column():
+    table = pd.read_csv(FAULTS / "quarter_after_point.csv")
+    panel = read_yields(table.iloc[:, ::-1])
+    assert (panel.frequency, str(panel.dates[0]), panel.quoted[0, 0]) == ("quarterly", "2003-06-30", 4.4)

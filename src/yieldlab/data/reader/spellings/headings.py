@@ -6,7 +6,7 @@ import re
 MATURITY_UNITS = {"days": 365.0, "business_days": 252.0, "weeks": 52.0, "months": 12.0, "years": 1.0}
 DATE_HEADING = re.compile(
     r"(observation|quote|trade|cal|q|ref|new|effective)?[ _]?dates?|time[ _]?period|period|time|m?caldt|datum|fecha"
-    r"|month|year|基準日|日付|日期|날짜|일자|дата",
+    r"|month|quarter|year|基準日|日付|日期|날짜|일자|дата",
     re.IGNORECASE,
 )
 # Heads a column of maturities.
