@@ -76,8 +76,10 @@ def yield_curve(
     """
     import pandas as pd
 
-    curve, terms = curve_model(get_model(model), "A yield curve"), parse_terms(maturities)
-    own, states = curve.vector(_own(curve, params)), _state(curve, state)[None]
+    curve = curve_model(get_model(model), "A yield curve")
+    terms = parse_terms(maturities)
+    own = curve.vector(_own(curve, params))
+    states = _state(curve, state)[None]
     yields = curve.yields(own, states, terms.years)[0]
     if not np.isfinite(yields).all():
         raise InputError(f"Bond prices in {curve.name} explode before {terms.years[-1]:g} years at these parameters.")
@@ -120,7 +122,8 @@ def simulate(
     """
     if frequency not in PER_YEAR:
         raise unknown("frequency", frequency, PER_YEAR)
-    terms, step = parse_terms(to_years_list(maturities)), 1 / PER_YEAR[frequency]
+    terms = parse_terms(to_years_list(maturities))
+    step = 1 / PER_YEAR[frequency]
     if isinstance(rate := get_model(model), CKLS):
         return _simulate_rate(rate, params, terms.years, dates, step, seed, state)
     curve = curve_model(get_model(model), "Simulating yields").suited(terms.years)
@@ -129,7 +132,8 @@ def simulate(
     }
     check_stated(curve, stated(curve, tuple(terms.labels), values, step)[0], values)
     count = limits.check("simulated dates", whole_number("dates", dates, 2))
-    rng, start = np.random.default_rng(whole_number("seed", seed, 0)), None if state is None else _state(curve, state)
+    rng = np.random.default_rng(whole_number("seed", seed, 0))
+    start = None if state is None else _state(curve, state)
     panel = simulate_panel(curve, values, terms.years, count, step, rng, start)[1]
     return replace(panel, notes=(f"Simulated from {curve.name} with seed {seed}; the dates are only labels.",))
 

@@ -12,6 +12,7 @@ from yieldlab.support.errors import InputError
 if TYPE_CHECKING:
     from yieldlab.api import Fit
     from yieldlab.data.surveys import Surveys
+    from yieldlab.models.base import Model
 
 
 @dataclass
@@ -45,27 +46,47 @@ class Estimation:
         from yieldlab.api import estimate
         from yieldlab.estimators.registry import check_options
         from yieldlab.models.registry import get_model
-        from yieldlab.support.documents import read_document
 
         models = [get_model(name) for name in model_names(self.model)]
-        fixed, start = numbers(self.fix, "--fix"), numbers(self.start_value, "--start-value")
+        fixed = numbers(self.fix, "--fix")
+        start = self._start()
+        each = list(zip(models, self._options_of_each(models), strict=True))
+        for model, options in each:
+            check_options(self.estimator or model.default_estimator, options, model)
+        panel = source.sample()
+        return [estimate(panel, model, self.estimator, start, fixed, self.jobs, **options) for model, options in each]
+
+    def _start(self) -> dict[str, float] | None:
+        """The estimates of a saved fit, overruled by the values that are given one by one."""
+        from yieldlab.support.documents import read_document
+
+        start = numbers(self.start_value, "--start-value")
         if self.start_from:
-            if not isinstance(saved := read_document(self.start_from, "fit").get("params"), dict):
+            saved = read_document(self.start_from, "fit").get("params")
+            if not isinstance(saved, dict):
                 raise InputError(f"{self.start_from} is damaged: it has no `params` by name. Save the fit again.")
             start = saved | start
+        return start or None
+
+    def _options_of_each(self, models: list["Model"]) -> list[dict[str, Any]]:
+        """The options that the models share, and the bound for those that have one."""
+        shared = self._shared_options()
+        if self.bound is None:
+            return [shared] * len(models)
+        bounded = shared | {"bound": stated_bound(self.bound)}
+        if not any("bound" in model.options for model in models):
+            raise InputError("--bound is for a model with a lower bound. Use shadow2 or shadow3, or leave it out.")
+        return [bounded if "bound" in model.options else shared for model in models]
+
+    def _shared_options(self) -> dict[str, Any]:
+        """Those of --option, and those that have flags of their own."""
         options = {name: _literal(value) for name, value in _pairs(self.option or [], "--option").items()}
-        named = {name: getattr(self, name) for name in ("noise", "noise_process", "errors", "degenerate")}
-        options |= {name: value for name, value in named.items() if value}
+        for name in ("noise", "noise_process", "errors", "degenerate"):
+            if value := getattr(self, name):
+                options[name] = value
         if surveys := self.forecasts():
             options["surveys"] = surveys
-        bound = {} if self.bound is None else {"bound": stated_bound(self.bound)}
-        if bound and not any("bound" in model.options for model in models):
-            raise InputError("--bound is for a model with a lower bound. Use shadow2 or shadow3, or leave it out.")
-        each = [(model, options | bound if "bound" in model.options else options) for model in models]
-        for model, own in each:
-            check_options(self.estimator or model.default_estimator, own, model)
-        panel = source.sample()
-        return [estimate(panel, model, self.estimator, start or None, fixed, self.jobs, **own) for model, own in each]
+        return options
 
     def forecasts(self) -> "Surveys | None":
         from yieldlab.data.reader.surveys import read_surveys

@@ -51,23 +51,14 @@ def fit(
     fits = estimation.fits(source)
     with parallel.using(estimation.jobs):
         tests = [_further_tests(one, breaks, bootstrap, seed) for one in fits]
-        corrections = [
-            None if bias_corrected is None else one.bias_corrected(bias_corrected, seed=seed) for one in fits
-        ]
+        corrections = [_correction(one, bias_corrected, seed) for one in fits]
     if as_json:
         documents = list(map(_document, fits, tests, corrections))
         show_json(documents if len(fits) > 1 else documents[0])
     else:
-        show(fits[0] if len(fits) == 1 else yieldlab.compare(*fits))
-        for one, own in zip(fits, tests, strict=True):
-            for test in own.values():
-                show(f"\n{test}" if len(fits) == 1 else f"\n{one.model.name}: {test}")
-        for correction in filter(None, corrections):
-            show(f"\n{correction}")
+        _show_text(fits, tests, corrections)
     if save:
-        for one, path in zip(fits, saved, strict=True):
-            one.save(path)
-            note(f"Wrote {path}")
+        _save(fits, saved)
     if latex:
         write_text(latex, yieldlab.compare(*fits).to_latex())
         note(f"Wrote {latex}")
@@ -75,6 +66,27 @@ def fit(
         from yieldlab.display import fit_plots
 
         write_figure(fit_plots.plot(fits, plot_kind), plot)
+
+
+def _correction(fit: "Fit", replications: int | None, seed: int) -> "BiasCorrection | None":
+    return None if replications is None else fit.bias_corrected(replications, seed=seed)
+
+
+def _show_text(fits: list["Fit"], tests: list[dict[str, "Test"]], corrections: list["BiasCorrection | None"]) -> None:
+    """Print one summary or a comparison, and then whatever else was asked of each fit."""
+    alone = len(fits) == 1
+    show(fits[0] if alone else yieldlab.compare(*fits))
+    for one, own in zip(fits, tests, strict=True):
+        for test in own.values():
+            show(f"\n{test}" if alone else f"\n{one.model.name}: {test}")
+    for correction in filter(None, corrections):
+        show(f"\n{correction}")
+
+
+def _save(fits: list["Fit"], paths: list[Path]) -> None:
+    for one, path in zip(fits, paths, strict=True):
+        one.save(path)
+        note(f"Wrote {path}")
 
 
 def _further_tests(fit: "Fit", breaks: str | None, bootstrap: int | None, seed: int) -> dict[str, "Test"]:

@@ -71,7 +71,8 @@ def one_for_each(path: Path, names: Sequence[str]) -> list[Path]:
     """fit.json for one model; fit-cir.json, fit-vasicek.json for several, and fit-cir-2.json for a second `cir`."""
     if len(names) == 1 or os.path.isdir(path):
         return [path]
-    paths, counts = [], Counter[str]()
+    paths = []
+    counts = Counter[str]()
     for name in names:
         counts[name.casefold()] += 1
         number = counts[name.casefold()]

@@ -25,7 +25,8 @@ from yieldlab.support.errors import InputError
 
 _ENOUGH = 60  # dates for a subperiod, or for thinning to be worth it
 _FEWEST = 20
-_FEW, _MORE = 4, 8  # maturities for the classic models, and for forecasts and premia
+_FEW = 4  # maturities for the classic models
+_MORE = 8  # maturities for forecasts and premia
 # In these models a name and the same name with a 1 mean the same, and can share a row.
 _ALIKE = {"vasicek", "cir", "cir2", "cir3"}
 _NUMBERED = ("theta", "kappa", "sigma", "lambda", "half_life", "kappa_plus_lambda", "kappa_theta")
@@ -36,7 +37,8 @@ class Starter:
     """Whatever the user has chosen stands. The rest is chosen from the data."""
 
     def __init__(self, folder: Path, source: Source, models: list[str]) -> None:
-        self.folder, self.source = folder.resolve(), source
+        self.folder = folder.resolve()
+        self.source = source
         self.options = {key: value for key, value in source.keywords().items() if key not in _SELECTION}
         self.thinning = {key: value for key in ("frequency", "weekday") if (value := getattr(source, key))}
         panel = source.read()
@@ -80,7 +82,9 @@ class Starter:
         curves = {name: model.factors for name in self.models if isinstance(model := get_model(name), CurveModel)}
         if not curves:
             return None
-        name, why, panel = max(reversed(curves), key=lambda one: curves[one]), "Your choice.", self.panel
+        name = max(reversed(curves), key=lambda one: curves[one])
+        why = "Your choice."
+        panel = self.panel
         if not self.source.maturities and (not chosen or curves[name] > 2):
             full = self.windows()["full"]
             span = whole.select(start=full["start"], end=full["end"], **self.thinning)
@@ -102,7 +106,9 @@ class Starter:
     def windows(self) -> dict[str, dict[str, str]]:
         """The full sample, and its halves if each can bear a fit."""
         months = self.panel.dates.astype("M8[M]")
-        first, last, middle = self.source.start or months[0], self.source.end or months[-1], months[len(months) // 2]
+        first = self.source.start or months[0]
+        last = self.source.end or months[-1]
+        middle = months[len(months) // 2]
         windows = {"full": {"title": "Full sample", "start": str(first), "end": str(last)}}
         seen = np.isfinite(self.panel.yields)
         if min(seen[months < middle].sum(axis=0).min(), seen[months >= middle].sum(axis=0).min()) >= _ENOUGH:
@@ -128,25 +134,17 @@ class Starter:
         return {name: environment.get_template(f"{name}.j2").render(context) for name in ("config.yaml", "Snakefile")}
 
     def _context(self) -> dict[str, Any]:
+        """What the templates may refer to."""
         models = {self._path(name) if is_model_file(name) else name: get_model(name) for name in self.models}
-        curves = {name: model for name, model in models.items() if isinstance(model, CurveModel)}
-        # Files of different frequencies can be joined only once each is thinned.
-        options = self.options | (self.thinning if len(self.source.files) > 1 else {})
         experiments = _experiments(models)
-        rates = [] if self.uses else [name for name, model in models.items() if isinstance(model, CKLS)]
+        rates = [] if self.uses else _names_of(CKLS, models)
         windows = self.windows()
-        return {
+        return self._about_the_data() | {
             "title": self.folder.name or "Yields",
-            "description": ["".join(filter(str.isprintable, line)) for line in self.panel.describe().splitlines()],
-            "parts": [{"name": self._path(file), **options} for file in self.source.files],
-            "note": f"Data: {', '.join(file.name for file in self.source.files)}.",
-            "maturities": list(self.panel.labels),
-            "available": listed(self.available),
-            "thinning": self.thinning,
             "why": self.why,
             "models": list(models),
-            "filtered": list(curves),
-            "merge": {name: f"{name}1" for name in _NUMBERED} if {"cir", "cir2"} <= set(models) <= _ALIKE else {},
+            "filtered": _names_of(CurveModel, models),
+            "merge": _shared_rows(set(models)),
             "windows": windows,
             "experiments": experiments,
             "uses": self.uses,
@@ -154,6 +152,30 @@ class Starter:
             "backtest": bool(rates) and _can_backtest(self.panel),
             "figures": _figures(list(windows)[1:], self.uses, experiments, rates),
         }
+
+    def _about_the_data(self) -> dict[str, Any]:
+        """The files, how they are read, and what is taken from them."""
+        # Files of different frequencies can be joined only once each is thinned.
+        options = self.options | (self.thinning if len(self.source.files) > 1 else {})
+        return {
+            "description": ["".join(filter(str.isprintable, line)) for line in self.panel.describe().splitlines()],
+            "parts": [{"name": self._path(file), **options} for file in self.source.files],
+            "note": f"Data: {', '.join(file.name for file in self.source.files)}.",
+            "maturities": list(self.panel.labels),
+            "available": listed(self.available),
+            "thinning": self.thinning,
+        }
+
+
+def _names_of(kind: type, models: dict[str, Model]) -> list[str]:
+    return [name for name, model in models.items() if isinstance(model, kind)]
+
+
+def _shared_rows(models: set[str]) -> dict[str, str]:
+    """The parameters of one-factor models that a table shows in the rows of the other models' first factor."""
+    if {"cir", "cir2"} <= models <= _ALIKE:
+        return {name: f"{name}1" for name in _NUMBERED}
+    return {}
 
 
 def _for_premia(panel: YieldPanel) -> list[str]:

@@ -22,7 +22,8 @@ class Workhorse(NamedTuple):
 
 def classic_models(panel: YieldPanel) -> tuple[list[str], str]:
     """Models for the tables of estimates, and the reason."""
-    count, positive = len(panel.labels), bool(np.nanmin(panel.yields) > 0)
+    count = len(panel.labels)
+    positive = bool(np.nanmin(panel.yields) > 0)
     if count == 1 and positive:
         return ["ckls", "vasicek_rate", "cir_rate"], "Short-rate models, since there is one series."
     if count == 1:

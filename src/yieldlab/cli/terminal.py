@@ -10,7 +10,8 @@ from typing import Any
 
 from yieldlab.support.progress import COMPILING, listening
 
-_REDRAW_SECONDS, _LOG_SECONDS = 0.1, 10.0
+_REDRAW_SECONDS = 0.1
+_LOG_SECONDS = 10.0
 
 
 class _Progress:
@@ -21,10 +22,12 @@ class _Progress:
         self.restart()
 
     def restart(self) -> None:
-        self.last, self.said_compiling = time.monotonic(), False
+        self.last = time.monotonic()
+        self.said_compiling = False
 
     def __call__(self, message: str) -> None:
-        live, now = sys.stderr.isatty(), time.monotonic()
+        live = sys.stderr.isatty()
+        now = time.monotonic()
         if message == COMPILING:
             if self.said_compiling and not live:
                 return

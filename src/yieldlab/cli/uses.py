@@ -53,7 +53,8 @@ def _fit(subject: Subject, fitting: Fitting) -> "Fit":
 
     if len(model_names(fitting.model)) > 1:
         raise InputError("This command takes one model. Run it once for each.")
-    saved, newer = _is_saved(subject.files[0]), replace(subject, files=subject.files[1:])
+    saved = _is_saved(subject.files[0])
+    newer = replace(subject, files=subject.files[1:])
     if fitting.model and saved:
         raise InputError(f"{subject.files[0]} is a saved fit, with a model of its own. Leave out --model.")
     if fitting.model:

@@ -125,14 +125,13 @@ def _like(panel: YieldPanel, sample: YieldPanel) -> tuple[YieldPanel, list[str]]
         raise InputError(f"The fit is of {listed(sample.labels)}, but the new data hold {listed(panel.labels)}.")
     if panel.labels == sample.labels:
         return panel, []
-    panel, held = panel.select(present), np.isin(sample.labels, present)
+    panel = panel.select(present)
+    held = np.isin(sample.labels, present)
     if held.all():
         return panel, []
     yields, terms = np.full((2, len(panel.dates), len(held)), np.nan)
-    yields[:, held], terms[:, held] = (
-        panel.yields,
-        panel.maturities if panel.maturity_by_date is None else panel.maturity_by_date,
-    )
+    yields[:, held] = panel.yields
+    terms[:, held] = panel.maturities if panel.maturity_by_date is None else panel.maturity_by_date
     by_date = None if panel.maturity_by_date is None else terms
     wide = YieldPanel(
         panel.dates, sample.maturities, yields, by_date, panel.interval, panel.notes, panel.restricted, panel.warnings

@@ -31,7 +31,8 @@ def defect(model: CurveModel, params: Array, panel: YieldPanel, states: Callable
     except InputError:
         return ""
     rows = np.flatnonzero(np.isfinite(factors).all(axis=1))[:: 1 + len(factors) // _MOST_DATES]
-    shortest, longest = panel.maturities.min(), panel.maturities.max()
+    shortest = panel.maturities.min()
+    longest = panel.maturities.max()
     terms = np.array([0.0, shortest, longest, longest + min(longest, _BEYOND)])
     curves = model.dated(panel.dates[rows]).yields(params, factors[rows], terms)
     short, within, long = np.sqrt(np.mean(np.diff(curves) ** 2, axis=0))

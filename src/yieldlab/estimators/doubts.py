@@ -10,11 +10,14 @@ from yieldlab.support.arrays import Array
 from yieldlab.support.errors import Doubt
 
 # An autocorrelation counts if it is large enough to matter, and too many standard errors from zero to be chance.
-_MATTERS, _STANDARD_ERRORS = 0.25, 3.5
+_MATTERS = 0.25
+_STANDARD_ERRORS = 3.5
 _NEGLIGIBLE = 5e-5  # the size of the residuals of a yield that is as good as exact
 # Residuals contradict their noise beyond this many times its size and this much more.
-_TIMES, _MORE = 2.0, 5e-4
-_NEAR_ZERO, _OFTEN = 0.0025, 0.05
+_TIMES = 2.0
+_MORE = 5e-4
+_NEAR_ZERO = 0.0025
+_OFTEN = 0.05
 
 
 @filling
@@ -34,12 +37,14 @@ def _describe(residuals: Array, gaps: Array, found: Array) -> None:
 def doubts(fit: Result) -> list[str]:
     if fit.filter is None or fit.measurement is None or fit.state_values is None or not fit.filter.assumes_noise:
         return []
-    panel, states = fit.panel, fit.state_values
+    panel = fit.panel
+    states = fit.state_values
     table = np.zeros((3, len(panel.maturities)))
     _describe(panel.yields - fit.yields_at(states), panel.gaps, table)
     sizes, correlations, pairs = table.tolist()
     spreads = fit.measurement.spreads(fit.estimates.values).tolist()
-    persistent, contradicted = {}, {}
+    persistent = {}
+    contradicted = {}
     for name, size, correlation, count, spread in zip(panel.labels, sizes, correlations, pairs, spreads, strict=False):
         if size > _NEGLIGIBLE and correlation > _MATTERS and correlation * count**0.5 > _STANDARD_ERRORS:
             persistent[name] = correlation

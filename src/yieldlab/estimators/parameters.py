@@ -44,7 +44,8 @@ class Parameters:
             raise InputError(
                 f"{', '.join(sorted(shared))} is the name of a noise parameter. Rename it in {model.name}."
             )
-        self.model, self.measurement = model, measurement
+        self.model = model
+        self.measurement = measurement
         self.names = (*model.names, *measurement.names)
         self.fixed = self.checked({} if fixed is None else fixed)
         self.free_names = [name for name in self.names if name not in self.fixed]
@@ -106,7 +107,8 @@ class Parameters:
 
     def system(self, space: tuple[Array, ...], point: Array, lanes: int = 0) -> System:
         """A state space at the `perturbed` parameters, with the noise, and with room for at least `lanes` slopes."""
-        own, axes = point[self.free :], self.noise_axes
+        own = point[self.free :]
+        axes = self.noise_axes
         return pack(space, self.free, axes.vector(own), axes.slopes(own), max(len(point), lanes))
 
     def join(self, params: Array, noise: Array) -> Array:
@@ -155,37 +157,52 @@ class Parameters:
         return self.estimates(point, cov(inside), None if inside[: self.free].all() else cov(released))
 
     def estimates(self, point: Array, cov: Array, released: Array | None = None) -> Estimates:
-        """Carry the covariance of the interior coordinates over to the named parameters, by the delta method."""
-        inside, perturbed = self.interior(point).tolist(), self.perturbed(point)
-        params, count = perturbed[0].real, len(self.model.names)
-        values = self._named(params, point)
-        steps = [place for place in range(self.free) if inside[place]]
-        jacobian = np.zeros((len(self.names), len(point)))
-        jacobian[:count, : self.free] = perturbed.imag[: self.free].T / STEP
-        if self.free < len(point):
-            jacobian[self._noise_rows, self.free :] = self.noise_axes.jacobian(point[self.free :])
-        if not all(inside):
-            jacobian = jacobian.compress(inside, 1)
-        named_cov = jacobian.dot(cov).dot(jacobian.T)
+        """Carry the covariance of the interior coordinates over to the named parameters, by the delta method.
 
-        bound = {name for name, free in zip(self.free_names, inside, strict=True) if not free}
-        bound |= set(self.model.vanishing(params)) - set(self.fixed)
-        for name in (*bound, *self.fixed):
-            named_cov[self.names.index(name)] = named_cov[:, self.names.index(name)] = np.nan
+        `released` is the covariance with the model's coordinates freed from their bounds. Derived quantities use it.
+        """
+        inside = self.interior(point).tolist()
+        perturbed = self.perturbed(point)
+        params = perturbed[0].real
+        values = self._named(params, point)
+
+        jacobian = self._interior_jacobian(point, perturbed, inside)
+        named_cov = jacobian.dot(cov).dot(jacobian.T)
+        at_bound = self._at_bound(params, inside)
+        for name in (*at_bound, *self.fixed):
+            place = self.names.index(name)
+            named_cov[place] = named_cov[:, place] = np.nan
 
         if released is not None and np.isfinite(released).all():
-            steps, cov = list(range(self.free)), released
+            derived = self._derived(perturbed, list(range(self.free)), released)
+        else:
+            derived = self._derived(perturbed, [place for place in range(self.free) if inside[place]], cov)
+        return Estimates(values, named_cov, derived, at_bound, tuple(self.fixed))
+
+    def _interior_jacobian(self, point: Array, perturbed: Array, inside: list[bool]) -> Array:
+        """The derivatives of the named parameters, of shape (names, interior coordinates)."""
+        jacobian = np.zeros((len(self.names), len(point)))
+        jacobian[: len(self.model.names), : self.free] = perturbed.imag[: self.free].T / STEP
+        if self.free < len(point):
+            jacobian[self._noise_rows, self.free :] = self.noise_axes.jacobian(point[self.free :])
+        return jacobian if all(inside) else jacobian.compress(inside, 1)
+
+    def _at_bound(self, params: Array, inside: list[bool]) -> tuple[str, ...]:
+        """The free parameters whose coordinate is at a bound, or that the model says have vanished."""
+        found = {name for name, free in zip(self.free_names, inside, strict=True) if not free}
+        found |= set(self.model.vanishing(params)) - set(self.fixed)
+        return tuple(name for name in self.names if name in found)
+
+    def _derived(self, perturbed: Array, places: list[int], cov: Array) -> dict[str, tuple[float, float]]:
+        """Each derived quantity and its standard error. `cov` begins with the model's coordinates at `places`."""
         with np.errstate(all="ignore"):
             functions = self.model.derived(perturbed)
             table = np.array(list(functions.values()), complex).reshape(len(functions), len(perturbed))
-            slopes = table.imag.take(steps, 1) / STEP
-            errors = np.sqrt(slopes.dot(cov[: len(steps), : len(steps)]).dot(slopes.T).diagonal()).tolist()
-        pairs = zip(functions, table[:, 0].real.tolist(), errors, strict=True)
+            slopes = table.imag.take(places, 1) / STEP
+            errors = np.sqrt(slopes.dot(cov[: len(places), : len(places)]).dot(slopes.T).diagonal()).tolist()
+        rows = zip(functions, table[:, 0].real.tolist(), errors, strict=True)
         # A real root has no imaginary part to report.
-        derived = {
-            name: (value, error or np.nan) for name, value, error in pairs if value or not name.endswith("_imag")
-        }
-        return Estimates(values, named_cov, derived, tuple(n for n in self.names if n in bound), tuple(self.fixed))
+        return {name: (value, error or np.nan) for name, value, error in rows if value or not name.endswith("_imag")}
 
 
 def check_stated(model: Model, measurement: Measurement, values: Mapping[str, float]) -> None:

@@ -3,7 +3,8 @@
 from yieldlab.estimators.curve.bound_choice import at_a_bound
 from yieldlab.estimators.result import Result
 
-_MOST_GAUSSIAN, _MOST_SHADOW = 4, 3  # factors
+_MOST_GAUSSIAN = 4  # factors
+_MOST_SHADOW = 3
 
 
 def larger_model(fit: Result) -> str:

@@ -66,7 +66,8 @@ class Result:
         """Add what needs saying whatever the estimator. A loaded fit has it already."""
         e = self.estimates = _without_negative_half_lives(self.estimates)
         sample = self.origin or self.panel
-        warnings, notes = [], self.model.notes(self.model.vector(e.values), sample.gaps.sum() * sample.step)
+        warnings = []
+        notes = self.model.notes(self.model.vector(e.values), sample.gaps.sum() * sample.step)
         if not self.converged and not self.warned("degenerate"):
             text = "The optimiser did not converge: these are not estimates to rely on. Try another start."
             warnings.append(Doubt("not_converged", text))
@@ -166,7 +167,8 @@ class Result:
 
     def refilter(self, panel: YieldPanel | None = None, values: Mapping[str, float] | None = None) -> Filtered:
         """The fit's own filter and measurement, on another panel of its maturities or at other parameters."""
-        (model, measurement, own), panel = self.parts(), panel or self.panel
+        model, measurement, own = self.parts()
+        panel = panel or self.panel
         if panel.dates[0] != self.panel.dates[0]:
             own = own.elsewhere()
         return own.run(model, measurement, panel, values or self.estimates.values)

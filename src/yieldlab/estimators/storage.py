@@ -12,9 +12,11 @@ from yieldlab.estimators.parameters import Estimates
 from yieldlab.estimators.result import Mode, Result
 from yieldlab.filters.registry import get_filter
 from yieldlab.measurement import registry as measurements
+from yieldlab.measurement.measurement import Measurement
 from yieldlab.models.base import Model
 from yieldlab.models.curve import CurveModel
 from yieldlab.models.registry import origin_of, stored_model
+from yieldlab.support.arrays import Array
 from yieldlab.support.documents import plain, read_document, write_document
 from yieldlab.support.errors import Doubt, InputError, code_of
 from yieldlab.support.files import PathLike
@@ -26,7 +28,8 @@ _AS_THEY_ARE = ("estimator", "nobs", "loglik", "converged", "errors", "diagnosti
 
 def results(fit: Result) -> dict[str, Any]:
     """Everything but the data and the states."""
-    e, quantities = fit.estimates, fit.quantities()
+    e = fit.estimates
+    quantities = fit.quantities()
     document: dict[str, Any] = plain(
         {
             "model": fit.model.name,
@@ -70,7 +73,8 @@ def _origins(fit: Result) -> dict[str, Any]:
 
 def _parts_of_format_1(document: dict[str, Any]) -> dict[str, Any]:
     """Its curves all had white noise and the Kalman filter, with the settings in the estimator's options."""
-    options, exact = document["options"], document["diagnostics"].get("exact", [])
+    options = document["options"]
+    exact = document["diagnostics"].get("exact", [])
     initial = "parameter" if options.get("initial") == "parameter" else "stationary"
     curve = document["states"] is not None
     measurement = {"process": "white", "noise": options.get("noise", "maturity"), "exact": exact, "surveys": None}
@@ -85,37 +89,25 @@ def _coded(document: dict[str, Any], kind: str) -> list[str]:
 
 
 def from_dict(document: dict[str, Any], panel: YieldPanel, model: Model | None = None) -> Result:
-    def number(value: float | None) -> float:
-        return math.nan if value is None else value
-
+    """Undo `to_dict`. A model that is given takes the place of the stored one."""
     if "measurement" not in document:
         document = _parts_of_format_1(document) | document
     origins = {kind: Origin(**one) for kind, one in document.get("plugins", {}).items()}
     if model is None:
         model = stored_model(document.get("statement") or document["model"], origins.get("model"))
         model = model.configured(**document["settings"])
-    model, names = model.suited(panel.maturities), document["names"]
-    states = None if document["states"] is None else np.array(document["states"], float)
-    if states is not None and isinstance(model, CurveModel) and states.shape != (len(panel.dates), model.factors):
-        raise ValueError("the states do not match the dates and the factors")
+    model = model.suited(panel.maturities)
+    states = _states(document, model, panel)
     stored = document["measurement"]
     measurement = stored and measurements.from_dict(stored, panel.labels, origins.get("noise"))
-    series = {option: one.given for option, one in measurement.supplements.items()} if measurement else {}
-    estimates = Estimates(
-        {name: number(document["params"][name]) for name in names},
-        np.array(document["cov"], float).reshape(len(names), len(names)),
-        {name: (number(d["value"]), number(d["std_error"])) for name, d in document["derived"].items()},
-        tuple(document["at_bound"]),
-        tuple(document["fixed"]),
-    )
     return Result(
         model=model,
         panel=panel,
-        estimates=estimates,
+        estimates=_estimates(document),
         modes=[Mode(**mode) for mode in document["modes"]],
         warnings=_coded(document, "warning"),
         notes=_coded(document, "note"),
-        options=document["options"] | series,
+        options=document["options"] | _supplied_series(measurement),
         measurement=measurement,
         filter=document["filter"] and get_filter(**document["filter"]),
         origin=document["origin"] and YieldPanel.from_dict(document["origin"]),
@@ -123,6 +115,31 @@ def from_dict(document: dict[str, Any], panel: YieldPanel, model: Model | None =
         known_tests={name: Test(**test) for name, test in document["tests"].items()},
         **{name: document[name] for name in _AS_THEY_ARE},
     )
+
+
+def _states(document: dict[str, Any], model: Model, panel: YieldPanel) -> Array | None:
+    if document["states"] is None:
+        return None
+    states = np.array(document["states"], float)
+    if isinstance(model, CurveModel) and states.shape != (len(panel.dates), model.factors):
+        raise ValueError("the states do not match the dates and the factors")
+    return states
+
+
+def _estimates(document: dict[str, Any]) -> Estimates:
+    def number(value: float | None) -> float:
+        return math.nan if value is None else value
+
+    names = document["names"]
+    values = {name: number(document["params"][name]) for name in names}
+    cov = np.array(document["cov"], float).reshape(len(names), len(names))
+    derived = {name: (number(one["value"]), number(one["std_error"])) for name, one in document["derived"].items()}
+    return Estimates(values, cov, derived, tuple(document["at_bound"]), tuple(document["fixed"]))
+
+
+def _supplied_series(measurement: Measurement | None) -> dict[str, Any]:
+    """The options that gave series besides the yields. They are stored once, with the measurement."""
+    return {option: one.given for option, one in measurement.supplements.items()} if measurement else {}
 
 
 def save_fit(fit: Result, path: PathLike) -> None:

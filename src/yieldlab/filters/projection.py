@@ -33,7 +33,9 @@ class Projection(Filter):
     ) -> Filtered:
         if panel.maturity_by_date is not None:
             raise InputError(f"{model.name} needs the same maturities on every date. Use a0_3, which does not.")
-        params, weights, seen = model.vector(values), np.array(self.weights), np.isfinite(panel.yields)
+        params = model.vector(values)
+        weights = np.array(self.weights)
+        seen = np.isfinite(panel.yields)
         mean = np.where(seen, panel.yields, 0.0) @ weights
         cov = np.zeros((*mean.shape, model.factors))
         held = weights.any(axis=1)
@@ -42,8 +44,10 @@ class Projection(Filter):
             yields = np.where(held, panel.yields[partial], np.nan)
             mean[partial], cov[partial] = self._expected(model, params, panel.maturities, yields, noise)
 
-        ahead, ahead_cov = np.empty_like(mean), np.empty_like(cov)
-        ahead[0], ahead_cov[0] = self.centre, np.diag(self.spread) ** 2
+        ahead = np.empty_like(mean)
+        ahead_cov = np.empty_like(cov)
+        ahead[0] = self.centre
+        ahead_cov[0] = np.diag(self.spread) ** 2
         moves = {gap: model.transition(params, gap * panel.step) for gap in np.unique(panel.gaps[1:]).tolist()}
 
         def predict(rows: Array | int, gap: int) -> None:
@@ -55,7 +59,8 @@ class Projection(Filter):
 
         for row in (1 + np.flatnonzero(~seen[1:, held].any(axis=1))).tolist():
             predict(row, panel.gaps[row])
-            mean[row], cov[row] = ahead[row], ahead_cov[row]
+            mean[row] = ahead[row]
+            cov[row] = ahead_cov[row]
         for gap in moves:
             predict(np.flatnonzero(panel.gaps == gap), gap)
         return Filtered(np.nan, mean, cov, ahead, ahead_cov)
@@ -63,7 +68,8 @@ class Projection(Filter):
     def _expected(
         self, model: CurveModel, params: Array, maturities: Array, yields: Array, noise: Array
     ) -> tuple[Array, Array]:
-        centre, prior = np.array(self.centre), np.diag(np.array(self.spread) ** -2)
+        centre = np.array(self.centre)
+        prior = np.diag(np.array(self.spread) ** -2)
         slopes = model.slopes(params, centre, maturities) / noise[:, None]
         errors = np.nan_to_num(yields - model.yields(params, centre, maturities)) / noise
         products = (slopes[:, :, None] * slopes[:, None, :]).reshape(len(slopes), -1)

@@ -41,7 +41,8 @@ class QuadratureFilter(Filter):
         self, model: CIR, params: Array, noise: Array, seen: Observed, step: float, choices: Array | None = None
     ) -> GridPass:
         """One pass, with `noise` as variances, and on the `choices` of a pass at parameters nearby if given."""
-        c, space = model.coefficients(params), model.system(params, seen.maturities, step)
+        c = model.coefficients(params)
+        space = model.system(params, seen.maturities, step)
         dynamics = np.array([c.level, c.speed, c.sigma])
         return run_grid(dynamics, space.intercept, space.loadings, noise, seen.data, step, self.nodes, choices)
 

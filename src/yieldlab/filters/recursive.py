@@ -47,7 +47,8 @@ class Recursion(ABC):
 
     def __init__(self, model: CurveModel, measurement: Measurement, panel: YieldPanel, plain: bool) -> None:
         """`plain` says that white noise can use the kernel for linear observations, which is the faster."""
-        self.model, self.step = model, panel.step
+        self.model = model
+        self.step = panel.step
         self.maturities, self.outlooks, self.data = measurement.observe(panel)
         self.lagged = _is_lagged(measurement.noise)
         self.plan = None
@@ -90,7 +91,8 @@ class Recursion(ABC):
     def smooth(self, system: System) -> tuple[Array, Array]:
         """For AR(1) noise, where a date's observations bear directly on earlier factors."""
         assert self.plan is not None
-        whole, places = self._lagged(system, lagged_filter.WHOLE_STATE).whole, self.plan.places
+        whole = self._lagged(system, lagged_filter.WHOLE_STATE).whole
+        places = self.plan.places
         kept = np.zeros(whole[:, 0].shape, bool)
         kept[:, : self.model.factors] = True
         if places is not None:
@@ -116,14 +118,16 @@ class RecursiveFilter(Filter):
             raise InputError(f"Filtering with {model.name} also needs a value for {', '.join(missing)}.")
         for name in measurement.names:
             measurement.check(name, values[name])
-        space, noise = recursion.space(recursion.model.vector(values).astype(complex)[None]), measurement.axes(values)
+        space = recursion.space(recursion.model.vector(values).astype(complex)[None])
+        noise = measurement.axes(values)
         return recursion, pack(space, 0, noise.vector(np.zeros(0)), noise.slopes(np.zeros(0)), 0)
 
     def run(
         self, model: CurveModel, measurement: Measurement, panel: YieldPanel, values: Mapping[str, float]
     ) -> Filtered:
         recursion, system = self._at(model, measurement, panel, values)
-        found, K = recursion(system, record=True), model.factors
+        found = recursion(system, record=True)
+        K = model.factors
         if not np.isfinite(found.loglik):
             raise InputError(
                 f"{model.name} cannot be filtered at these parameters: a forecast variance is not positive."

@@ -11,9 +11,12 @@ def smooth(
     s: StateSpace, floor: Array, gaps: Array, mean: Array, cov: Array, ahead: Array, ahead_cov: Array
 ) -> tuple[Array, Array]:
     """Rauch, Tung and Striebel's, for white noise. Exact for Gaussian models, and otherwise as good as the filter."""
-    mean, cov, eye = mean.copy(), cov.copy(), np.eye(len(floor))
+    mean = mean.copy()
+    cov = cov.copy()
+    eye = np.eye(len(floor))
     # The covariance of each date's factors with the next date's, across any skipped dates.
-    x, cross = mean[:-1].copy(), cov[:-1].copy()
+    x = mean[:-1].copy()
+    cross = cov[:-1].copy()
     for passed in range(gaps.max()):
         going = gaps[1:] > passed
         root = np.sqrt(np.maximum(x[going], SMALLEST_ROOT))
@@ -32,8 +35,10 @@ def smooth_lagged(floor: Array, means: Array, covs: Array, kept: Array) -> tuple
     Later data bear on a date's state only through the part that is kept, so the rest follows by regression on that.
     """
     K = len(floor)
-    mean, cov = means[-1], covs[-1]
-    smoothed, spread = means[:, :K].copy(), covs[:, :K, :K].copy()
+    mean = means[-1]
+    cov = covs[-1]
+    smoothed = means[:, :K].copy()
+    spread = covs[:, :K, :K].copy()
     for t in range(len(means) - 2, -1, -1):
         here = np.flatnonzero(kept[t])
         there = np.where(here < K, here + K, here)
@@ -41,5 +46,6 @@ def smooth_lagged(floor: Array, means: Array, covs: Array, kept: Array) -> tuple
         gain = covs[t][:, here] @ np.linalg.pinv(known, rcond=1e-12, hermitian=True)
         mean = means[t] + gain @ (mean[there] - means[t, here])
         cov = covs[t] + gain @ (cov[np.ix_(there, there)] - known) @ gain.T
-        smoothed[t], spread[t] = np.maximum(mean[:K], floor), cov[:K, :K]
+        smoothed[t] = np.maximum(mean[:K], floor)
+        spread[t] = cov[:K, :K]
     return smoothed, spread

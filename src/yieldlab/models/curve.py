@@ -116,7 +116,9 @@ class CurveModel(Model):
         from scipy.special import poch
 
         parts = 1 if self.linear else int(np.ceil(step / NONLINEAR_STEP))
-        s, variance, own = self.transition(params, step / parts), np.zeros_like(states), np.arange(self.factors)
+        s = self.transition(params, step / parts)
+        variance = np.zeros_like(states)
+        own = np.arange(self.factors)
         for _ in range(count):
             for _ in range(parts):
                 mean = s.drift + states @ s.transition.T
@@ -160,7 +162,8 @@ class CurveModel(Model):
 
     def shake(self, params: Array, scale: Scale, rng: np.random.Generator) -> Array:
         """A start near a maximum that may lead to a different one."""
-        here, elsewhere = self.to_axes(params), self.to_axes(self.draw(scale, rng))
+        here = self.to_axes(params)
+        elsewhere = self.to_axes(self.draw(scale, rng))
         return self.from_axes(np.where(rng.random(len(here)) < 0.3, elsewhere, here))
 
     def ordered(self, params: Array) -> Array:

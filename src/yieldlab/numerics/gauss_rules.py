@@ -25,7 +25,8 @@ def ladder(nodes: int, reach: float, shapes: list[tuple[float, float]], wanted: 
     """Hermite rules within `reach`, and for each (a, b) Jacobi's for u^(a−1) (1−u)^(b−1). All, or those `wanted`."""
     sizes = np.ceil(nodes * RUNGS).astype(int).tolist()
     total = (1 + len(shapes)) * len(sizes)
-    counts, table = np.zeros(total, np.int64), np.empty((total, 3, sizes[-1]))
+    counts = np.zeros(total, np.int64)
+    table = np.empty((total, 3, sizes[-1]))
     for number in range(total) if wanted is None else wanted.tolist():
         kind, rung = divmod(number, len(sizes))
         if kind == 0:
@@ -57,7 +58,8 @@ def jacobi(size: int, a: float, b: float) -> Array:
 
 def _golub_welsch(size: int, a: float, b: float) -> tuple[Array, Array]:
     """From the bidiagonal root of the Jacobi matrix: SciPy's rule, on (−1, 1), loses a first node of 1e-12."""
-    k, both = np.arange(size - 1.0), a + b
+    k = np.arange(size - 1.0)
+    both = a + b
     below = (k + 1) * (k + b) / ((2 * k + both) * (2 * k + 1 + both))
     diagonal = np.append(a / both, (k + 1 + a) * (k + both) / ((2 * k + 1 + both) * (2 * k + 2 + both)))
     _, roots, vectors = np.linalg.svd(np.diag(np.sqrt(diagonal)) + np.diag(np.sqrt(below), 1))

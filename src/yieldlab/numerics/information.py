@@ -20,9 +20,12 @@ from yieldlab.support.arrays import Array
 
 def multivariate(system: System, data: Observations, recorded: Pass) -> Array:
     """The sum over dates, from a pass that was recorded."""
-    accumulate, count = _specialised(system.factors), system.parameters
+    accumulate = _specialised(system.factors)
+    count = system.parameters
     history = recorded.predicted, recorded.predicted_slopes, recorded.steady
-    N, K, square = data.values.shape[1], system.factors, np.empty((count, count))
+    N = data.values.shape[1]
+    K = system.factors
+    square = np.empty((count, count))
     scratch = np.empty(N, np.int64), *np.empty((3, N, K)), np.empty((N, N))
     accumulate(system.values, system.slopes, *data[:2], *history, *scratch, square)
     return square

@@ -15,7 +15,8 @@ def invert(system: System, data: Observations) -> tuple[Array, Array, Array, Arr
     Returns the states (K, T) and their derivatives (K, T, P); then each date's log Jacobian plus log-density of the
     errors (T,) and its scores (T, P). P is rounded up to whole lane groups.
     """
-    k, dates = system.factors, len(data.values)
+    k = system.factors
+    dates = len(data.values)
     states, slopes, values, scores = _invert(system.values, system.slopes, k, offsets(k)[-1], *data[:2])
     return states, slopes.reshape(k, dates, -1), values, scores.reshape(dates, -1)
 

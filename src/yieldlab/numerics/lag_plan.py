@@ -23,10 +23,12 @@ class Plan(NamedTuple):
 
 def plan(data: Observations, factors: int, persistent: int, ratio: float) -> Plan:
     """The first `persistent` columns have AR(1) noise, and a transition is `ratio` of ρ's steps."""
-    seen, periods = np.isfinite(data.values), np.cumsum(data.gaps)
+    seen = np.isfinite(data.values)
+    periods = np.cumsum(data.gaps)
     if seen.all():
         return _complete(data, persistent, ratio)
-    dates, lags = np.arange(len(seen))[:, None], np.zeros(seen.shape)
+    dates = np.arange(len(seen))[:, None]
+    lags = np.zeros(seen.shape)
     linked = seen & (np.arange(seen.shape[1]) < persistent)
     before = np.vstack([np.full(seen.shape[1], -1), np.maximum.accumulate(np.where(linked, dates, -1))[:-1]])
     again = np.logical_or.accumulate(linked[::-1])[::-1] & (before >= 0)
@@ -34,7 +36,8 @@ def plan(data: Observations, factors: int, persistent: int, ratio: float) -> Pla
     lags[again & ~seen & (before == dates - 1)] = PARK
     parked = again & (~seen | (before < dates - 1))
     # Columns that are often missing come first, so that the state is seldom wide.
-    counts, base = parked.sum(axis=0), 2 * factors if persistent else factors
+    counts = parked.sum(axis=0)
+    base = 2 * factors if persistent else factors
     places = np.where(counts > 0, base + np.argsort(np.argsort(-counts, kind="stable")), -1)
     pattern = np.column_stack([seen, data.rows, lags, parked, data.gaps])
     alike = np.append(False, (pattern[1:] == pattern[:-1]).all(axis=1))
@@ -45,8 +48,10 @@ def plan(data: Observations, factors: int, persistent: int, ratio: float) -> Pla
 
 def _complete(data: Observations, persistent: int, ratio: float) -> Plan:
     """The same where nothing is missing, in a fifth of the time."""
-    (T, N), gaps = data.values.shape, data.gaps
-    lags, alike = np.zeros((T, N)), np.zeros(T, bool)
+    T, N = data.values.shape
+    gaps = data.gaps
+    lags = np.zeros((T, N))
+    alike = np.zeros(T, bool)
     lags[1:, :persistent] = (ratio * gaps[1:, None]).round(9)
     alike[1:] = gaps[1:] == gaps[:-1]
     alike[1 + np.flatnonzero(data.rows[1:] != data.rows[:-1]) // N] = False

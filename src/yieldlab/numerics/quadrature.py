@@ -27,12 +27,17 @@ from yieldlab.support.arrays import Array
 _LEAST_NOISE = 1e-14
 _LEAST_SHAPE = 1e-12
 # Count number j is j + (_GROWTH (j − _DENSE))², with the corner rounded off over _BEND.
-_DENSE, _GROWTH, _BEND = 11.0, 0.36, 1.4
+_DENSE = 11.0
+_GROWTH = 0.36
+_BEND = 1.4
 # Beyond these a factor's shocks are so small that rounding, or the work, gets out of hand.
-_HIGHEST_COUNT, _MOST_COUNTS = 1e9, 600
+_HIGHEST_COUNT = 1e9
+_MOST_COUNTS = 600
 # A date's choices: each factor's first and last count, the outer rule, and then the inner rules.
-_OUTER, _INNER = 4, 5
-_RUNG_COUNT, _LOG_ROOT_2PI = len(RUNGS), 0.5 * math.log(2 * math.pi)
+_OUTER = 4
+_INNER = 5
+_RUNG_COUNT = len(RUNGS)
+_LOG_ROOT_2PI = 0.5 * math.log(2 * math.pi)
 
 
 class GridPass(NamedTuple):
@@ -53,11 +58,14 @@ def run_grid(
 ) -> GridPass:
     """`dynamics` has the rows level, speed and sigma of dx = (level − speed x) dt + sigma √x dz; `noise`, variances."""
     level, speed, sigma = dynamics
-    (T, _), K = data.values.shape, len(level)
-    shape, reach = np.maximum(2 * level / sigma**2, _LEAST_SHAPE), 6 + math.log(nodes / 8, 1.5)
+    T = len(data.values)
+    K = len(level)
+    shape = np.maximum(2 * level / sigma**2, _LEAST_SHAPE)
+    reach = 6 + math.log(nodes / 8, 1.5)
     # The stationary law is a move that takes for ever. The last row is of one step.
     spans = np.concatenate([[np.inf], data.gaps[1:] * step, [step]])[:, None]
-    decay, unit = np.exp(-speed * spans), -np.expm1(-speed * spans) * sigma**2 / (2 * speed)
+    decay = np.exp(-speed * spans)
+    unit = -np.expm1(-speed * spans) * sigma**2 / (2 * speed)
     first, last = shape[[0, -1]].tolist()
     ends = [(first, 1.0)] if K == 1 else [(first, 1.0), (1.0, last), (first, last), (first + last, 1.0)]
     wanted = None if choices is None else np.flatnonzero(np.bincount(choices[:, _OUTER:].ravel()))
@@ -66,7 +74,8 @@ def run_grid(
     found = GridPass(np.full(T, -np.inf), np.zeros((2, T, K, 1 + K)), made)
     # The loadings of each observation, then its distance from the intercept, then its noise.
     seen = np.empty((*data.values.shape, K + 2))
-    seen[..., :K], seen[..., K] = loadings[data.rows], data.values - intercept[data.rows]
+    seen[..., :K] = loadings[data.rows]
+    seen[..., K] = data.values - intercept[data.rows]
     seen[..., K + 1] = noise + _LEAST_NOISE
     _filter(seen, shape, decay, unit, *rules, reach, choices is None, *found)
     return found

@@ -32,7 +32,8 @@ class Nodes(NamedTuple):
 def averaging_nodes(ends: Array, density: float) -> tuple[Array, Nodes]:
     """Nodes that average a function of u from zero to each end: Gauss-Legendre in √u, between one end and the next."""
     edges = np.sqrt(np.unique(np.append(0.0, ends)))
-    points, weights = [np.zeros(1)], [np.ones(1)]  # an end of zero has a node of its own
+    points = [np.zeros(1)]  # an end of zero has a node of its own
+    weights = [np.ones(1)]
     for low, high in pairwise(edges):
         # A width grows as √u, so the integrand bends most near zero.
         unit, shares = _legendre(max(int(np.ceil(density * (high - low) * (1.0 if low else 1.5))), 2))

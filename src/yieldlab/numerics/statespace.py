@@ -60,7 +60,8 @@ def pack(space: tuple[Array, ...], perturbed: int, noise: Array, noise_slopes: A
     batch, factors = space[0].shape
     size = sum(map(len, parts)) // batch + len(noise)
     length = -(-parameters // WIDTH) * size * WIDTH
-    values, memory = np.empty(size), np.zeros(length + WIDTH)  # as `zeros` does, without the cost of returning an array
+    values = np.empty(size)
+    memory = np.zeros(length + WIDTH)  # as `zeros` does, without the cost of returning an array
     skip = _pack(parts, batch, perturbed, noise, noise_slopes, values, memory)
     return System(factors, parameters, values, memory[skip : skip + length])
 
@@ -93,7 +94,8 @@ def _pack(
 
 def with_shifts(system: System, positions: list[list[int]]) -> System:
     """Append one parameter for each list of positions: a shift of all those values."""
-    size, total = len(system.values), system.parameters + len(positions)
+    size = len(system.values)
+    total = system.parameters + len(positions)
     slopes = zeros(-(-total // WIDTH) * size)
     slopes[: len(system.slopes)] = system.slopes
     grid = slopes.reshape(-1, size, WIDTH)

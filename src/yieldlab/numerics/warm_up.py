@@ -34,7 +34,8 @@ def _work(works: list[Callable[[], None]], parent: int) -> None:
 
 def _nothing(factors: int) -> tuple[System, kalman.Observations]:
     """One yield on no dates: only the types matter."""
-    size, none = offsets(factors)[-1] + factors + 2, np.zeros((0, 1), np.int64)
+    size = offsets(factors)[-1] + factors + 2
+    none = np.zeros((0, 1), np.int64)
     system = System(factors, 1, np.zeros(size), np.zeros(size * WIDTH))
     return system, kalman.Observations(np.zeros((0, 1)), none, none.ravel())
 
@@ -44,7 +45,8 @@ def _filter(factors: int) -> None:
 
 
 def _information(factors: int) -> None:
-    flat, grid = np.zeros(0), np.zeros((0, 1))
+    flat = np.zeros(0)
+    grid = np.zeros((0, 1))
     information.multivariate(*_nothing(factors), kalman.Pass(0.0, flat, grid, 0, grid, grid, grid, flat, flat > 0))
 
 

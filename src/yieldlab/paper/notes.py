@@ -1,7 +1,7 @@
 """What must be said under an exhibit: its data, its fits' warnings, and how many replications went wrong."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from yieldlab.display.pivot import Label
 from yieldlab.paper.results import Results
@@ -31,25 +31,37 @@ def listed(names: Sequence[str]) -> str:
 
 
 def source_notes(results: Results, sources: Iterable[str]) -> list[str]:
+    """What must be said of the samples and experiments behind an exhibit. Nothing is said twice."""
     known = {name: results.sources[name] for name in sources if name in results.sources}
     notes: list[str] = []
     for name, about in known.items():
-        if name.startswith("samples/") and "needs_data" in about:
-            notes.append(f"{results.label('panel', name.partition('/')[2])} needs data: {about['needs_data']}")
-        elif name.startswith("samples/"):
-            notes += [
-                about.get("note", ""),
-                *about.get("warnings", ()),
-                *(f"{fit} did not converge." for fit in about.get("not_converged", ())),
-            ]
-    if runs := [about for name, about in known.items() if "replications" in about]:
-        sizes = " or ".join(map(str, sorted({run["replications"] for run in runs})))
-        counts = {trouble: sum(run[key] for run in runs) for key, trouble in _TROUBLES.items()}
-        outcomes = [f"{count} {trouble}" for trouble, count in counts.items() if count]
-        if sizes != "1" or outcomes:
-            each = f" in each of {len(runs)} experiments" if len(runs) > 1 else ""
-            notes.append(f"{sizes} replications{each}; {'; '.join(outcomes) or 'none failed'}.")
-    return [note for note in dict.fromkeys([*notes, QUICK_NOTE if results.quick else ""]) if note]
+        if name.startswith("samples/"):
+            notes += _sample_notes(results, name.removeprefix("samples/"), about)
+    notes += _replication_notes([about for about in known.values() if "replications" in about])
+    if results.quick:
+        notes.append(QUICK_NOTE)
+    return list(dict.fromkeys(filter(None, notes)))
+
+
+def _sample_notes(results: Results, sample: str, about: Mapping[str, Any]) -> list[str]:
+    """The data that a sample lacks, or else its source, its warnings and the fits that did not converge."""
+    if "needs_data" in about:
+        return [f"{results.label('panel', sample)} needs data: {about['needs_data']}"]
+    unconverged = [f"{fit} did not converge." for fit in about.get("not_converged", ())]
+    return [about.get("note", ""), *about.get("warnings", ()), *unconverged]
+
+
+def _replication_notes(runs: Sequence[Mapping[str, Any]]) -> list[str]:
+    """How many replications the experiments had, and how many went wrong. One sound draw needs no note."""
+    sizes = sorted({run["replications"] for run in runs})
+    troubles = []
+    for key, trouble in _TROUBLES.items():
+        if count := sum(run[key] for run in runs):
+            troubles.append(f"{count} {trouble}")
+    if sizes in ([], [1]) and not troubles:
+        return []
+    each = f" in each of {len(runs)} experiments" if len(runs) > 1 else ""
+    return [f"{' or '.join(map(str, sizes))} replications{each}; {'; '.join(troubles) or 'none failed'}."]
 
 
 def fit_warnings(results: Results, cells: Sequence[Cell], labels: Mapping[str, str] | None = None) -> list[str]:

@@ -25,7 +25,8 @@ from yieldlab.support.errors import InputError, code_of
 
 def estimate_sample(project: Project, study: str, name: str) -> dict[str, Any]:
     """Run one sample's analyses. The result is what its file holds."""
-    sample, recipe = project.study(study).samples[name], project.recipe(study, name)
+    sample = project.study(study).samples[name]
+    recipe = project.recipe(study, name)
     nothing: dict[str, Any] = {"panel": None, "note": "", "fits": {}, "kept": {}, "cells": []}
     if recipe is None:
         return nothing
@@ -91,7 +92,8 @@ def _starts_from_a_refusal(project: Project, study: str, experiment: str) -> boo
     refused = SampleResults(project.sample_path(study, described.sample)).refused
     if not refused or not (model := getattr(described, "model", None)):
         return "sample" in refused
-    analyses, name = project.study(study).samples[described.sample].analyses, get_model(model).name
+    analyses = project.study(study).samples[described.sample].analyses
+    name = get_model(model).name
     specs = [spec for one in analyses for spec in getattr(one, "fits", []) if get_model(spec.model).name == name]
     return "sample" in refused or any(spec.name in refused for spec in specs[:1])
 
@@ -106,7 +108,8 @@ def simulate(project: Project, study: str, experiment: str, numbers: Iterable[in
 
 
 def stored_rows(project: Project, study: str, experiment: str) -> list[Row]:
-    design, chunks = project.experiment_design(study, experiment), project.chunks(study, experiment)
+    design = project.experiment_design(study, experiment)
+    chunks = project.chunks(study, experiment)
     return [row for path, numbers in chunks.items() for row in replications.read_chunk(path, numbers, design)]
 
 
@@ -120,7 +123,8 @@ def collect(project: Project, study: str) -> tuple[list[Cell], dict[str, Any]]:
         cells += [cell._replace(source=f"samples/{name}") for cell in stored.cells]
         sources[f"samples/{name}"] = _about_sample(description, name, stored)
     for name in project.experiments(study):
-        experiment, draws = description.experiments[name], Draws(stored_rows(project, study, name))
+        experiment = description.experiments[name]
+        draws = Draws(stored_rows(project, study, name))
         errors = [error for error in draws.errors if error]
         sources[f"experiments/{name}"] = about = {
             "replications": len(draws),
@@ -138,35 +142,49 @@ def collect(project: Project, study: str) -> tuple[list[Cell], dict[str, Any]]:
 
 
 def _about_sample(description: Study, name: str, stored: SampleResults) -> dict[str, Any]:
+    """What a reader must be told about one sample: its source, its span, and what was refused or is in doubt."""
     sample = description.samples[name]
     about: dict[str, Any] = {"panels": sorted({analysis.panel for analysis in sample.analyses} | {name})}
     if not stored.available and not stored.refused:
-        how = description.data[sample.data].how_to_get or "run with --config data=public."
-        if stored.undownloaded:
-            about["undownloaded"] = stored.undownloaded
-            how = f"{' and '.join(stored.undownloaded)} could not be downloaded. The next run tries again."
-        return about | {"needs_data": how}
+        return about | _about_missing_data(description.data[sample.data].how_to_get, stored)
     about |= {"note": stored.note, "warnings": [], "not_converged": []}
     if stored.refused:
         about["refused"] = stored.refused
     if not stored.available:
         return about
-    panel = stored.panel
-    about |= {"span": [str(day) for day in panel.dates[[0, -1]]], "warnings": list(panel.warnings)}
+    about["span"] = [str(day) for day in stored.panel.dates[[0, -1]]]
+    about["warnings"] = list(stored.panel.warnings)
     about["not_converged"] = [label for label, fit in stored.fits.items() if not fit.converged]
-    # A warning or a refusal may quote a yield, and these notes are published.
-    about["fit_warnings"] = {
-        label: [[code_of(one), "" if panel.restricted else str(one)] for one in own]
-        for label, fit in stored.fits.items()
-        if (own := [one for one in (*fit.warnings, *fit.table_notes()) if one not in panel.warnings])
-    }
-    if panel.restricted:
-        about["restricted"] = True
-        if panel.warnings:
-            about["warnings"] = ["`yieldlab read` warns about these restricted data."]
-        if stored.refused:
-            about["refused"] = dict.fromkeys(stored.refused, "The reason may quote restricted data; the run gave it.")
-    return about
+    about["fit_warnings"] = _fit_warnings(stored)
+    return _without_restricted_words(about) if stored.panel.restricted else about
+
+
+def _about_missing_data(how_to_get: str | None, stored: SampleResults) -> dict[str, Any]:
+    if not stored.undownloaded:
+        return {"needs_data": how_to_get or "run with --config data=public."}
+    how = f"{' and '.join(stored.undownloaded)} could not be downloaded. The next run tries again."
+    return {"undownloaded": stored.undownloaded, "needs_data": how}
+
+
+def _fit_warnings(stored: SampleResults) -> dict[str, list[list[str]]]:
+    """The code and the text of each fit's warnings, apart from those that it has from the panel."""
+    found = {}
+    for label, fit in stored.fits.items():
+        own = [one for one in (*fit.warnings, *fit.table_notes()) if one not in stored.panel.warnings]
+        if own:
+            found[label] = [[code_of(one), str(one)] for one in own]
+    return found
+
+
+def _without_restricted_words(about: dict[str, Any]) -> dict[str, Any]:
+    """Drop the words of warnings and refusals. They may quote a yield, and these notes are published."""
+    public = about | {"restricted": True}
+    public["fit_warnings"] = {label: [[code, ""] for code, _ in own] for label, own in about["fit_warnings"].items()}
+    if about["warnings"]:
+        public["warnings"] = ["`yieldlab read` warns about these restricted data."]
+    if "refused" in about:
+        public["refused"] = dict.fromkeys(about["refused"], "The reason may quote restricted data; the run gave it.")
+    return public
 
 
 def refusals(project: Project, study: str) -> list[str]:
@@ -221,10 +239,12 @@ def write_collected(folder: Path, cells: list[Cell], sources: dict[str, Any], sc
 
 
 def read_collected(folder: Path) -> tuple[list[Cell], dict[str, Any]]:
-    cells, about = read_cells(folder / "cells.csv"), documents.read_document(folder / "about.json", "study")
+    cells = read_cells(folder / "cells.csv")
+    about = documents.read_document(folder / "about.json", "study")
     if len(cells) != len(about["cell_sources"]):
         raise InputError(f"{folder / 'cells.csv'} has gained or lost rows. Delete it and run the workflow again.")
-    names, notes = list(about["sources"]), about["cell_notes"]
+    names = list(about["sources"])
+    notes = about["cell_notes"]
     read = []
     for row, (cell, source) in enumerate(zip(cells, about["cell_sources"], strict=True)):
         # The file cannot tell an undefined mc_se from none, and an undefined statistic must still count as simulated.

@@ -53,7 +53,8 @@ class Config(Spec):
 
 def shortened(path: Path | str) -> str:
     """Relative where it can be, so that a project can be moved."""
-    whole, here = Path(path).absolute(), Path.cwd()
+    whole = Path(path).absolute()
+    here = Path.cwd()
     return (whole.relative_to(here) if whole.is_relative_to(here) else whole).as_posix()
 
 
@@ -81,7 +82,8 @@ class Project:
     """Paths are relative to the working directory unless `root` says otherwise."""
 
     def __init__(self, config: Mapping[str, Any], root: Path = Path()) -> None:
-        self.config, self.root = Config.parse(dict(config), "config"), root
+        self.config = Config.parse(dict(config), "config")
+        self.root = root
         self.quick = self.config.scale == "quick"
         self.results = root / "results" / ("quick" if self.quick else "")
         self.paper = root / "paper" / ("quick" if self.quick else "")
@@ -118,7 +120,8 @@ class Project:
         if name not in self._loaded:
             if name not in self.sources:
                 raise unknown("study", name, self.sources)
-            path, inline = self.sources[name], dict(self.config.study or {})
+            path = self.sources[name]
+            inline = dict(self.config.study or {})
             inline.pop("name", None)
             data, source = (inline, "config: study") if path is None else (read_yaml(path), path.name)
             self.model_files[name] = {}
@@ -176,7 +179,8 @@ class Project:
     def recipe(self, study: str, sample: str) -> Recipe | None:
         """None where the data are not to be had under this config."""
         name = self.study(study).samples[sample].data
-        own, dataset = self.config.datasets.get(study, {}).get(name), self.study(study).data[name]
+        own = self.config.datasets.get(study, {}).get(name)
+        dataset = self.study(study).data[name]
         return own or (self.config.data == "public" and dataset.public) or dataset.bundled
 
     @property
@@ -233,7 +237,8 @@ class Project:
 
     def sample_design(self, study: str, sample: str) -> str:
         """Everything in the config that one sample's results depend on."""
-        recipe, description = self.recipe(study, sample), self.study(study).samples[sample]
+        recipe = self.recipe(study, sample)
+        description = self.study(study).samples[sample]
         parts = [description.model_dump(mode="json", exclude={"title"}), recipe and recipe.model_dump(mode="json")]
         return fingerprint([*parts, self.config.seed])
 

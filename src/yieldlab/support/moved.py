@@ -70,9 +70,11 @@ NAMES = {
 
 def _warn(old: str, new: str) -> None:
     # Python shows the warning by default only if it is laid at the door of the user's own line.
-    frame, level = sys._getframe(1), 2
+    frame = sys._getframe(1)
+    level = 2
     while frame.f_back and frame.f_globals.get("__name__", "").startswith(("importlib", "_frozen", __name__)):
-        frame, level = frame.f_back, level + ("_bootstrap" not in frame.f_code.co_filename)
+        level += "_bootstrap" not in frame.f_code.co_filename
+        frame = frame.f_back
     warnings.warn(f"{old} has moved to {new}.", DeprecationWarning, stacklevel=level)
 
 

@@ -93,7 +93,8 @@ class Backtest(Use):
         gain = np.array(outcome.details["gain"], float)
         figure, (left, right) = panels(2, 2, height=2.6)
         for number, (steps, own) in enumerate(table.groupby("steps")):
-            color, places = COLORS[number % len(COLORS)], np.arange(len(own))
+            color = COLORS[number % len(COLORS)]
+            places = np.arange(len(own))
             span = ahead_label(steps, panel)
             left.plot(
                 places, own.ratio, DASHES[number % 4], color=color, marker="o", markerfacecolor="white", label=span

@@ -112,14 +112,16 @@ def autocorrelations(series: Array, lags: int) -> tuple[Array, Array]:
 
 def ljung_box(series: Array, lags: int) -> tuple[float, float]:
     values, pairs = autocorrelations(series, lags)
-    n, seen = np.isfinite(series).sum(), pairs > 0
+    n = np.isfinite(series).sum()
+    seen = pairs > 0
     statistic = n * (n + 2) * (values[seen] ** 2 / pairs[seen]).sum()
     return (statistic, chdtrc(seen.sum(), statistic)) if seen.any() else (np.nan, np.nan)
 
 
 def _describe(residuals: Array, errors: Array, lags: int) -> dict[str, float]:
     standard = (errors - np.nanmean(errors)) / np.nanstd(errors)
-    skewness, kurtosis = np.nanmean(standard**3), np.nanmean(standard**4)
+    skewness = np.nanmean(standard**3)
+    kurtosis = np.nanmean(standard**4)
     normality = np.isfinite(errors).sum() * (skewness**2 / 6 + (kurtosis - 3) ** 2 / 24)
     tests = {
         "ljung_box": ljung_box(errors, lags),
@@ -139,7 +141,9 @@ def _describe(residuals: Array, errors: Array, lags: int) -> dict[str, float]:
 
 def _surprises(evaluated: Evaluation) -> Array:
     """The one-step forecast errors in standard deviations."""
-    found, model, panel = evaluated.filtered, evaluated.model, evaluated.panel
+    found = evaluated.filtered
+    model = evaluated.model
+    panel = evaluated.panel
     if found.surprises is not None:
         return found.surprises
     terms = terms_by_date(panel)

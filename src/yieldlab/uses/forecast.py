@@ -143,9 +143,12 @@ def _simulated_spread(
 
 def _variances(evaluated: Evaluation, years: Array, weights: Array, offset: Array) -> Array:
     """For affine yields: of each weighted sum of the yields ahead, less `offset` times today's."""
-    model, now = evaluated.today, evaluated.filtered.cov[-1]
+    model = evaluated.today
+    now = evaluated.filtered.cov[-1]
     slopes = model.slopes(evaluated.params, evaluated.filtered.mean[-1], years)
-    move, carried, variances = model.transition(evaluated.params, evaluated.panel.step).transition, now, []
+    move = model.transition(evaluated.params, evaluated.panel.step).transition
+    carried = now
+    variances = []
     for cov, share in zip(factors_ahead(evaluated, np.array([-1]), len(offset))[1][:, 0], offset, strict=True):
         carried = move @ carried
         both = np.hstack([weights.T @ slopes, -(weights.T * share) @ slopes])

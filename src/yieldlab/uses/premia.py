@@ -146,7 +146,8 @@ def _split(fit: Result, terms: Terms, bias_corrected: bool) -> tuple[Array, Arra
             "factors that all move. Leave out the correction, or use a model such as a0_3."
         )
     corrected, variance, notes = with_estimation_error(fit, lambda at: decompose(at, at.filtered.mean, terms, tilt))
-    mean, cov = evaluated.filtered.mean, evaluated.filtered.cov
+    mean = evaluated.filtered.mean
+    cov = evaluated.filtered.cov
     slopes = [
         (decompose(evaluated, mean + step, terms, tilt) - corrected) / 1e-6 for step in 1e-6 * np.eye(mean.shape[1])
     ]
@@ -163,7 +164,8 @@ def _in_real_time(
     fit: Result, terms: Terms, bias_corrected: bool, start: object, refit: Horizon
 ) -> tuple[Array, Array, list[str]]:
     """As `_split`, for the last rows of the panel, each from the data up to its date."""
-    panel, every = fit.panel, steps_of(refit, fit.panel, "refit interval")
+    panel = fit.panel
+    every = steps_of(refit, fit.panel, "refit interval")
     if start is None:
         # Counted from the first date, so that later data cannot move it.
         first = int(np.searchsorted(np.cumsum(panel.gaps), round(_FIRST_WINDOW / panel.step) - 1))

@@ -96,7 +96,8 @@ class Rolling(Use):
             axis.plot(ends, own.estimate, color=COLORS[0], marker=".", markersize=3, label="Window, at its end")
             axis.axhline(value, color="black", linewidth=0.6, linestyle="--", label="Whole sample")
             # One window that hardly identifies a parameter must not flatten all the others.
-            low, high = np.nanmin([value, *own.estimate]), np.nanmax([value, *own.estimate])
+            low = np.nanmin([value, *own.estimate])
+            high = np.nanmax([value, *own.estimate])
             room = 0.15 * (high - low) + min(np.nan_to_num(2 * own.std_error.median()), 3 * (high - low)) or 1.0
             axis.set_ylim(low - room, high + room)
             upper = np.minimum(own.upper, high + 2 * room)

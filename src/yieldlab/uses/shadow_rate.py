@@ -165,7 +165,9 @@ def _day_of_lowest(rate: pd.Series) -> pd.Timestamp:
 
 def _with_bound_moved(fit: Result, by: float) -> tuple[dict[str, float], float, bool]:
     """The estimates with the bound held that much higher, their log-likelihood less the fit's, and convergence."""
-    (model, measurement, own), values, sample = fit.parts(), fit.estimates.values, fit.origin or fit.panel
+    model, measurement, own = fit.parts()
+    values = fit.estimates.values
+    sample = fit.origin or fit.panel
     assert isinstance(own, RecursiveFilter)
     fixed = {name: values[name] for name in fit.estimates.fixed}
     report(f"{model.name}: estimating with the bound moved by {1e4 * by:+.0f} basis points")

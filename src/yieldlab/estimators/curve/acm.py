@@ -32,7 +32,8 @@ _AMPLE_YEARS = 50
 # A component this much smaller than the first is rounding.
 _NOTHING = 1e-5
 # Pricing errors are too large at this many times those of the factors without the restrictions, and this much more.
-_WORSE, _SLACK = 2.0, 15e-4
+_WORSE = 2.0
+_SLACK = 15e-4
 
 
 class _Regression(NamedTuple):
@@ -72,7 +73,8 @@ def _risk_neutral(coefficients: Array, variance: Array, noise: Array) -> Array:
     """mu_q and phi_q, end to end. The arguments may be complex, with a leading axis."""
     K = variance.shape[-1]
     turned = coefficients[..., K + 1 :, :]
-    beta, others = turned.swapaxes(-1, -2), coefficients[..., : K + 1, :].swapaxes(-1, -2)
+    beta = turned.swapaxes(-1, -2)
+    others = coefficients[..., : K + 1, :].swapaxes(-1, -2)
     convexity = (((beta @ variance) * beta).sum(axis=-1) + noise[..., None]) / 2
     solved = -np.linalg.solve(turned @ beta, turned @ (others + convexity[..., None] * np.eye(K + 1)[0]))
     return np.concatenate([solved[..., 0], solved[..., 1:].reshape(*solved.shape[:-2], -1)], axis=-1)
@@ -80,16 +82,21 @@ def _risk_neutral(coefficients: Array, variance: Array, noise: Array) -> Array:
 
 def _regressions(grid: Array, states: Array, now: Array, bonds: Array) -> tuple[Array, Array, Array]:
     """The parameters, and what each month of `now` adds to their error by its shocks and by its pricing errors."""
-    K, count, theta = states.shape[1], len(now), states.mean(axis=0)
-    before, after = states[now], states[now + 1]
+    K = states.shape[1]
+    count = len(now)
+    theta = states.mean(axis=0)
+    before = states[now]
+    after = states[now + 1]
     dynamics = _regress(after, before)
     phi = dynamics.coefficients[1:].T
     shocks = after - theta - (before - theta) @ phi.T
     variance = np.atleast_2d(np.cov(shocks.T))
-    sigma, lower = np.linalg.cholesky(variance), np.tril_indices(K)
+    sigma = np.linalg.cholesky(variance)
+    lower = np.tril_indices(K)
 
     excess = (bonds * grid[now][:, bonds - 1] - (bonds - 1) * grid[now + 1][:, bonds - 2] - grid[now, :1]) * MONTH
-    returns, rate = _regress(excess, before, after), _regress(grid[:, :1], states)
+    returns = _regress(excess, before, after)
+    rate = _regress(grid[:, :1], states)
     squares = (returns.residuals**2).mean(axis=1)
     noise = np.asarray(squares.mean())
     priced = _risk_neutral(returns.coefficients, variance, noise)
@@ -123,7 +130,8 @@ def _noise(measurement: Measurement, residuals: Array) -> tuple[Array, Array]:
     seen = np.isfinite(residuals)
     # A maturity with next to no quotes takes the noise of all.
     shares[:, seen.sum(axis=0) @ shares < 3] = 1.0
-    squares, counts = np.where(seen, residuals, 0.0) ** 2 @ shares, seen @ shares
+    squares = np.where(seen, residuals, 0.0) ** 2 @ shares
+    counts = seen @ shares
     mean = squares.sum(axis=0) / counts.sum(axis=0)
     return np.sqrt(mean), (squares - counts * mean) / (2 * np.sqrt(mean) * counts.sum(axis=0))
 
@@ -223,12 +231,17 @@ def estimate(
         raise InputError(f"The estimator acm is for the model acm. For {model.name}, use {model.default_estimator}.")
     if fixed:
         raise InputError("The regressions of acm cannot hold a parameter fixed. Leave that out, or use a0_3.")
-    data, measurement, K = monthly_grid(panel, "acm"), measurement_of(panel.labels, noise=noise), model.factors
+    data = monthly_grid(panel, "acm")
+    measurement = measurement_of(panel.labels, noise=noise)
+    K = model.factors
     now = np.flatnonzero(np.diff(np.cumsum(data.panel.gaps)[data.rows]) == 1)
     warnings = data.warnings + _check(data, K, len(now)) + _short_sample(data)
-    grid, model = data.yields, model.configured(longest=float(panel.maturities[data.columns][-1]))
-    components, bonds = _components(grid, K), _bonds(grid.shape[1], K)
-    states, weights = grid @ components, np.zeros((len(panel.labels), K))
+    grid = data.yields
+    model = model.configured(longest=float(panel.maturities[data.columns][-1]))
+    components = _components(grid, K)
+    bonds = _bonds(grid.shape[1], K)
+    states = grid @ components
+    weights = np.zeros((len(panel.labels), K))
     weights[data.columns] = data.spline @ components
     params, by_shocks, by_errors = _regressions(grid, states, now, bonds)
     with np.errstate(all="ignore"):

@@ -12,7 +12,9 @@ from yieldlab.models.shadow.model import ShadowRate
 from yieldlab.support.errors import InputError
 
 # A bound can be estimated from this many years with a yield under `_NEAR`. One under `_NEGATIVE` shows that it moved.
-_YEARS, _NEAR, _NEGATIVE = 1.0, 0.005, -0.002
+_YEARS = 1.0
+_NEAR = 0.005
+_NEGATIVE = -0.002
 # No central bank has stopped at a bound this high, so yields that stay above it have not met one.
 _CLEAR = 0.015
 _VAGUE = 0.005  # an estimated bound with a larger standard error is not shown by the data
@@ -27,23 +29,35 @@ class Choice(NamedTuple):
 
 def choose_bound(model: ShadowRate, panel: YieldPanel, fixed: float | None) -> Choice:
     """`fixed` is the value at which the user holds the parameter `bound`."""
-    rule, why = model.stated, ""
+    rule = model.stated
     model = model.configured(bound=rule)  # without the steps of another sample
     if fixed is not None:
         fixed = Parameters(model).checked({"bound": fixed})["bound"]
         if rule == "estimated" or isinstance(rule, float):
             raise InputError("The bound is given twice: as an option, and among the fixed parameters. Give it once.")
-    if isinstance(rule, float) or (rule == "auto" and fixed is not None):
-        level = rule if isinstance(rule, float) else fixed
-        return Choice(model, level, f"The bound is fixed at {level:.2%}.")
+        if rule == "auto":
+            rule = fixed
+    if isinstance(rule, float):
+        return Choice(model, rule, f"The bound is fixed at {rule:.2%}.")
+    why = ""
     if rule == "auto":
         rule, why = _from_the_data(panel)
     if rule == "zero":
         return Choice(model, 0.0, f"The bound is fixed at zero{why}.")
-    if rule == "estimated" and not panel.interval and np.nanmin(panel.yields) > _CLEAR:
-        return unmet(model, panel)
     if rule == "estimated":
-        return Choice(model, None, f"The bound is estimated as one constant{why}.")
+        return _estimated(model, panel, why)
+    return _moving(model, panel, rule, fixed or 0.0, why)
+
+
+def _estimated(model: ShadowRate, panel: YieldPanel, why: str) -> Choice:
+    """The choice of one estimated constant, unless observed yields stay clear of any bound."""
+    if not panel.interval and np.nanmin(panel.yields) > _CLEAR:
+        return unmet(model, panel)
+    return Choice(model, None, f"The bound is estimated as one constant{why}.")
+
+
+def _moving(model: ShadowRate, panel: YieldPanel, rule: object, added: float, why: str) -> Choice:
+    """The choice of a bound that changes over time: the user's series, or the lowest yield so far."""
     what = "is the series given"
     if rule == "lowest":
         model = model.configured(bound=model.stated, lowest=lowest_so_far(panel).to_dict())
@@ -55,7 +69,7 @@ def choose_bound(model: ShadowRate, panel: YieldPanel, fixed: float | None) -> C
     )
     if model.steps is not None and model.steps.days[0] > panel.dates[0]:
         text += f" Its first value, of {model.steps.days[0]}, also serves the dates before."
-    return Choice(model, fixed or 0.0, text)
+    return Choice(model, added, text)
 
 
 def shows_its_bound(fit: Result) -> bool:

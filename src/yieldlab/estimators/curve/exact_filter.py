@@ -22,12 +22,18 @@ from yieldlab.support.errors import Doubt, InputError, unknown
 from yieldlab.support.progress import report
 
 # The grid of the first climbs, and those of the last. Each is checked against one that is half as fine again.
-_ROUGH, _GRIDS, _MOST_NODES = 4, (6, 9, 14), 64
+_ROUGH = 4
+_GRIDS = (6, 9, 14)
+_MOST_NODES = 64
 _SETTLED = 0.01  # log points between two grids
 # So many starts are climbed, from quasi-likelihood maxima this close to the highest.
-_CLIMBS, _RIVAL = 3, 100.0
+_CLIMBS = 3
+_RIVAL = 100.0
 # A start's 2κθ/σ² is raised to the first of these that costs fewer log points than that, and so is a slow κ.
-_REVIVED_SHAPES, _AFFORDABLE, _SLOW, _REVIVED_SPEED = (0.1, 0.02, 4e-3, 8e-4, 1e-4), 20.0, 1e-3, 0.02
+_REVIVED_SHAPES = (0.1, 0.02, 4e-3, 8e-4, 1e-4)
+_AFFORDABLE = 20.0
+_SLOW = 1e-3
+_REVIVED_SPEED = 0.02
 _NOTHING = 2e-6  # as a factor or a noise
 
 
@@ -123,7 +129,8 @@ def _starts(
 
 def _noisier(rough: GridLikelihood, point: Array) -> Array:
     """Yields without noise can imply a negative factor, which only the quasi-likelihood forgives."""
-    noisy, free = point.copy(), rough.parameters.free
+    noisy = point.copy()
+    free = rough.parameters.free
     noisy[free:] = np.maximum(point[free:], 0.01 * point[free:].max(initial=1e-6))
     return max(point, noisy, key=rough.value)
 
@@ -134,7 +141,8 @@ def _livelier(rough: GridLikelihood, point: Array) -> Array:
     The quasi-likelihood likes a factor that dies at zero, with κ and θ next to nothing. There the exact one is too
     flat in their logarithms to climb.
     """
-    parameters, least = rough.parameters, rough.value(point) - _AFFORDABLE
+    parameters = rough.parameters
+    least = rough.value(point) - _AFFORDABLE
     theta, kappa, sigma, price = parameters.model_params(point).reshape(-1, 4).T
     speed = np.where(kappa < _SLOW, _REVIVED_SPEED, kappa)
     for shape in _REVIVED_SHAPES:
@@ -166,7 +174,8 @@ def _settle(rough: GridLikelihood, best: Maximum, grids: tuple[int, ...]) -> _Se
     """Climb on finer grids, until the next would make no difference."""
     for nodes in grids:
         report(f"{rough.model.name}: refining on {nodes} nodes")
-        climbed, finer = rough.with_nodes(nodes), rough.with_nodes(nodes + nodes // 2 + nodes % 2)
+        climbed = rough.with_nodes(nodes)
+        finer = rough.with_nodes(nodes + nodes // 2 + nodes % 2)
         best = climb(climbed, best.point, 3e-6, 100)
         change = finer.value(best.point) - best.loglik
         if abs(change) < _SETTLED or not np.isfinite(change):

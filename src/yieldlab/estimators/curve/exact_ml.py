@@ -52,9 +52,11 @@ def estimate(
 def _density(
     square_root: bool, with_first: bool, factor: int, states: Array, intervals: Array, coefficients: Array
 ) -> tuple[Array, Array]:
-    previous, following = states[:-1], states[1:]
+    previous = states[:-1]
+    following = states[1:]
     if with_first:
         # The stationary law is the transition law over a time long enough to forget the start.
-        previous, following = np.append(states[0], previous), states
+        previous = np.append(states[0], previous)
+        following = states
         intervals = np.append(200.0 / coefficients[1], intervals)
     return exact_density(square_root, previous, following, intervals, *coefficients[:3])

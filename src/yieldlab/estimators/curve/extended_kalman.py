@@ -76,7 +76,8 @@ def within_reach(likelihood: QuasiLikelihood, start: Mapping[str, float]) -> Map
 
 def _remarks(model: ShadowRate, fit: Result) -> list[str]:
     _, params, states = fit.factor_values()
-    row, notes = model.shadow(params), []
+    row = model.shadow(params)
+    notes = []
     rates = row[0] + states @ row[1:]
     if count := int((rates < params[-1] + model.shifts(fit.panel.dates)).sum()):
         text = (

@@ -13,7 +13,8 @@ from yieldlab.numerics.quadrature import GridPass
 from yieldlab.support.arrays import Array
 
 # Steps of first and second differences, as shares of a coordinate's size and of a standard error.
-_FIRST, _SECOND = 3e-7, 2e-3
+_FIRST = 3e-7
+_SECOND = 2e-3
 # A noise variance counts as at least this large when its step is chosen.
 _SMALL_VARIANCE = 2e-7
 
@@ -29,15 +30,20 @@ class GridLikelihood:
     """Call it at a point of `parameters` for what a climb needs."""
 
     def __init__(self, model: CIR, panel: YieldPanel, parameters: Parameters, nodes: int) -> None:
-        self.model, self.panel, self.parameters, self.step = model, panel, parameters, panel.step
+        self.model = model
+        self.panel = panel
+        self.parameters = parameters
+        self.step = panel.step
         self.measurement = parameters.measurement
-        self.filter, self._seen = QuadratureFilter(nodes), self.measurement.observe(panel)
+        self.filter = QuadratureFilter(nodes)
+        self._seen = self.measurement.observe(panel)
 
     def with_nodes(self, nodes: int) -> "GridLikelihood":
         return GridLikelihood(self.model, self.panel, self.parameters, nodes)
 
     def sweep(self, point: Array, choices: Array | None = None) -> GridPass:
-        params, noise = self.parameters.model_params(point), self.parameters.noise(point)
+        params = self.parameters.model_params(point)
+        noise = self.parameters.noise(point)
         return self.filter.sweep(self.model, params, noise, self._seen, self.step, choices)
 
     def value(self, point: Array) -> float:
@@ -52,13 +58,15 @@ class GridLikelihood:
 
     def __call__(self, point: Array) -> Slopes:
         here = self.sweep(point)
-        loglik, scores = float(here.terms.sum()), np.zeros((len(here.terms), len(point)))
+        loglik = float(here.terms.sum())
+        scores = np.zeros((len(here.terms), len(point)))
         if np.isfinite(loglik):
             change = self._changes(point, here)
             for i, move in enumerate(np.diag(_FIRST * self._sizes(point, _SMALL_VARIANCE))):
                 scores[:, i] = change(move) / move[i]
         if not np.isfinite(scores).all():
-            loglik, scores = -np.inf, np.zeros_like(scores)
+            loglik = -np.inf
+            scores = np.zeros_like(scores)
         return Slopes(loglik, scores.sum(axis=0), scores.T @ scores, scores)
 
     def information(self, point: Array, scores: Array) -> Array:
@@ -67,7 +75,8 @@ class GridLikelihood:
         The moves are along the principal axes of the scores, so that a flat ridge is measured as well as its sides.
         """
         sizes = self._sizes(point, 0.0)
-        moving, information = np.flatnonzero(sizes > 0), np.zeros((len(point), len(point)))
+        moving = np.flatnonzero(sizes > 0)
+        information = np.zeros((len(point), len(point)))
         scaled = scores[:, moving] * sizes[moving]
         values, vectors = np.linalg.eigh(scaled.T @ scaled + np.eye(len(moving)))
         moves = np.zeros((len(moving), len(point)))

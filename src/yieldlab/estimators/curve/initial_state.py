@@ -53,7 +53,8 @@ def first_date_note(likelihood: QuasiLikelihood, point: Array, robust: Estimates
     count = len(likelihood.base.names)
     if len(likelihood.model.names) > count:  # the first state is estimated, and not drawn
         return []
-    scores, information = _adjusted_scores(likelihood, point), likelihood.information(point)
+    scores = _adjusted_scores(likelihood, point)
+    information = likelihood.information(point)
     with np.errstate(all="ignore"):
         adjusted = likelihood.parameters.likelihood_estimates(point, "robust", scores, information)
         ratios = np.sqrt(adjusted.cov.diagonal() / robust.cov.diagonal())[:count].tolist()
@@ -78,13 +79,15 @@ def _derive_with_free_start(likelihood: QuasiLikelihood, estimates: Estimates, f
     With κ and θ at zero that start is a ratio of zeros, and its one date would seem to pin κθ down exactly.
     The yields show mostly the sum of the slow factors' κθ, so the others would seem pinned down too.
     """
-    model, free = likelihood.base, _starting(likelihood, "parameter", likelihood.parameters.fixed)
+    model = likelihood.base
+    free = _starting(likelihood, "parameter", likelihood.parameters.fixed)
     # From exactly zero, a factor's variance would still be a multiple of κθ.
     first = np.maximum(first, model.floor + 1e-4)
     start = dict(zip(free.model.names[len(model.names) :], first.tolist(), strict=True))
     with np.errstate(all="ignore"):
         point = free.parameters.point(estimates.values | start)
-        released, defined = infer(free, point, errors), np.isfinite(free.record(point).loglik)
+        released = infer(free, point, errors)
+        defined = np.isfinite(free.record(point).loglik)
     derived = {
         name: (value, released.derived[name][1] if defined else np.nan)
         for name, (value, _) in estimates.derived.items()
@@ -99,7 +102,8 @@ def _initial_scores(likelihood: QuasiLikelihood, point: Array, information: Arra
     Only the first dates tell of that state, so at the maximum their score is near zero, and a sandwich of the scores
     alone would take the state for known.
     """
-    parameters, added = likelihood.parameters, likelihood.model.names[len(likelihood.base.names) :]
+    parameters = likelihood.parameters
+    added = likelihood.model.names[len(likelihood.base.names) :]
     own = np.isin(parameters.free_names, added) & parameters.interior(point)
     values, vectors = np.linalg.eigh(information[own][:, own])
     return np.asarray((vectors[:, values > 0] / np.sqrt(values[values > 0])).T @ information[own])
@@ -109,7 +113,8 @@ def release_initial_state(likelihood: QuasiLikelihood, start: Mapping[str, float
     """Climb from each maximum under the stationary start, with its first filtered state."""
     added = likelihood.model.names[len(likelihood.base.names) :]
     fixed = {name: value for name, value in likelihood.parameters.fixed.items() if name not in added}
-    stationary, maxima = _starting(likelihood, "stationary", fixed), []
+    stationary = _starting(likelihood, "stationary", fixed)
+    maxima = []
     for found in maxima_from(stationary, start):
         first = dict(zip(added, stationary.states(found.point)[0].tolist(), strict=True))
         maxima += maxima_from(likelihood, stationary.parameters.named(found.point) | first)

@@ -78,7 +78,9 @@ class Inversion(ABC):
     def __init__(
         self, model: AffineModel, panel: YieldPanel, exact: list[int], noise: str, fixed: Mapping[str, float] | None
     ) -> None:
-        self.model, self.panel, self.step = model, panel, panel.step
+        self.model = model
+        self.panel = panel
+        self.step = panel.step
         self.exact = [panel.labels[column] for column in exact]
         order = exact + [column for column in range(len(panel.labels)) if column not in exact]
         self.measurement = measurement_of(panel.labels, noise=noise, exact=tuple(self.exact))
@@ -104,7 +106,8 @@ class Inversion(ABC):
         lower, upper, _ = self.parameters.box
         rows = []
         for i, step in enumerate(steps):
-            below, above = np.maximum(point - step, lower), np.minimum(point + step, upper)
+            below = np.maximum(point - step, lower)
+            above = np.minimum(point + step, upper)
             rows.append((self(below).gradient - self(above).gradient) / (above[i] - below[i]))
         matrix = np.reshape(rows, steps.shape)
         return np.asarray(matrix + matrix.T) / 2
@@ -126,22 +129,26 @@ class InvertedLikelihood(Inversion):
         stationary: bool = False,
     ) -> None:
         super().__init__(model, panel, exact, noise, fixed)
-        self.density, self.stationary = density, stationary
+        self.density = density
+        self.stationary = stationary
 
     def _invert(self, point: Array, params: Array) -> tuple[Array, Array, Array, Array]:
         # The loadings alone are wanted, which a nonlinear drift does not touch.
-        p, space = self.parameters, IndependentFactors.state_space(self.model, params, self.maturities, self.step)
+        p = self.parameters
+        space = IndependentFactors.state_space(self.model, params, self.maturities, self.step)
         # The kernel needs a group of lanes even when every parameter is fixed.
         return invert(p.system(space, point, 1), self.data)
 
     def __call__(self, point: Array) -> Evaluation:
-        p, model = self.parameters, self.model
+        p = self.parameters
+        model = self.model
         params = p.perturbed(point)
         states, slopes, values, scores = self._invert(point, params)
         c = model.coefficients(params)
         table = np.array([c.level, c.speed, c.sigma, c.root]).transpose(2, 0, 1)
         short = states < model.floor[:, None] + _FLOOR
-        residuals, residual_slopes = (_FLOOR - states[short]) / self.slack, slopes[short][:, : len(point)] / self.slack
+        residuals = (_FLOOR - states[short]) / self.slack
+        residual_slopes = slopes[short][:, : len(point)] / self.slack
         if len(residuals):
             slopes[short] = 0.0
         for k, floored in enumerate(np.where(short, _FLOOR, states)):
@@ -152,7 +159,8 @@ class InvertedLikelihood(Inversion):
             scores[first:] += by[:, 1:2] * slopes[k, first:]
             scores[first:, : p.free] += by[:, 2:] @ (table[k, : by.shape[1] - 2, : p.free].imag / STEP)
         scores = scores[first:, : len(point)]
-        loglik, curvature = values[first:].sum() - 0.5 * residuals @ residuals, scores.T @ scores
+        loglik = values[first:].sum() - 0.5 * residuals @ residuals
+        curvature = scores.T @ scores
         if not np.isfinite(curvature).all() or (self.stationary and not model.stationary(params[0].real)):
             loglik = -np.inf
         gradient = np.ones(len(scores)) @ scores + residuals @ residual_slopes
@@ -193,38 +201,21 @@ def maximise(
     if errors not in KINDS:
         raise unknown("kind of standard errors", errors, KINDS)
     keep = keeps_degenerate(degenerate)
-    panel, parameters = likelihood.panel, likelihood.parameters
+    panel = likelihood.panel
+    parameters = likelihood.parameters
     warnings = check_panel(model, panel, len(parameters.free_names))
-    if (used := int(likelihood.used.sum())) < max(10, len(parameters.free_names) + 2):
-        raise InputError(f"Only {used} dates have {listed(likelihood.exact)}. Choose other yields with exact.")
-    if used < len(panel.dates):
-        notes.append(f"{len(panel.dates) - used} dates lack an exactly priced yield and were passed over.")
+    notes += _check_dates(likelihood)
 
     with np.errstate(all="ignore"):
-        maxima = distinct([_climb(likelihood, point) for point in _starts(likelihood, start)])
-        if not maxima:
-            raise InputError(
-                f"The likelihood of {model.name} is undefined at {'every' if start is None else 'this'} start. The "
-                "factors must be stationary and distinct, and the noise positive: check the starting and fixed values."
-            )
-        if keep:
-            maxima = highest_first(maxima)
+        maxima = _maxima(model, likelihood, start, keep)
         best = maxima[0]
         final = likelihood(best.point)
         information = None if errors == "outer_product" else likelihood.information(best.point)
         estimates = parameters.likelihood_estimates(best.point, errors, final.scores, information)
     states = np.full((len(panel.dates), model.factors), np.nan)
     states[likelihood.used] = final.states.T
-    if floored := int(likelihood.floored(best.point).sum()):
-        text = (
-            f"An implied factor is held at zero on {floored} of {used} dates. That constraint shapes the estimates, "
-            "and the standard errors ignore it. Choose other exact yields, or use a Kalman filter."
-        )
-        warnings.append(Doubt("factor_at_zero", text))
-    if best.degenerate and not keep and floored > _MOST_FLOORED * used:
-        warnings.append(Doubt("degenerate", "These estimates are degenerate: a factor stays at zero. Fit fewer."))
-    elif best.degenerate:
-        warnings.append(degeneracy_warning(model, estimates.values, panel, states, keep))
+
+    warnings += _doubts_on_factors(model, likelihood, best, estimates.values, states, keep)
     is_stationary = not isinstance(model, IndependentFactors) or model.stationary(model.vector(estimates.values))
     if not is_stationary:
         text = "These estimates are not stationary: a factor's physical mean reversion is negative."
@@ -248,6 +239,46 @@ def maximise(
     )
 
 
+def _check_dates(likelihood: Inversion) -> list[str]:
+    """Refuse too few dates with all the exact yields. Return a note if some dates lack one."""
+    used = int(likelihood.used.sum())
+    if used < max(10, len(likelihood.parameters.free_names) + 2):
+        raise InputError(f"Only {used} dates have {listed(likelihood.exact)}. Choose other yields with exact.")
+    lacking = len(likelihood.panel.dates) - used
+    return [f"{lacking} dates lack an exactly priced yield and were passed over."] if lacking else []
+
+
+def _maxima(model: AffineModel, likelihood: Inversion, start: Mapping[str, float] | None, keep: bool) -> list[Maximum]:
+    """The distinct maxima, with the one to report first. That can be a degenerate one if they are kept."""
+    maxima = distinct([_climb(likelihood, point) for point in _starts(likelihood, start)])
+    if not maxima:
+        raise InputError(
+            f"The likelihood of {model.name} is undefined at {'every' if start is None else 'this'} start. The "
+            "factors must be stationary and distinct, and the noise positive: check the starting and fixed values."
+        )
+    return highest_first(maxima) if keep else maxima
+
+
+def _doubts_on_factors(
+    model: AffineModel, likelihood: Inversion, best: Maximum, values: dict[str, float], states: Array, keep: bool
+) -> list[str]:
+    """Warnings that an implied factor is held at zero, or that the maximum is degenerate."""
+    doubts: list[str] = []
+    used = int(likelihood.used.sum())
+    floored = int(likelihood.floored(best.point).sum())
+    if floored:
+        text = (
+            f"An implied factor is held at zero on {floored} of {used} dates. That constraint shapes the estimates, "
+            "and the standard errors ignore it. Choose other exact yields, or use a Kalman filter."
+        )
+        doubts.append(Doubt("factor_at_zero", text))
+    if best.degenerate and not keep and floored > _MOST_FLOORED * used:
+        doubts.append(Doubt("degenerate", "These estimates are degenerate: a factor stays at zero. Fit fewer."))
+    elif best.degenerate:
+        doubts.append(degeneracy_warning(model, values, likelihood.panel, states, keep))
+    return doubts
+
+
 def _starts(likelihood: Inversion, start: Mapping[str, float] | None) -> list[Array]:
     """The maxima of the filter's likelihood with no noise in the exact yields, which approximates this one."""
     p = likelihood.parameters
@@ -256,7 +287,8 @@ def _starts(likelihood: Inversion, start: Mapping[str, float] | None) -> list[Ar
     fixed = {name: value for name, value in p.fixed.items() if name in p.model.names}
     measurement = measurement_of(likelihood.panel.labels, exact=likelihood.measurement.yields.exact)
     filtering = QuasiLikelihood(likelihood.model, likelihood.panel, measurement, fixed=fixed)
-    noisy, q = [name is not None for name in measurement.columns], filtering.parameters
+    noisy = [name is not None for name in measurement.columns]
+    q = filtering.parameters
     return [p.join(q.model_params(m.point), q.noise(m.point)[noisy]) for m in search(filtering)[:10]]
 
 

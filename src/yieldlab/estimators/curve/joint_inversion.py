@@ -29,14 +29,19 @@ class JointLikelihood(Inversion):
         self.spans = {span: 1 + np.flatnonzero(self.intervals == span) for span in np.unique(self.intervals).tolist()}
 
     def __call__(self, point: Array) -> Evaluation:
-        p, params = self.parameters, self.parameters.perturbed(point)
+        p = self.parameters
+        params = self.parameters.perturbed(point)
         space = self.model.state_space(params, self.maturities, self.step)
         states, slopes, values, scores = invert(p.system(space, point, 1), self.data)
-        x, dx, scores = states.T, slopes.swapaxes(0, 1)[..., : len(point)], scores[:, : len(point)]
+        x = states.T
+        dx = slopes.swapaxes(0, 1)[..., : len(point)]
+        scores = scores[:, : len(point)]
 
         def add(rows: Array, drift: Array, transition: Array, variance: Array) -> None:
             """The normal density of these rows given the ones before."""
-            before, move, weight = x[rows - 1], transition[0].real, np.linalg.inv(variance[0].real)
+            before = x[rows - 1]
+            move = transition[0].real
+            weight = np.linalg.inv(variance[0].real)
             errors = x[rows] - drift[0].real - before @ move.T
             scaled = errors @ weight
             log_determinant = 2 * np.log(np.linalg.cholesky(2 * np.pi * variance[0].real).diagonal()).sum()

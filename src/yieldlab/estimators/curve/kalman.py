@@ -104,7 +104,8 @@ def _maximise(
 
     best = maxima[0]
     notes = notes_on(maxima)
-    estimates, recorded = infer(likelihood, best.point, errors), likelihood.record(best.point)
+    estimates = infer(likelihood, best.point, errors)
+    recorded = likelihood.record(best.point)
     if best.degenerate:
         states = likelihood.states(best.point)
         cause = degeneracy_warning(likelihood.base, estimates.values, likelihood.panel, states, keep_degenerate)

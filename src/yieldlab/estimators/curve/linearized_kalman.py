@@ -32,7 +32,8 @@ def estimate(
     **series: Any,
 ) -> Result:
     base = affine(model, "linearized_kalman")
-    measurement, euler = measurement_for(panel, noise, noise_process, **series), KalmanFilter(True, initial)
+    measurement = measurement_for(panel, noise, noise_process, **series)
+    euler = KalmanFilter(True, initial)
     fit = estimate_by_filter(QuasiLikelihood(base, panel, measurement, euler, fixed), start, errors, degenerate)
     if (speed := base.speeds(base.vector(fit.estimates.values)).max() * panel.step) > 0.1:
         text = (

@@ -32,7 +32,9 @@ class QuasiLikelihood:
         filter: RecursiveFilter = _KALMAN,
         fixed: Mapping[str, float] | None = None,
     ) -> None:
-        self.base, self.panel, self.filter = model, panel, filter
+        self.base = model
+        self.panel = panel
+        self.filter = filter
         self.measurement = measurement or measurement_of(panel.labels)
         self.recursion = filter.prepare(model, self.measurement, panel)
         self.model = self.recursion.model
@@ -72,7 +74,8 @@ class QuasiLikelihood:
         if self._informed is None or self._informed[0] is not system:
             earlier = self._recorded[1] if self._recorded and self._recorded[0] is system else None
             recorded, information = self.recursion.inform(system, earlier)
-            self._recorded, self._informed = (system, recorded), (system, information)
+            self._recorded = (system, recorded)
+            self._informed = (system, information)
         return self._informed[1]
 
     def information_before(self, point: Array, row: int) -> Array:
@@ -81,10 +84,13 @@ class QuasiLikelihood:
 
     def lm_test(self, point: Array) -> Test:
         """The robust LM test of Duan and Simonato (1995, 2.15) against free intercepts and loadings."""
-        name, null = "Robust LM test", "the model's intercepts and loadings hold"
+        name = "Robust LM test"
+        null = "the model's intercepts and loadings hold"
         if not isinstance(self.model, AffineModel):
             return Test.undefined(name, null, f"{self.model.name} has no constant intercepts and loadings to set free")
-        recursion, K, N = self.recursion, self.model.factors, len(self.panel.maturities)
+        recursion = self.recursion
+        K = self.model.factors
+        N = len(self.panel.maturities)
         M = len(recursion.maturities) + len(recursion.outlooks)
         shifts = _identified_shifts(K, N)
         df = self.model.restrictions(self.parameters.model_params(point), self.panel.maturities)
@@ -115,8 +121,10 @@ class QuasiLikelihood:
             chosen = most_informative(information, len(own), df)
             if not chosen:
                 return Test.undefined(name, null, "these data cannot tell its alternatives from the model")
-            df, keep = len(chosen), np.array([*range(len(own)), *chosen])
-            information, scores = information[keep][:, keep], scores[:, keep]
+            df = len(chosen)
+            keep = np.array([*range(len(own)), *chosen])
+            information = information[keep][:, keep]
+            scores = scores[:, keep]
         return Test.chi_square(name, null, robust_lm(scores, information, df), df)
 
 

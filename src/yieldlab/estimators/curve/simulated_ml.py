@@ -49,7 +49,8 @@ def simulated_density(
     if sampler not in SAMPLERS:
         raise unknown("sampler", sampler, SAMPLERS)
     count = SAMPLERS[sampler] if paths is None else whole_number("paths", paths, 2)
-    rng, steps = np.random.default_rng(whole_number("seed", seed, 0)), whole_number("substeps", substeps, 1)
+    rng = np.random.default_rng(whole_number("seed", seed, 0))
+    steps = whole_number("substeps", substeps, 1)
     shocks = [draw_shocks(dates, steps, count, rng) for _ in range(model.factors)]
 
     def density(factor: int, states: Array, intervals: Array, coefficients: Array) -> tuple[Array, Array]:

@@ -37,7 +37,9 @@ class Dice:
 
 class Starts:
     def __init__(self, likelihood: QuasiLikelihood, scale: Scale) -> None:
-        self.likelihood, self.model, self.scale = likelihood, likelihood.model, scale
+        self.likelihood = likelihood
+        self.model = likelihood.model
+        self.scale = scale
         values = likelihood.panel.yields
         centred = np.nan_to_num(values - np.nanmean(values, axis=0))
         self.moments = centred.T @ centred / len(values)
@@ -56,8 +58,10 @@ class Starts:
 
     def near(self, best: list[Array], dice: Dice) -> Array:
         """One of the best points, shaken or with other yields priced exactly."""
-        parameters, point = self.likelihood.parameters, best[dice.rank(len(best))]
-        params, variances = parameters.model_params(point), parameters.noise(point)
+        parameters = self.likelihood.parameters
+        point = best[dice.rank(len(best))]
+        params = parameters.model_params(point)
+        variances = parameters.noise(point)
         choice = dice.rng.random()
         if choice < 0.75:
             params = self.model.shake(params, self.scale, dice.rng)
@@ -94,7 +98,9 @@ class Restarts:
     """
 
     def __init__(self, starts: Starts, dice: Dice, submit: Callable[[Array], parallel.Pending]) -> None:
-        self._starts, self._dice, self._submit = starts, dice, submit
+        self._starts = starts
+        self._dice = dice
+        self._submit = submit
         self._assumed: list[bytes] = []
         self._ahead: deque[tuple[bytes, Dice]] = deque()  # each start, and the dice after it
         self._climbs: dict[bytes, parallel.Pending] = {}

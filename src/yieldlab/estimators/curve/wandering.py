@@ -22,7 +22,8 @@ _MONTH = 1 / 12
 _WANDERS = 0.95  # the share of the noise that is left after a month: a half-life of over a year
 _LIMIT = 0.9  # the share at which it is held instead
 # The curve misses if its residuals are this many times what principal components leave, and this much more.
-_TIMES, _MORE = 2.0, 5e-4
+_TIMES = 2.0
+_MORE = 5e-4
 _WORTHWHILE = 2 / 3  # a limit is imposed only if it shrinks the residuals to this share
 
 
@@ -69,7 +70,8 @@ def _wanders(fit: Result, values: Mapping[str, float]) -> bool:
 
 def _miss(fit: Result, values: Mapping[str, float]) -> float:
     """The root mean square of observed less fitted yields, at these parameters."""
-    model, panel = fit.curve.dated(fit.panel.dates), fit.panel
+    model = fit.curve.dated(fit.panel.dates)
+    panel = fit.panel
     states = fit.refilter(values=values).mean
     residuals = panel.yields - model.yields_at(model.vector(values), states, terms_by_date(panel))
     return float(np.sqrt(np.nanmean(residuals**2)))

@@ -143,7 +143,8 @@ def place(surveys: Surveys, panel: YieldPanel) -> Readings:
     for entry in np.flatnonzero(usable).tolist():
         at = rows[entry], surveys.names.index(surveys.series[entry])
         outlook = Outlook(max(int(first[entry]), 0), int(last[entry]), float(surveys.maturities[entry]))
-        entries[at], kinds[at] = entry, outlooks.setdefault(outlook, len(outlooks))
+        entries[at] = entry
+        kinds[at] = outlooks.setdefault(outlook, len(outlooks))
     return Readings(tuple(outlooks), entries, np.maximum(kinds, 0))
 
 
@@ -174,7 +175,8 @@ def _account(
     offered: Surveys, used: Surveys | None, panel: YieldPanel, values: Mapping[str, float]
 ) -> tuple[list[str], list[str]]:
     """A fit's notes and warnings on its surveys. `used` holds the series of those `offered` that it could take."""
-    notes, warnings = list(offered.notes), list(offered.warnings)
+    notes = list(offered.notes)
+    warnings = list(offered.warnings)
     if used is None:
         text = (
             f"The fit rests on yields alone: too few forecasts fall between {panel.dates[0]} and {panel.dates[-1]} "
@@ -182,7 +184,8 @@ def _account(
         )
         return notes, [*warnings, Doubt("surveys_unused", text)]
     outlooks, entries, _ = place(used, panel)
-    counts, known = (entries >= 0).sum(axis=0), used.known[entries[entries >= 0]]
+    counts = (entries >= 0).sum(axis=0)
+    known = used.known[entries[entries >= 0]]
     each = listed([f"{name} ({count})" for name, count in zip(used.names, counts, strict=True)])
     text = f"The estimates use {counts.sum():,} survey forecasts, known from {known.min()} to {known.max()}: {each}."
     notes.insert(0, Doubt("surveys_used", text))

@@ -47,7 +47,8 @@ class AffineModel(CurveModel):
             return self.state_space(params, maturities, step)
         if not self.linear:
             raise InputError(f"The expectations of {self.name} have no closed form, which surveys need. Use a0_3.")
-        own, months = len(maturities), max(one.last for one in outlooks)
+        own = len(maturities)
+        months = max(one.last for one in outlooks)
         space = self.state_space(params, np.append(maturities, [one.maturity for one in outlooks]), step)
         monthly = space if step == 1 / 12 else self.state_space(params, np.zeros(1), 1 / 12)
         means = moments_ahead(monthly.drift, monthly.transition, monthly.variance, months, False)[0]
@@ -72,7 +73,8 @@ class AffineModel(CurveModel):
 
     def yields_at(self, params: Array, states: Array, terms: Array) -> Array:
         maturities, places = np.unique(terms, return_inverse=True)
-        space, places = self.system(params, maturities), places.reshape(terms.shape)
+        space = self.system(params, maturities)
+        places = places.reshape(terms.shape)
         return np.asarray(space.intercept[places] + np.einsum("tnk,tk->tn", space.loadings[places], states))
 
     def expected_yields(self, params: Array, mean: Array, cov: Array, maturities: Array) -> Array:
@@ -94,19 +96,24 @@ class AffineModel(CurveModel):
 
         size = self.factors + 1
         blocks = np.zeros((len(terms), 2 * size, 2 * size))
-        blocks[:, :size, :size], blocks[:, :size, size:] = self.drift(params, tilt) * terms[:, None, None], np.eye(size)
+        blocks[:, :size, :size] = self.drift(params, tilt) * terms[:, None, None]
+        blocks[:, :size, size:] = np.eye(size)
         average = expm(blocks)[:, 1:size, size:]
         return np.asarray(average[..., 0] + np.tensordot(states, average[..., 1:], (-1, -1)))
 
     def _integrated(self, params: Array, states: Array, terms: Array) -> Array:
         """Likewise for a nonlinear drift, by the trapezoid rule, read off at the step in which each term ends."""
-        count, averages = max(int(np.ceil(terms[-1] / NONLINEAR_STEP)), 1), []
-        total, before, ends = np.zeros_like(states), states, list(terms / NONLINEAR_STEP)
+        count = max(int(np.ceil(terms[-1] / NONLINEAR_STEP)), 1)
+        averages = []
+        total = np.zeros_like(states)
+        before = states
+        ends = list(terms / NONLINEAR_STEP)
         for done, after in enumerate(self.expected_states(params, states, NONLINEAR_STEP, count + 1)):
             while ends and ends[0] <= done + 1:
                 part = (end := ends.pop(0)) - done
                 averages.append((total + part * (before + part * (after - before) / 2)) / end if end else states)
-            total, before = total + (before + after) / 2, after
+            total = total + (before + after) / 2
+            before = after
         return np.stack(averages, axis=1)
 
 

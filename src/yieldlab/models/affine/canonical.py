@@ -56,16 +56,19 @@ def _risk_neutral(level: Array, speed: Array, volatile: int, benchmarks: Array) 
         back = np.full_like(speed, np.nan)
     back[:, :volatile] = np.eye(K)[:volatile]  # exactly, whatever the pivoting
     speed = turn[..., 1:] @ speed @ back
-    rate[:, 0], rate[:, 1:] = -(back[:, volatile] * turn[..., 0]).sum(axis=1), back[:, volatile]
+    rate[:, 0] = -(back[:, volatile] * turn[..., 0]).sum(axis=1)
+    rate[:, 1:] = back[:, volatile]
     return (turn[..., 1:] @ level[..., None] + speed @ turn[..., :1])[..., 0], speed, rate
 
 
 def _companion(q: Array, K: int) -> tuple[Array, Array]:
     """The drift of (r, m′, …) from q0, q1, …, in the last of K factors."""
     order = q.shape[1] - 1
-    level, speed = np.zeros((len(q), K), complex), np.zeros((len(q), K, K), complex)
+    level = np.zeros((len(q), K), complex)
+    speed = np.zeros((len(q), K, K), complex)
     speed[:, K - order :, K - order :] = -np.eye(order, k=1)
-    level[:, -1], speed[:, -1, K - order :] = q[:, 0], q[:, :0:-1]
+    level[:, -1] = q[:, 0]
+    speed[:, -1, K - order :] = q[:, :0:-1]
     return level, speed
 
 
@@ -89,7 +92,8 @@ def _draw_roots(count: int, rng: np.random.Generator) -> Array:
 
 
 class _Canonical(DuffieKan):
-    guarded, search_effort = False, 0.3
+    guarded = False
+    search_effort = 0.3
     benchmarks = _BENCHMARKS
     pivots: list[int]  # the last of each Cholesky factor
     columns: list[list[int]]  # of the Cholesky factors, each from its diagonal down; their signs are not identified
@@ -148,8 +152,11 @@ class GaussianCanonical(_Canonical):
 
     def __init__(self, factors: int) -> None:
         K = self.factors = factors
-        self.name, self.title = f"a0_{K}", f"Gaussian A0({K})"
-        self.floor, self.labels, self._lower = np.full(K, -np.inf), _LABELS[:K], np.tril_indices(K)
+        self.name = f"a0_{K}"
+        self.title = f"Gaussian A0({K})"
+        self.floor = np.full(K, -np.inf)
+        self.labels = _LABELS[:K]
+        self._lower = np.tril_indices(K)
         numbers = range(1, K + 1)
         self.names = (
             *(f"q{i}" for i in range(K + 1)),
@@ -196,13 +203,19 @@ class GaussianCanonical(_Canonical):
         """The new portfolio follows the others as the smaller model has it, plus a shock of its own."""
         K = self.factors
         nested = GaussianCanonical(K - 1)._at_benchmarks(self.benchmarks)
-        (q, theta, kappa, _), d = nested.split(smaller), nested.at(smaller)
+        q, theta, kappa, _ = nested.split(smaller)
+        d = nested.at(smaller)
         root, size = (1.0, 1e-7) if rng is None else (_draw_roots(2, rng)[1], scale.volatility * rng.uniform(0.3, 1))
         curvature = nested._portfolios(smaller, K)[-1]
-        turn, speed, variance = np.eye(K), np.eye(K), np.eye(K) * size**2
-        turn[-1, :-1], speed[:-1, :-1], variance[:-1, :-1] = curvature[1:], kappa, d.variance[0]
+        turn = np.eye(K)
+        speed = np.eye(K)
+        variance = np.eye(K) * size**2
+        turn[-1, :-1] = curvature[1:]
+        speed[:-1, :-1] = kappa
+        variance[:-1, :-1] = d.variance[0]
         q = np.append(q[0] * root, np.convolve([1.0, *q[1:]], [1.0, root])[1:])
-        speed, sigma = turn @ speed @ np.linalg.inv(turn), _cholesky(turn @ variance @ turn.T)
+        speed = turn @ speed @ np.linalg.inv(turn)
+        sigma = _cholesky(turn @ variance @ turn.T)
         return np.concatenate([q, theta, [curvature @ [1.0, *theta]], speed.ravel(), sigma[self._lower]])
 
     def shake(self, params: Array, scale: Scale, rng: np.random.Generator) -> Array:
@@ -217,8 +230,11 @@ class OneVolatility(_Canonical):
     Its risk-neutral drift is κ₁₁θ₁ − kappa_q v.
     """
 
-    name, title, factors = "a1_3", "Stochastic-volatility A1(3)", 3
-    labels, floor = ("volatility", *_LABELS[:2]), np.array([0.0, -np.inf, -np.inf])
+    name = "a1_3"
+    title = "Stochastic-volatility A1(3)"
+    factors = 3
+    labels = ("volatility", *_LABELS[:2])
+    floor = np.array([0.0, -np.inf, -np.inf])
     names = (
         *("q0", "q1", "q2", "qv", "kappa_q", "theta1", "theta2", "theta3"),
         *("kappa11", "kappa21", "kappa22", "kappa23", "kappa31", "kappa32", "kappa33"),
@@ -247,13 +263,16 @@ class OneVolatility(_Canonical):
 
     def dynamics(self, params: Array) -> Dynamics:
         B = len(params)
-        speed, variance = np.zeros((B, 3, 3), complex), np.zeros((B, 4, 3, 3), complex)
+        speed = np.zeros((B, 3, 3), complex)
+        variance = np.zeros((B, 4, 3, 3), complex)
         speed[:, *self._SPEED] = params[:, 8:15]
         variance[:, 0] = _gram(params[:, 15:18], *self._SIGMA, 3)
         variance[:, 1] = _gram(np.column_stack([np.full(B, _BETA11), params[:, 18:]]), *self._LOWER, 3)
         level = (speed @ params[:, 5:8, None])[..., 0]
         level_q, speed_q = _companion(params[:, :3], 3)
-        level_q[:, 0], speed_q[:, 0, 0], speed_q[:, 2, 0] = level[:, 0], params[:, 4], -params[:, 3]
+        level_q[:, 0] = level[:, 0]
+        speed_q[:, 0, 0] = params[:, 4]
+        speed_q[:, 2, 0] = -params[:, 3]
         return Dynamics(level, speed, variance, *_risk_neutral(level_q, speed_q, 1, self.benchmarks))
 
     def nested(self) -> GaussianCanonical:
@@ -265,29 +284,39 @@ class OneVolatility(_Canonical):
         gaussian = self.nested()
         q, theta = gaussian.split(smaller)[:2]
         speeds = np.sort(-np.roots([1.0, *q[1:]]))
-        pick, sign, distance, share = 0, 1.0, 3.0, 0.5
+        pick = 0
+        sign = 1.0
+        distance = 3.0
+        share = 0.5
         if rng is not None:
-            pick, sign = rng.choice(3, p=[0.5, 0.25, 0.25]), rng.choice([1.0, -1.0], p=[0.7, 0.3])
-            distance, share = np.exp(rng.uniform(np.log(1.5), np.log(8.0))), rng.uniform(0.2, 0.9)
-        root, rest = speeds[pick].real, np.poly(-np.delete(speeds, pick)).real
+            pick = rng.choice(3, p=[0.5, 0.25, 0.25])
+            sign = rng.choice([1.0, -1.0], p=[0.7, 0.3])
+            distance = np.exp(rng.uniform(np.log(1.5), np.log(8.0)))
+            share = rng.uniform(0.2, 0.9)
+        root = speeds[pick].real
+        rest = np.poly(-np.delete(speeds, pick)).real
         moved = np.convolve(rest, [1.0, root])  # differs only where a complex pair was split
         d = gaussian.at(np.concatenate([[q[0] + (moved[3] - q[3]) * scale.level], moved[1:], smaller[4:]]))
 
         # u = m″ + q1 m′ + q2 m moves by itself under the risk-neutral measure, and v is linear in it.
-        chain, drift = [d.rate], np.column_stack([d.level_q, -d.speed_q])
+        chain = [d.rate]
+        drift = np.column_stack([d.level_q, -d.speed_q])
         for _ in range(3):
             chain.append(chain[-1][1:] @ drift)
-        u, trend = rest[::-1] @ chain[:3], rest[::-1] @ chain[1:] @ np.append(1.0, theta)
+        u = rest[::-1] @ chain[:3]
+        trend = rest[::-1] @ chain[1:] @ np.append(1.0, theta)
         shock = u[1:] @ d.variance[0] @ u[1:]
         spread = np.sqrt(np.fmin(u[1:] @ gaussian.system(smaller, self.benchmarks).cov @ u[1:], 10 * shock))
         slope = sign * distance * spread * _BETA11**2 / shock
         mean = (slope / _BETA11) ** 2 * shock
         turn = np.array([slope * u[1:], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0]])
-        speed, lower = turn @ d.speed @ np.linalg.inv(turn), _cholesky(turn @ d.variance[0] @ turn.T)
+        speed = turn @ d.speed @ np.linalg.inv(turn)
+        lower = _cholesky(turn @ d.variance[0] @ turn.T)
         # The Gaussian block must be stable by itself.
         speed[1:, 1:] += np.eye(2) * max(0.05 - np.linalg.eigvals(speed[1:, 1:]).real.min(), 0.0)
         speed[0, 0] = max(root + slope * trend / mean, 0.01)
-        sigma, beta = lower * np.sqrt(1 - share), lower * np.sqrt([1.0, share, share] / mean)
+        sigma = lower * np.sqrt(1 - share)
+        beta = lower * np.sqrt([1.0, share, share] / mean)
         head = [u @ np.append(1.0, theta) - mean / slope, *rest[1:], 1 / slope, root, mean, *theta[:2]]
         return np.concatenate([head, speed[self._SPEED], sigma[self._SIGMA], beta[self._LOWER][1:]])
 
@@ -297,7 +326,9 @@ class OneVolatility(_Canonical):
     def shake(self, params: Array, scale: Scale, rng: np.random.Generator) -> Array:
         """Choose the square-root factor again, in the Gaussian model with this one's average variance."""
         turn = self._portfolios(params)
-        real, matrix, theta = self.at(params), turn[:, 1:], params[5:8]
+        real = self.at(params)
+        matrix = turn[:, 1:]
+        theta = params[5:8]
         q0 = params[0] * params[4] + params[3] * real.level[0]
         q = np.append(q0, np.convolve([1.0, *params[1:3]], [1.0, params[4]])[1:])
         sigma = _cholesky(matrix @ (real.variance[0] + theta[0] * real.variance[1]) @ matrix.T)

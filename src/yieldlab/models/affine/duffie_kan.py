@@ -36,14 +36,17 @@ class Dynamics(NamedTuple):
         """The same model in the factors `matrix` x + `shift`."""
         inverse = np.linalg.inv(matrix)
         back = np.zeros((len(inverse), *self.rate.shape[1:] * 2), complex)  # the old (1, x) from the new
-        back[:, 0, 0], back[:, 1:, :1], back[:, 1:, 1:] = 1.0, -inverse @ shift[..., None], inverse
+        back[:, 0, 0] = 1.0
+        back[:, 1:, :1] = -inverse @ shift[..., None]
+        back[:, 1:, 1:] = inverse
 
         def drift(level: Array, speed: Array) -> tuple[Array, Array]:
             both = matrix @ np.concatenate([level[..., None], -speed], axis=2) @ back
             return both[..., 0], -both[..., 1:]
 
         spread = matrix[:, None] @ self.variance @ matrix[:, None].swapaxes(2, 3)
-        variance, rate = np.einsum("bjik,bjl->blik", spread, back), np.einsum("bj,bjl->bl", self.rate, back)
+        variance = np.einsum("bjik,bjl->blik", spread, back)
+        rate = np.einsum("bj,bjl->bl", self.rate, back)
         return Dynamics(*drift(self.level, self.speed), variance, *drift(self.level_q, self.speed_q), rate)
 
 
@@ -57,10 +60,12 @@ def loadings(rate: Array, level: Array, speed: Array, variance: Array, maturitie
 def complex_roots(speed: Array) -> tuple[Array, Array]:
     """The eigenvalues' real parts, falling, and imaginary parts, with any complex step carried to first order."""
     values, vectors = np.linalg.eig(speed.real)
-    real, imaginary = values.real, values.imag
+    real = values.real
+    imaginary = values.imag
     if np.iscomplexobj(speed):
         moves = np.einsum("...ij,...jk,...ki->...i", np.linalg.pinv(vectors), speed.imag, vectors)
-        real, imaginary = real + 1j * moves.real, imaginary + 1j * np.where(imaginary == 0, 0.0, moves.imag)
+        real = real + 1j * moves.real
+        imaginary = imaginary + 1j * np.where(imaginary == 0, 0.0, moves.imag)
     order = np.argsort(-real.real, axis=-1, kind="stable")
     return np.take_along_axis(real, order, axis=-1), np.take_along_axis(imaginary, order, axis=-1)
 
@@ -122,34 +127,55 @@ class DuffieKan(AffineModel):
         """The first condition for admissibility that is broken (Duffie and Kan's Condition A, without Feller's)."""
         if not all(np.isfinite(part).all() for part in d):
             return "a coefficient is not a finite real number"
-        positive = np.flatnonzero(np.isfinite(self.floor))
-        if not len(positive):
+        positive = np.flatnonzero(np.isfinite(self.floor)).tolist()
+        if not positive:
             return None
+        if broken := self._negative_variance(d):
+            return broken
+        for i in positive:
+            broken = (
+                self._shocked_at_zero(d, i)
+                or self._drift_violation("physical", d.level, d.speed, d.variance, i)
+                or self._drift_violation("risk-neutral", d.level_q, d.speed_q, d.variance, i)
+            )
+            if broken:
+                return broken
+        return None
+
+    def _negative_variance(self, d: Dynamics) -> str | None:
+        """The variance's constant and its slope in each factor must all be positive semidefinite."""
         for j, smallest in enumerate(np.linalg.eigvalsh(d.variance)[:, 0]):
             if smallest < -1e-12 * np.abs(d.variance[j]).max():
                 where = f"{self.labels[j - 1]} is large" if j else "the square-root factors are zero"
                 return f"variances must not be negative, but one is when {where}"
-        for i in positive:
-            name = self.labels[i]
-            if np.delete(d.variance[:, i, i], i + 1).any():
-                return (
-                    f"the variance of {name} must vanish at {name} = 0, or it turns negative under a square root; "
-                    f"let only sqrt({name}) shock it, or make what stands under the root a factor of its own"
-                )
-            for measure, level, speed in (("physical", *d[:2]), ("risk-neutral", *d[3:5])):
-                drift = f"the {measure} drift of {name}"
-                if level[i] < 0:
-                    return f"{drift} must not be negative at zero, but is {level[i]:.4g}"
-                for j in np.flatnonzero(speed[i]).tolist():
-                    if j not in positive:
-                        return f"{drift} must not depend on {self.labels[j]}, which can take either sign"
-                    if j != i and speed[i, j] > 0:
-                        return f"{drift} must not fall with {self.labels[j]}, but its slope is {-speed[i, j]:.4g}"
-                if i in self.divisors and 2 * level[i] < d.variance[i + 1, i, i]:
-                    return (
-                        f"the price of risk divides by sqrt({name}), so {drift} at zero ({level[i]:.4g}) must be at "
-                        f"least half its variance coefficient ({d.variance[i + 1, i, i]:.4g}): the Feller condition"
-                    )
+        return None
+
+    def _shocked_at_zero(self, d: Dynamics, i: int) -> str | None:
+        """The variance of square-root factor i must be proportional to that factor."""
+        if not np.delete(d.variance[:, i, i], i + 1).any():
+            return None
+        name = self.labels[i]
+        return (
+            f"the variance of {name} must vanish at {name} = 0, or it turns negative under a square root; "
+            f"let only sqrt({name}) shock it, or make what stands under the root a factor of its own"
+        )
+
+    def _drift_violation(self, measure: str, level: Array, speed: Array, variance: Array, i: int) -> str | None:
+        """The drift of square-root factor i, level − speed × x, must not take it below zero at any admissible x."""
+        name = self.labels[i]
+        drift = f"the {measure} drift of {name}"
+        if level[i] < 0:
+            return f"{drift} must not be negative at zero, but is {level[i]:.4g}"
+        for j in np.flatnonzero(speed[i]).tolist():
+            if not np.isfinite(self.floor[j]):
+                return f"{drift} must not depend on {self.labels[j]}, which can take either sign"
+            if j != i and speed[i, j] > 0:
+                return f"{drift} must not fall with {self.labels[j]}, but its slope is {-speed[i, j]:.4g}"
+        if i in self.divisors and 2 * level[i] < variance[i + 1, i, i]:
+            return (
+                f"the price of risk divides by sqrt({name}), so {drift} at zero ({level[i]:.4g}) must be at "
+                f"least half its variance coefficient ({variance[i + 1, i, i]:.4g}): the Feller condition"
+            )
         return None
 
     def require_admissible(self, params: Array) -> None:
@@ -173,7 +199,8 @@ class DuffieKan(AffineModel):
 
     def derived(self, params: Array) -> dict[str, Any]:
         d = self.dynamics(np.atleast_2d(params).astype(complex))
-        shape, take = params.shape[:-1], (lambda x: x) if np.iscomplexobj(params) else np.real
+        shape = params.shape[:-1]
+        take = (lambda x: x) if np.iscomplexobj(params) else np.real
         real, imaginary = complex_roots(d.speed_q)
         # A root that a model's formulas hold at zero comes out as rounding, and so would its standard error.
         sizes = np.concatenate([d.speed, d.speed_q], axis=1)
@@ -190,7 +217,8 @@ class DuffieKan(AffineModel):
         }
 
     def notes(self, params: Array, years: float) -> list[str]:
-        notes, d = super().notes(params, years), self.at(params)
+        notes = super().notes(params, years)
+        d = self.at(params)
         for measure, speed in (("physical", d.speed), ("risk-neutral", d.speed_q)):
             for real, imaginary in zip(*complex_roots(speed), strict=True):
                 if imaginary > 0:
@@ -226,7 +254,8 @@ class DuffieKan(AffineModel):
 
         Those come from the parameters and from rotations and shifts of the factors, which change nothing observable.
         """
-        K, count = self.factors, len(params)
+        K = self.factors
+        count = len(params)
         steps = 1j * STEP * np.eye(count + K * (K + 1))
         turn = steps[:, count:].reshape(-1, K, K + 1)
         d = self.dynamics(params + steps[:, :count]).rotated(np.eye(K) + turn[..., 1:], turn[..., 0])
@@ -247,7 +276,8 @@ def _path_moments(
     both = np.append(0, order + 1)
     d = model.dynamics(np.array([params], complex))
     mean, variance = model._moments(d._replace(level=d.level_q, speed=d.speed_q) if priced else d, step / substeps)
-    mean, variance = mean[:, 0, order][..., both], variance[:, 0, both][:, :, order][..., order]
+    mean = mean[:, 0, order][..., both]
+    variance = variance[:, 0, both][:, :, order][..., order]
     return np.ascontiguousarray(mean.real), np.ascontiguousarray(variance.real), order, substeps
 
 

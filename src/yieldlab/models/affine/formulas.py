@@ -58,7 +58,8 @@ class Algebra:
     """Evaluates formulas at one set of parameter values, which may be complex arrays."""
 
     def __init__(self, params: Mapping[str, Any], factors: Sequence[str]) -> None:
-        self.params, self.factors = params, factors
+        self.params = params
+        self.factors = factors
         self.radicands: dict[str, Value] = {}
 
     def value(self, node: ast.expr) -> Value:

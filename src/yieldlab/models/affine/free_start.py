@@ -14,9 +14,14 @@ class FreeStart(AffineModel):
     """The state one interval before the first date is `initial1`, `initial2`, … and has no variance."""
 
     def __init__(self, base: AffineModel) -> None:
-        self.base, self._own = base, len(base.names)
-        self.name, self.title, self.positive = base.name, base.title, base.positive
-        self.factors, self.floor, self.lowest_rate = base.factors, base.floor, base.lowest_rate
+        self.base = base
+        self._own = len(base.names)
+        self.name = base.name
+        self.title = base.title
+        self.positive = base.positive
+        self.factors = base.factors
+        self.floor = base.floor
+        self.lowest_rate = base.lowest_rate
         self.names = (*base.names, *(f"initial{k + 1 if base.factors > 1 else ''}" for k in range(base.factors)))
         self.axes = (*base.axes, *(Axis(lowest) for lowest in base.floor))
 
@@ -27,7 +32,8 @@ class FreeStart(AffineModel):
         return np.concatenate([self.base.from_axes(point[..., : self._own]), point[..., self._own :]], axis=-1)
 
     def state_space(self, params: Array, maturities: Array, step: float) -> StateSpace:
-        space, x = self.base.state_space(params[:, : self._own], maturities, step), params[:, self._own :]
+        space = self.base.state_space(params[:, : self._own], maturities, step)
+        x = params[:, self._own :]
         mean = space.drift + np.einsum("bij,bj->bi", space.transition, x)
         if space.root.any():
             mean += space.root * np.sqrt(x)
@@ -47,7 +53,8 @@ class FreeStart(AffineModel):
         return np.append(self.base.draw(scale, rng), np.full(self.factors, scale.level / self.factors))
 
     def ordered(self, params: Array) -> Array:
-        own, first = params[: self._own], params[self._own :]
+        own = params[: self._own]
+        first = params[self._own :]
         if (ordered := self.base.ordered(own)) is own:
             return params
         return np.append(ordered, first[np.argsort(-self.base.speeds(own), kind="stable")])

@@ -19,9 +19,15 @@ def linearized(model: AffineModel) -> AffineModel:
 
 class Linearized(AffineModel):
     def __init__(self, base: AffineModel) -> None:
-        self.base, self.names, self.axes = base, base.names, base.axes
-        self.name, self.title, self.positive = base.name, base.title, base.positive
-        self.factors, self.floor, self.lowest_rate = base.factors, base.floor, base.lowest_rate
+        self.base = base
+        self.names = base.names
+        self.axes = base.axes
+        self.name = base.name
+        self.title = base.title
+        self.positive = base.positive
+        self.factors = base.factors
+        self.floor = base.floor
+        self.lowest_rate = base.lowest_rate
         self.search_effort = base.search_effort
 
     def state_space(self, params: Array, maturities: Array, step: float) -> StateSpace:

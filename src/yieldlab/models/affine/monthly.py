@@ -37,16 +37,19 @@ class Coefficients(NamedTuple):
 
 def _augmented(constant: Array, matrix: Array) -> Array:
     whole = np.eye(len(constant) + 1)
-    whole[1:, 0], whole[1:, 1:] = constant, matrix
+    whole[1:, 0] = constant
+    whole[1:, 1:] = matrix
     return whole
 
 
 def _loadings(c: Coefficients, move: Array, maturities: Array) -> Array:
     """Each yield's intercept and loadings if bonds are priced by `move`. Forward rates are flat within a month."""
     months = np.maximum(np.asarray(maturities, float) / MONTH, 1.0)
-    forwards, count = c.rate[None] * MONTH, int(months.max(initial=1.0)) + 1
+    forwards = c.rate[None] * MONTH
+    count = int(months.max(initial=1.0)) + 1
     while len(forwards) < count:
-        forwards, move = np.vstack([forwards, forwards @ move]), move @ move
+        forwards = np.vstack([forwards, forwards @ move])
+        move = move @ move
     exposures = np.cumsum(forwards[: count - 1, 1:], axis=0)
     forwards[1:count, 0] -= (((exposures @ c.variance) * exposures).sum(axis=1) + c.return_noise**2) / 2
     whole = months.astype(int)
@@ -65,14 +68,17 @@ def _over(move: Array, variance: Array, step: float) -> tuple[Array, Array]:
     """`move` and the shocks' variance over any span. Whole months are exact; a part of one takes its share of each."""
     whole = int(step / MONTH + 1e-9)
     part = max(step / MONTH - whole, 0.0)
-    total, spread = np.eye(len(move)), 0 * variance
+    total = np.eye(len(move))
+    spread = 0 * variance
     if part > 1e-9:
-        total, spread = _of_roots(move, lambda roots: roots**part), part * variance
+        total = _of_roots(move, lambda roots: roots**part)
+        spread = part * variance
         # Shocks early in the month have partly decayed by its end, so each is larger than its share.
         back = _of_roots(move[1:, 1:], lambda roots: roots ** ((part - 1) / 2))
         spread = back @ spread @ back.T
     for _ in range(whole):
-        total, spread = move @ total, move[1:, 1:] @ spread @ move[1:, 1:].T + variance
+        total = move @ total
+        spread = move[1:, 1:] @ spread @ move[1:, 1:].T + variance
     return total, spread
 
 
@@ -84,8 +90,12 @@ def _rates_of_decay(matrix: Array) -> Array:
 class MonthlyGaussian(CurveModel):
     """Its factors are the principal components of the yields that it is fitted to."""
 
-    name, title, default_estimator = "acm", "Adrian-Crump-Moench", "acm"
-    affine, terse, options = True, True, ("factors",)
+    name = "acm"
+    title = "Adrian-Crump-Moench"
+    default_estimator = "acm"
+    affine = True
+    terse = True
+    options = ("factors",)
     premium_note = "As at the New York Fed, the expected rate is the yield without prices of risk, and holds convexity."
 
     def __init__(self, factors: int = 5, longest: float = 10.0) -> None:
@@ -93,7 +103,9 @@ class MonthlyGaussian(CurveModel):
         if isinstance(factors, bool) or not isinstance(factors, int | np.integer) or not 1 <= factors <= _MOST_FACTORS:
             raise InputError(f"factors must be a whole number from 1 to {_MOST_FACTORS}, not {factors!r}.")
         K = self.factors = int(factors)
-        self.settings, self.longest, self.floor = {"factors": K, "longest": longest}, longest, np.full(K, -np.inf)
+        self.settings = {"factors": K, "longest": longest}
+        self.longest = longest
+        self.floor = np.full(K, -np.inf)
         numbers = range(1, K + 1)
         self.labels = tuple(f"component {i}" for i in numbers)
         self.names = (
@@ -106,7 +118,8 @@ class MonthlyGaussian(CurveModel):
             "return_noise",
         )
         self.axes = (Axis(),) * len(self.names)
-        self._lower, self._cuts = np.tril_indices(K), np.cumsum([K, K * K, K * (K + 1) // 2, K + 1, K, K * K])
+        self._lower = np.tril_indices(K)
+        self._cuts = np.cumsum([K, K * K, K * (K + 1) // 2, K + 1, K, K * K])
 
     def configured(self, **settings: Any) -> Self:
         return type(self)(**self.settings | settings)
@@ -123,9 +136,11 @@ class MonthlyGaussian(CurveModel):
     def coefficients(self, params: Array) -> Coefficients:
         K = self.factors
         theta, phi, entries, rate, mu_q, phi_q, noise = np.split(np.asarray(params, float), self._cuts)
-        phi, sigma = phi.reshape(K, K), np.zeros((K, K))
+        phi = phi.reshape(K, K)
+        sigma = np.zeros((K, K))
         sigma[self._lower] = entries
-        physical, priced = _augmented(theta - phi @ theta, phi), _augmented(mu_q, phi_q.reshape(K, K))
+        physical = _augmented(theta - phi @ theta, phi)
+        priced = _augmented(mu_q, phi_q.reshape(K, K))
         return Coefficients(theta, physical, priced, sigma @ sigma.T, rate, noise[0])
 
     def loadings(self, params: Array, maturities: Array) -> Array:
@@ -168,11 +183,15 @@ class MonthlyGaussian(CurveModel):
         return drift if tilt is None else drift + tilt
 
     def transition(self, params: Array, step: float) -> StateSpace:
-        c, K = self.coefficients(params), self.factors
-        (move, variance), phi = _over(c.physical, c.variance, step), c.physical[1:, 1:]
-        mean, cov = np.full(K, np.nan), np.full((K, K), np.nan)
+        c = self.coefficients(params)
+        K = self.factors
+        move, variance = _over(c.physical, c.variance, step)
+        phi = c.physical[1:, 1:]
+        mean = np.full(K, np.nan)
+        cov = np.full((K, K), np.nan)
         if _rates_of_decay(phi).min() > 0:
-            mean, cov = c.theta, np.linalg.solve(np.eye(K * K) - np.kron(phi, phi), c.variance.ravel()).reshape(K, K)
+            mean = c.theta
+            cov = np.linalg.solve(np.eye(K * K) - np.kron(phi, phi), c.variance.ravel()).reshape(K, K)
         still = np.zeros((K, K, K))
         return StateSpace(
             mean, cov, move[1:, 0], move[1:, 1:], np.zeros(K), variance, still, c.rate[:1], c.rate[None, 1:]
@@ -231,7 +250,8 @@ def _shocks(model: MonthlyGaussian, params: tuple[float, ...], step: float, pric
 
 
 def _path(move: Array, root: Array, dates: int, rng: np.random.Generator, state: Array) -> Array:
-    path, phi = move[1:, 0] + rng.standard_normal((dates, len(root))) @ root.T, move[1:, 1:]
+    path = move[1:, 0] + rng.standard_normal((dates, len(root))) @ root.T
+    phi = move[1:, 1:]
     for row in path:
         row += phi @ state
         state = row

@@ -22,12 +22,17 @@ _LOWER = np.tril_indices(3)
 
 
 class _NelsonSiegel(DuffieKan):
-    factors, labels, floor = 3, ("level", "slope", "curvature"), np.full(3, -np.inf)
-    guarded, search_effort = False, 0.3
+    factors = 3
+    labels = ("level", "slope", "curvature")
+    floor = np.full(3, -np.inf)
+    guarded = False
+    search_effort = 0.3
 
     def _dynamics(self, params: Array, kappa: Array, sigma: Array) -> Dynamics:
-        variance, rate = np.zeros((len(params), 4, 3, 3), complex), np.zeros((len(params), 4), complex)
-        variance[:, 0], rate[:, 1:3] = sigma @ sigma.swapaxes(1, 2), 1.0
+        variance = np.zeros((len(params), 4, 3, 3), complex)
+        rate = np.zeros((len(params), 4), complex)
+        variance[:, 0] = sigma @ sigma.swapaxes(1, 2)
+        rate[:, 1:3] = 1.0
         level = (kappa @ params[:, _THETA, None])[..., 0]
         return Dynamics(level, kappa, variance, np.zeros_like(level), params[:, :1, None] * _DECAYING, rate)
 
@@ -39,7 +44,8 @@ class _NelsonSiegel(DuffieKan):
 class Independent(_NelsonSiegel):
     """κ and σ are diagonal."""
 
-    name, title = "afns", "Arbitrage-free Nelson-Siegel"
+    name = "afns"
+    title = "Arbitrage-free Nelson-Siegel"
     names = ("decay", *(f"{name}{i}" for name in ("theta", "kappa", "sigma") for i in _NUMBERS))
     positive = frozenset(name for name in names if not name.startswith("theta"))
     axes = (_DECAY, *[Axis()] * 3, *[log_axis(1e-6, 1e4)] * 3, *[log_axis(1e-7, 10.0)] * 3)
@@ -66,7 +72,8 @@ class Independent(_NelsonSiegel):
 class Correlated(_NelsonSiegel):
     """κ is full, and σ lower triangular."""
 
-    name, title = "afns_correlated", "Correlated arbitrage-free Nelson-Siegel"
+    name = "afns_correlated"
+    title = "Correlated arbitrage-free Nelson-Siegel"
     names = (
         *Independent.names[:4],
         *(f"kappa{i}{j}" for i, j in product(_NUMBERS, _NUMBERS)),
@@ -96,7 +103,8 @@ class Correlated(_NelsonSiegel):
         return _INDEPENDENT
 
     def extend(self, smaller: Array, scale: Scale, rng: np.random.Generator | None) -> Array:
-        kappa, sigma = np.diag(smaller[4:7]), np.diag(smaller[7:])
+        kappa = np.diag(smaller[4:7])
+        sigma = np.diag(smaller[7:])
         if rng is not None:
             kappa += 0.05 * np.eye(3)
             sigma += np.tril(rng.normal(0.0, 0.3, (3, 3)), -1) * smaller[7:, None]

@@ -42,14 +42,19 @@ class StatedModel(DuffieKan):
         s = Statement.parse(statement, source)
         limits.check("shocks", len(s.price_of_risk), source)
         self.statement = s.model_dump()
-        self.name, self.title = s.name, s.name.replace("_", " ")
-        self.names, self.labels, self.factors = tuple(s.parameters), tuple(s.drift), len(s.drift)
-        self.positive, self._typical = frozenset(s.positive), np.array(list(s.parameters.values()))
+        self.name = s.name
+        self.title = s.name.replace("_", " ")
+        self.names = tuple(s.parameters)
+        self.labels = tuple(s.drift)
+        self.factors = len(s.drift)
+        self.positive = frozenset(s.positive)
+        self._typical = np.array(list(s.parameters.values()))
         self.axes = tuple(log_axis(1e-9, 1e4) if name in self.positive else Axis() for name in self.names)
         try:
             self._check_names(s)
             with np.errstate(all="ignore"):
                 self._read_formulas(s)
+                self._find_limits()
             self.require_admissible(self._typical)
             if not (slowest := self.speeds(self._typical)[-1]) > 0:
                 raise InputError(
@@ -80,6 +85,7 @@ class StatedModel(DuffieKan):
                 )
 
     def _read_formulas(self, s: Statement) -> None:
+        """Parse every formula, and refuse a parameter that none of them uses."""
         used: set[str] = set()
 
         def parse(text: str) -> ast.expr:
@@ -87,31 +93,44 @@ class StatedModel(DuffieKan):
             used.update(formulas.names(tree))
             return tree
 
-        self._drift, self._rate = [parse(text) for text in s.drift.values()], parse(s.short_rate)
+        self._drift = [parse(text) for text in s.drift.values()]
+        self._rate = parse(s.short_rate)
         self._diffusion = [[parse(text) for text in s.diffusion[name]] for name in self.labels]
         self._prices = [parse(text) for text in s.price_of_risk]
         if unused := [name for name in self.names if name not in used]:
             raise InputError(f"No formula uses {', '.join(unused)}. Remove it from parameters.")
 
+    def _find_limits(self) -> None:
+        """Find from the formulas which factors stay above zero, and whether the short rate does."""
         # A parameter that starts at zero must not hide what it multiplies.
         generic = self._typical + np.random.default_rng(0).uniform(0.01, 0.02, len(self.names))
-        self.floor = np.where(self.at(generic).variance[1:].any(axis=(1, 2)), 0.0, -np.inf)
-        algebra = formulas.Algebra(dict(zip(self.names, generic + 0j, strict=True)), self.labels)
-        below = {name for tree in self._prices for term in algebra.value(tree) for name, power in term if power < 0}
-        self.divisors = tuple(k for k, name in enumerate(self.labels) if name in below)
-        rate = self.at(generic).rate
-        if rate[0] == 0 and (rate[1:] >= 0).all() and not rate[1:][np.isinf(self.floor)].any():
+        dynamics = self.at(generic)
+        under_a_root = dynamics.variance[1:].any(axis=(1, 2))
+        self.floor = np.where(under_a_root, 0.0, -np.inf)
+        self.divisors = self._divisors(generic)
+        constant = dynamics.rate[0]
+        weights = dynamics.rate[1:]
+        if constant == 0 and (weights >= 0).all() and not weights[~under_a_root].any():
             self.lowest_rate = 0.0
 
+    def _divisors(self, params: Array) -> tuple[int, ...]:
+        """The factors by which a price of risk divides."""
+        algebra = formulas.Algebra(dict(zip(self.names, params + 0j, strict=True)), self.labels)
+        terms = [term for tree in self._prices for term in algebra.value(tree)]
+        dividing = {name for term in terms for name, power in term if power < 0}
+        return tuple(k for k, name in enumerate(self.labels) if name in dividing)
+
     def dynamics(self, params: Array) -> Dynamics:
-        B, K = len(params), self.factors
+        B = len(params)
+        K = self.factors
         a = formulas.Algebra(dict(zip(self.names, params.T, strict=True)), self.labels)
 
         def dot(left: list[formulas.Value], right: list[formulas.Value]) -> formulas.Value:
             return reduce(a.sum, map(a.product, left, right), {})
 
         drift, drift_q = np.zeros((2, B, K, K + 1), complex)
-        variance, rate = np.zeros((B, K + 1, K, K), complex), np.zeros((B, K + 1), complex)
+        variance = np.zeros((B, K + 1, K, K), complex)
+        rate = np.zeros((B, K + 1), complex)
         rows = [[a.value(tree) for tree in row] for row in self._diffusion]
         prices = [a.value(tree) for tree in self._prices]
         a.write(a.value(self._rate), rate, "short rate")

@@ -30,7 +30,8 @@ class CIR(IndependentFactors):
 
     def coefficients(self, params: Array) -> Coefficients:
         kappa = params[..., 1::4]
-        level, zero = params[..., 0::4] * kappa, np.zeros(kappa.shape, params.dtype)
+        level = params[..., 0::4] * kappa
+        zero = np.zeros(kappa.shape, params.dtype)
         return Coefficients(zero[..., 0], level, kappa + params[..., 3::4], level, kappa, params[..., 2::4], zero)
 
     def from_coefficients(self, c: Coefficients) -> Array:

@@ -46,13 +46,13 @@ def _square_root_yield(level: Any, speed: Any, sigma: Any, tau: float) -> tuple[
 
 def exact_system(shift: Array, table: Array, square_root: bool, maturities: Array, step: float) -> StateSpace:
     """`table` is (5, B, K): level_q, speed_q, level, speed, sigma."""
-    (_, B, K), M = table.shape, len(maturities)
-    vectors, squares = np.zeros((3, B, K), complex), np.zeros((3, B, K, K), complex)
-    slope, levels, loadings = (
-        np.zeros((B, K, K, K), complex),
-        np.zeros((2, B, M), complex),
-        np.empty((B, M, K), complex),
-    )
+    _, B, K = table.shape
+    M = len(maturities)
+    vectors = np.zeros((3, B, K), complex)
+    squares = np.zeros((3, B, K, K), complex)
+    slope = np.zeros((B, K, K, K), complex)
+    levels = np.zeros((2, B, M), complex)
+    loadings = np.empty((B, M, K), complex)
     # Given None, the compiler leaves out all that concerns square roots.
     _fill(shift, table, square_root or None, maturities, step, vectors, squares, slope, levels, loadings)
     return StateSpace(

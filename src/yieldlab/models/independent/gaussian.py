@@ -23,7 +23,8 @@ class Gaussian(Decoupled):
 
     def __init__(self, factors: int) -> None:
         super().__init__(factors)
-        self.name, self.title = f"gaussian{factors}", f"{factors}-factor Gaussian, affine price of risk"
+        self.name = f"gaussian{factors}"
+        self.title = f"{factors}-factor Gaussian, affine price of risk"
         self._name("kappa_theta" if factors == 1 else "delta0", ("kappa{}", "sigma{}", "lambda{}1", "lambda{}2"))
         self.positive = frozenset(name for name in self.names if name.startswith("sigma"))
         # The last factor's risk-neutral level with delta0 absorbed into it, which stays finite as its kappa passes
@@ -45,7 +46,8 @@ class Gaussian(Decoupled):
             constant = c.level + c.speed * c.shift - first
         else:
             means_q = c.level_q / c.speed_q
-            first, constant = c.shift + means_q.sum(), c.level - c.speed * means_q
+            first = c.shift + means_q.sum()
+            constant = c.level - c.speed * means_q
         return np.append(first, np.column_stack([c.speed_q, c.sigma, constant, c.speed_q - c.speed]))
 
     def to_axes(self, params: Array) -> Array:
@@ -57,7 +59,8 @@ class Gaussian(Decoupled):
     def from_axes(self, point: Array) -> Array:
         params = point.copy()
         kappa, sigma, _, slope = self._split(params)
-        sigma[...], slope[...] = np.exp(sigma), kappa - slope
+        sigma[...] = np.exp(sigma)
+        slope[...] = kappa - slope
         if self.factors == 1:
             params[..., -2] -= point[..., 0]
         else:

@@ -12,7 +12,9 @@ import numpy as np
 from yieldlab.numerics.compile import kernel
 from yieldlab.support.arrays import Array
 
-_FIRST, _LAST, _NODES = -17.0, 9.0, 66
+_FIRST = -17.0
+_LAST = 9.0
+_NODES = 66
 
 
 @kernel
@@ -98,7 +100,9 @@ def _decay(own: Any, other: Any, coupling: Any, time: float) -> Any:
 
 def draw_stationary(uniform: float, level: float, root: float, speed: float, sigma: float) -> float:
     """The quantile of the stationary law."""
-    a, b, c = 4 * level / sigma**2, 4 * root / sigma**2, 2 * speed / sigma**2
+    a = 4 * level / sigma**2
+    b = 4 * root / sigma**2
+    c = 2 * speed / sigma**2
     centre, t, spacing = _grid(a, b, c, 2000)
     y = centre * np.expm1(t)
     density = np.exp(a * t + (b - c * (y + 2 * centre)) * y + spacing)

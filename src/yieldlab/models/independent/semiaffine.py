@@ -23,7 +23,8 @@ class SemiAffine(TranslatedCIR):
 
     def __init__(self, factors: int) -> None:
         super().__init__(factors)
-        self.name, self.title = f"semiaffine{factors}", f"{factors}-factor semi-affine square-root"
+        self.name = f"semiaffine{factors}"
+        self.title = f"{factors}-factor semi-affine square-root"
 
     def nested(self) -> TranslatedCIR:
         return TranslatedCIR(self.factors)
@@ -39,11 +40,17 @@ class SemiAffine(TranslatedCIR):
 
     def state_space(self, params: Array, maturities: Array, step: float) -> StateSpace:
         """One Euler step, which the filter linearises: equations (11)-(14) of Duffee and Stanton (2004)."""
-        c, space = self.coefficients(params), super().state_space(params, maturities, step)
-        moments, k = self._moments(c), np.arange(self.factors)
-        space.mean[...], space.cov[:, k, k] = moments[..., 0], moments[..., 1]
-        space.drift[...], space.root[...], space.transition[:, k, k] = c.level * step, c.root * step, 1 - c.speed * step
-        space.variance[...], space.variance_slope[:, k, k, k] = 0.0, c.sigma**2 * step
+        c = self.coefficients(params)
+        space = super().state_space(params, maturities, step)
+        moments = self._moments(c)
+        k = np.arange(self.factors)
+        space.mean[...] = moments[..., 0]
+        space.cov[:, k, k] = moments[..., 1]
+        space.drift[...] = c.level * step
+        space.root[...] = c.root * step
+        space.transition[:, k, k] = 1 - c.speed * step
+        space.variance[...] = 0.0
+        space.variance_slope[:, k, k, k] = c.sigma**2 * step
         return space
 
     def autocovariances(self, params: Array, space: StateSpace, step: float, lags: int) -> Array:

@@ -46,7 +46,8 @@ class TranslatedCIR(Decoupled):
     def _swap(self, values: Array, power: float) -> Array:
         swapped = values.copy()
         _, kappa, sigma, *_, slope = self._split(swapped)
-        sigma[...], slope[...] = sigma**power, kappa - slope
+        sigma[...] = sigma**power
+        slope[...] = kappa - slope
         return swapped
 
     def draw(self, scale: Scale, rng: np.random.Generator) -> Array:

@@ -11,7 +11,8 @@ from yieldlab.support.arrays import Array
 
 
 class Vasicek(IndependentFactors):
-    name, title = "vasicek", "Vasicek"
+    name = "vasicek"
+    title = "Vasicek"
     names = ("theta", "kappa", "sigma", "lambda")
     positive = frozenset({"kappa", "sigma"})
     square_root = False
@@ -21,8 +22,12 @@ class Vasicek(IndependentFactors):
         super().__init__(1)
 
     def coefficients(self, params: Array) -> Coefficients:
-        theta, kappa, sigma, price = params[..., 0:1], params[..., 1:2], params[..., 2:3], params[..., 3:4]
-        level, zero = kappa * theta, np.zeros(theta.shape, params.dtype)
+        theta = params[..., 0:1]
+        kappa = params[..., 1:2]
+        sigma = params[..., 2:3]
+        price = params[..., 3:4]
+        level = kappa * theta
+        zero = np.zeros(theta.shape, params.dtype)
         return Coefficients(zero[..., 0], level + sigma * price, kappa, level, kappa, sigma, zero)
 
     def state_space(self, params: Array, maturities: Array, step: float) -> StateSpace:

@@ -92,7 +92,8 @@ def read_bound(path: Path) -> Bound:
 
 
 def level_of(given: Any, what: str, wanted: str) -> float:
-    level, in_per_cent = np.nan, isinstance(given, str) and given.strip().endswith("%")
+    level = np.nan
+    in_per_cent = isinstance(given, str) and given.strip().endswith("%")
     if isinstance(given, str | Real) and not isinstance(given, bool):
         try:
             level = float(str(given).strip().removesuffix("%")) / (100 if in_per_cent else 1)

@@ -44,7 +44,9 @@ class Forwards(NamedTuple):
 
 
 class ShadowRate(CurveModel):
-    default_estimator, default_filter, search_effort = "extended_kalman", "extended", 0.1
+    default_estimator = "extended_kalman"
+    default_filter = "extended"
+    search_effort = 0.1
     density = 8.0  # quadrature nodes for each unit of √years
     options = ("bound",)
     stated: Bound = "auto"  # as the user gave it
@@ -56,9 +58,14 @@ class ShadowRate(CurveModel):
                 f"There is no shadow{factors}: such a model has two or three factors. Fit shadow3, or a0_4."
             )
         self.gaussian = base = GaussianCanonical(factors)
-        self.name, self.title, self.factors = f"shadow{factors}", f"{factors}-factor shadow rate", factors
-        self.names, self.axes = (*base.names, "bound"), (*base.axes, Axis(reach=0.005))
-        self.floor, self.labels, self.positive = base.floor, base.labels, base.positive
+        self.name = f"shadow{factors}"
+        self.title = f"{factors}-factor shadow rate"
+        self.factors = factors
+        self.names = (*base.names, "bound")
+        self.axes = (*base.axes, Axis(reach=0.005))
+        self.floor = base.floor
+        self.labels = base.labels
+        self.positive = base.positive
         self._shift: Array = np.zeros(1)
 
     def configured(self, **settings: Any) -> Self:
@@ -135,7 +142,9 @@ class ShadowRate(CurveModel):
     def forwards(self, params: Array, horizons: Array) -> Forwards:
         """For complex `params` of shape (B, p)."""
         d = self.gaussian.dynamics(params[:, :-1])
-        sigma, speed, slope = d.variance[:, 0], d.speed_q, d.rate[:, 1:, None]
+        sigma = d.variance[:, 0]
+        speed = d.speed_q
+        slope = d.rate[:, 1:, None]
         # With B the bond's loadings, s loads on slope − speed'B. So w² is the integral of a quadratic in B, which is
         # what the Riccati equations give for the intercept of another model.
         rate = np.concatenate([(slope.swapaxes(1, 2) @ sigma @ slope)[:, 0], slope[..., 0]], axis=1)
@@ -149,14 +158,16 @@ class ShadowRate(CurveModel):
     def nodes(self, maturities: Array, outlooks: tuple[Outlook, ...] = ()) -> tuple[Array, Array, Nodes]:
         """Each node's horizon in years and the months until it is read, and their averages: yields, then outlooks."""
         horizons, nodes = averaging_nodes(maturities, self.density)
-        parts, spans = [(horizons, np.zeros(len(horizons), int), nodes.weights)], nodes.spans.tolist()
+        parts = [(horizons, np.zeros(len(horizons), int), nodes.weights)]
+        spans = nodes.spans.tolist()
         for first, last, maturity in outlooks:
             # Expectations change ever more slowly, so a long span is read at ever wider steps.
             months = np.unique(np.round(first + (last - first) * np.linspace(0, 1, 17) ** 2).astype(int))
             shares = np.convolve(np.diff(months), [0.5, 0.5]) if last > first else np.ones(1)
             within, inner = averaging_nodes(np.array([maturity]), self.density / 2)
             own = slice(*inner.spans[0])
-            within, weights = within[own], inner.weights[own]
+            within = within[own]
+            weights = inner.weights[own]
             done = sum(len(part[0]) for part in parts)
             parts.append((np.tile(within, len(months)), months.repeat(len(within)), np.outer(shares, weights)))
             spans.append([done, done + len(months) * len(within)])
@@ -172,15 +183,14 @@ class ShadowRate(CurveModel):
             return f
         s = self.gaussian.state_space(params[:, :-1], np.zeros(1), 1 / 12)
         means, covs = (part[:, months] for part in moments_ahead(s.drift, s.transition, s.variance, months.max(), True))
-        moved, spread = (f.loadings[..., None] * means).sum(axis=2), (f.loadings[..., None] * covs).sum(axis=2)
+        moved = (f.loadings[..., None] * means).sum(axis=2)
+        spread = (f.loadings[..., None] * covs).sum(axis=2)
         return Forwards(f.intercept + moved[..., 0], moved[..., 1:], f.variance + (spread * f.loadings).sum(axis=2))
 
     def softened(self, params: Array, horizons: Array, months: Array, step: float) -> tuple[Array, ...]:
         """The fields of a `StateSpace` with a row for each of the `nodes`, then their widths, and the bound."""
-        space, f = (
-            self.gaussian.state_space(params[:, :-1], np.zeros(1), step),
-            self._expected_forwards(params, horizons, months),
-        )
+        space = self.gaussian.state_space(params[:, :-1], np.zeros(1), step)
+        f = self._expected_forwards(params, horizons, months)
         return (*space._replace(intercept=f.intercept, loadings=f.loadings), np.sqrt(f.variance), params[:, -1].copy())
 
     def _floored(self, params: Array, mean: Array, variance: Array) -> tuple[Array, Array]:
@@ -217,7 +227,9 @@ class ShadowRate(CurveModel):
         """The physical mean of s at each horizon, as an intercept and loadings, and its variance."""
         from scipy.linalg import expm
 
-        d, drift, size = self.gaussian.at(params[:-1]), self.drift(params, tilt), self.factors + 1
+        d = self.gaussian.at(params[:-1])
+        drift = self.drift(params, tilt)
+        size = self.factors + 1
         # The variance solves a linear equation of its own, which stays stable where the usual block form overflows.
         block = np.zeros((size**2 + 1, size**2 + 1))
         block[:-1, :-1] = np.kron(drift, np.eye(size)) + np.kron(np.eye(size), drift)
@@ -233,7 +245,8 @@ class ShadowRate(CurveModel):
 
     def pricing_error(self, params: Array, states: Array, maturity: float) -> float:
         """The formula's yield less the model's true one, at the lowest shadow rate or the last, whichever is worse."""
-        row, errors = self.shadow(params), []
+        row = self.shadow(params)
+        errors = []
         bounds = np.broadcast_to(params[-1] + self._shift, len(states))
         for at in sorted({int((states @ row[1:] - bounds).argmin()), len(states) - 1}):
             f, nodes = self._at_nodes(params, np.array([maturity]))

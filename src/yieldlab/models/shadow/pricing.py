@@ -6,7 +6,8 @@ from yieldlab.models.affine.canonical import GaussianCanonical
 from yieldlab.numerics.soft_floor import floored_mean
 from yieldlab.support.arrays import Array
 
-_STEPS, _PAIRS = 100, 1500
+_STEPS = 100
+_PAIRS = 1500
 
 
 def simulated_yield(
@@ -18,7 +19,9 @@ def simulated_yield(
     """
     from scipy.linalg import expm
 
-    d, K, step = model.at(params), model.factors, maturity / _STEPS
+    d = model.at(params)
+    K = model.factors
+    step = maturity / _STEPS
     move = expm(step * np.vstack([np.zeros(K + 1), np.column_stack([d.level_q, -d.speed_q])]))
     block = expm(step * np.block([[d.speed_q, d.variance[0]], [np.zeros((K, K)), -d.speed_q.T]]))
     shock = move[1:, 1:] @ block[:K, K:]
@@ -31,7 +34,8 @@ def simulated_yield(
     responses = rows[:, 1:] @ (vectors * np.sqrt(np.maximum(sizes, 0.0)))
     lags = np.arange(_STEPS + 1)[:, None] - np.arange(1, _STEPS + 1)
     loadings = np.where(lags[..., None] >= 0, responses[lags], 0.0).reshape(_STEPS + 1, -1)
-    mean, weights = rows @ np.append(1.0, state), np.convolve(np.full(_STEPS, step), [0.5, 0.5])
+    mean = rows @ np.append(1.0, state)
+    weights = np.convolve(np.full(_STEPS, step), [0.5, 0.5])
 
     moves = np.random.default_rng(0).standard_normal((pairs, loadings.shape[1])) @ loadings.T
     paths = mean + np.concatenate([moves, -moves])

@@ -23,7 +23,8 @@ class Stability(Analysis):
 
     def run(self, bench: Workbench) -> Iterator[Cell]:
         for spec in self.fits:
-            fit, at = bench.fit(spec), (self.table, self.panel, *spec.labels)
+            fit = bench.fit(spec)
+            at = (self.table, self.panel, *spec.labels)
             test = stability_test(fit, self.breaks, None, bench.seed, self.parameters)
             found = {"estimate": test.statistic, "df": test.df, "pvalue": test.pvalue}
             if self.bootstrap:

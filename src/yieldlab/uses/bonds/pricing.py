@@ -91,7 +91,8 @@ def price_bonds(
     bonds = read_quotes(quotes, date, date_order, units)
     panel = fit.panel if panel is None else continued(fit.panel, panel)
     days, factors = factors_on(fit, panel, bonds.dates)
-    prices, yields = model_prices(fit, bonds, factors, panel), bonds.yields(bonds.prices)
+    prices = model_prices(fit, bonds, factors, panel)
+    yields = bonds.yields(bonds.prices)
     return pd.DataFrame(
         {
             "date": bonds.dates,

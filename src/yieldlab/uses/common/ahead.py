@@ -16,7 +16,9 @@ def simulate_factors(
     evaluated: Evaluation, steps: int, paths: int, rng: np.random.Generator, parts: int = 1, risk_neutral: bool = False
 ) -> Array:
     """As paths by dates, with `parts` dates to a step. Each path begins with its own draw of today's factors."""
-    model, found, step = evaluated.today, evaluated.filtered, evaluated.panel.step / parts
+    model = evaluated.today
+    found = evaluated.filtered
+    step = evaluated.panel.step / parts
     starts = rng.multivariate_normal(found.mean[-1], found.cov[-1], paths, check_valid="ignore", method="eigh")
     simulate = model.simulate_risk_neutral if risk_neutral else model.simulate
     states = np.empty((paths, steps * parts + 1, model.factors))
@@ -28,8 +30,11 @@ def simulate_factors(
 
 def factors_ahead(evaluated: Evaluation, rows: Array, steps: int) -> tuple[Array, Array]:
     """The factors' mean (steps, rows, K) and variance each step after these rows. The latter needs `linear`."""
-    model, mean, cov = evaluated.model, evaluated.filtered.mean[rows], evaluated.filtered.cov[rows]
-    s, means = model.transition(evaluated.params, evaluated.panel.step), [mean]
+    model = evaluated.model
+    mean = evaluated.filtered.mean[rows]
+    cov = evaluated.filtered.cov[rows]
+    s = model.transition(evaluated.params, evaluated.panel.step)
+    means = [mean]
     covs = np.empty((steps, *cov.shape))
     for step, following in enumerate(model.expected_states(evaluated.params, mean, evaluated.panel.step, steps)):
         covs[step] = cov = (
@@ -41,11 +46,14 @@ def factors_ahead(evaluated: Evaluation, rows: Array, steps: int) -> tuple[Array
 
 def below_the_sample(evaluated: Evaluation, steps: int) -> list[str]:
     """A warning if a Gaussian model sends the shortest yield far below anything that it was fitted to."""
-    panel, model = evaluated.panel, evaluated.today
+    panel = evaluated.panel
+    model = evaluated.today
     if not model.normal:
         return []
-    lowest, shortest = float(np.nanmin(panel.yields)), panel.maturities[:1]
-    (mean, cov), limit = factors_ahead(evaluated, np.array([-1]), steps), min(lowest - _WELL_BELOW, 0.0)
+    lowest = float(np.nanmin(panel.yields))
+    shortest = panel.maturities[:1]
+    mean, cov = factors_ahead(evaluated, np.array([-1]), steps)
+    limit = min(lowest - _WELL_BELOW, 0.0)
     sd = np.sqrt(quadratic(model.slopes(evaluated.params, mean, shortest), cov))
     chance = ndtr((limit - model.yields(evaluated.params, mean, shortest)) / sd).max()
     if not chance > _REAL_CHANCE:

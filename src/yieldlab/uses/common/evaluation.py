@@ -24,8 +24,11 @@ class Evaluation:
 
     def __init__(self, fit: Result, values: Mapping[str, float] | None = None, panel: YieldPanel | None = None) -> None:
         model, self.measurement, _ = fit.parts()
-        self.fit, self.panel, self.values = fit, panel or fit.panel, values or fit.estimates.values
-        self.model, self.today = model.dated(self.panel.dates), model.dated(self.panel.dates[-1:])
+        self.fit = fit
+        self.panel = panel or fit.panel
+        self.values = values or fit.estimates.values
+        self.model = model.dated(self.panel.dates)
+        self.today = model.dated(self.panel.dates[-1:])
         self.params = model.vector(self.values)
 
     @cached_property
@@ -42,7 +45,8 @@ class Evaluation:
 
         Both are (steps, rows, yields). What is known is the last residual up to that row.
         """
-        panel, periods = self.panel, np.cumsum(self.panel.gaps)
+        panel = self.panel
+        periods = np.cumsum(self.panel.gaps)
         seen = np.where(np.isfinite(panel.yields), np.arange(len(periods))[:, None], -1)
         last = np.maximum.accumulate(seen)[rows]
         years = (steps[:, None, None] + periods[rows, None] - periods[last]) * panel.step
@@ -76,8 +80,11 @@ def deviations(fit: Result, function: Callable[[Evaluation], Array], value: Arra
     """
     model, measurement, own = fit.parts()
     fit = replace(fit, filter=own.held(model, measurement, fit.panel, fit.estimates.values))
-    e, free = fit.estimates, _free(fit)
-    names, centre, cov = list(e.values), np.array(list(e.values.values())), e.cov[free][:, free]
+    e = fit.estimates
+    free = _free(fit)
+    names = list(e.values)
+    centre = np.array(list(e.values.values()))
+    cov = e.cov[free][:, free]
     sd = np.sqrt(cov.diagonal())
     sizes, vectors = np.linalg.eigh(cov / np.outer(sd, sd))
     signed = np.array([name in fit.model.positive or name in fit.parts()[1].deviations for name in names])
@@ -96,7 +103,8 @@ def deviations(fit: Result, function: Callable[[Evaluation], Array], value: Arra
 
 def with_estimation_error(fit: Result, function: Callable[[Evaluation], Array]) -> tuple[Array, Array, list[str]]:
     """`function` at the estimates, its variance by the delta method, and what that variance leaves out."""
-    e, value = fit.estimates, function(Evaluation(fit))
+    e = fit.estimates
+    value = function(Evaluation(fit))
     if not has_errors(fit):
         return value, np.full_like(value, np.nan), []
     notes = []

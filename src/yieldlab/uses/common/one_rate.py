@@ -22,7 +22,8 @@ from yieldlab.uses.common.outcome import Outcome, future_dates, long_table
 _PATHS = 20_000  # behind the intervals of a model that is not Gaussian
 _NUDGE = 1e-6  # of α and β, for the slopes of the mean
 # A Gaussian model is warned about if it takes the rate below zero, and this far below the sample's lowest, this often.
-_WELL_BELOW, _REAL_CHANCE = 0.005, 0.05
+_WELL_BELOW = 0.005
+_REAL_CHANCE = 0.05
 
 
 class _Outlook(NamedTuple):

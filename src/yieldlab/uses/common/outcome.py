@@ -97,7 +97,8 @@ def long_table(dates: Array, name: str, labels: Iterable[str], **columns: Array)
 
 
 def future_dates(panel: YieldPanel, count: int) -> Array:
-    last, ahead = panel.dates[-1], np.arange(1, count + 1)
+    last = panel.dates[-1]
+    ahead = np.arange(1, count + 1)
     if panel.interval:
         return np.asarray(last + ahead * np.timedelta64(round(panel.step * 365.25 * 86400), "s"))
     if panel.frequency == "daily":

@@ -10,7 +10,8 @@ from yieldlab.uses.common.evaluation import Evaluation, deviations, has_errors
 
 def autoregression_bias(transition: Array, variance: Array, dates: int) -> Array:
     """Of least squares in a stationary VAR(1) with a constant, to first order (Pope 1990)."""
-    eye, turned = np.eye(len(transition)), transition.T
+    eye = np.eye(len(transition))
+    turned = transition.T
     total = np.linalg.inv(eye - turned) + turned @ np.linalg.inv(eye - turned @ turned)
     total = total + sum(root * np.linalg.inv(eye - root * turned) for root in np.linalg.eigvals(transition))
     return np.asarray(-variance @ total.real @ np.linalg.inv(solve_discrete_lyapunov(transition, variance)) / dates)
@@ -22,16 +23,20 @@ def correction(fit: Result) -> Array | None:
     It keeps their long-run mean. None where there is nothing to go by.
     """
     evaluated = Evaluation(fit, panel=fit.origin)
-    model, panel = evaluated.model, evaluated.panel
-    move, consecutive = model.transition(evaluated.params, panel.step), panel.gaps[1:] == 1
+    model = evaluated.model
+    panel = evaluated.panel
+    move = model.transition(evaluated.params, panel.step)
+    consecutive = panel.gaps[1:] == 1
     if not (model.linear and has_errors(fit) and np.isfinite(move.mean).all()):
         return None
-    before, after = evaluated.filtered.mean[:-1][consecutive], evaluated.filtered.mean[1:][consecutive]
+    before = evaluated.filtered.mean[:-1][consecutive]
+    after = evaluated.filtered.mean[1:][consecutive]
     shocks = after - move.drift - before @ move.transition.T
     try:
         bias = autoregression_bias(move.transition, shocks.T @ shocks / len(shocks), int(panel.gaps.sum()))
         bias = _share(fit, move.transition, panel.step, before - before.mean(axis=0), shocks) @ bias.ravel()
-        inverse, bias = np.linalg.inv(move.transition), bias.reshape(move.transition.shape)
+        inverse = np.linalg.inv(move.transition)
+        bias = bias.reshape(move.transition.shape)
     except (np.linalg.LinAlgError, ValueError):  # a factor that never moves
         return None
     change = -(bias @ inverse + inverse @ bias) / (2 * panel.step)

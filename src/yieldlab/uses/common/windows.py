@@ -16,7 +16,8 @@ def expanding(
     fit: Result, origins: Array, refit: int, search: bool, trouble: list[str]
 ) -> Iterator[tuple[Result, Array]]:
     """Each estimate, and the rows of `origins` that it serves. What goes wrong is added to `trouble`."""
-    panel, periods = fit.panel, np.cumsum(fit.panel.gaps)[origins]
+    panel = fit.panel
+    periods = np.cumsum(fit.panel.gaps)[origins]
     numbers = (periods - periods[0]) // refit
     blocks = [origins[numbers == number] for number in np.unique(numbers)]
 

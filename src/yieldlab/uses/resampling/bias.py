@@ -123,7 +123,8 @@ class _Coordinates:
     def __init__(self, bootstrap: Bootstrap) -> None:
         self.parameters = p = bootstrap.parameters
         self.logs = np.array([isinstance(axis, LogAxis) for axis in p.axes], bool)
-        self.lower, self.upper = self._unlogged(p.box.lower), self._unlogged(p.box.upper)
+        self.lower = self._unlogged(p.box.lower)
+        self.upper = self._unlogged(p.box.upper)
 
     def _unlogged(self, point: Array) -> Array:
         return np.where(self.logs, np.exp(np.where(self.logs, point, 0.0)), point)
@@ -144,49 +145,22 @@ class _Coordinates:
 
 def bias_corrected(fit: Result, replications: int, seed: int, level: float) -> BiasCorrection:
     """Subtract the bootstrap's mean error from the estimates; subtract each of its errors for the intervals."""
-    if not (isinstance(level, float) and 0 < level < 1):
-        raise InputError(f"level must lie between 0 and 1, such as 0.95, not {level!r}.")
-    bootstrap = Bootstrap(fit, replications, seed)
-    if (needed := int(np.ceil(2 / (1 - level) - 1 - 1e-9))) > replications:
-        raise InputError(f"A {100 * level:g}% interval needs at least {needed} bootstrap samples, not {replications}.")
-    if not bootstrap.parameters.free_names:
-        raise InputError("Every parameter is fixed, so there is no bias to correct. Free one.")
+    bootstrap = _checked_bootstrap(fit, replications, seed, level)
     space = _Coordinates(bootstrap)
     here = space.of(fit)
-    # The bootstrap is not valid for a parameter at its bound, so that one stays there.
-    moving = np.array([name not in fit.estimates.at_bound for name in bootstrap.parameters.free_names])
-    proper = bootstrap.measured(lambda refit: None if refit.modes[0].degenerate else space.of(refit))
-    errors = _tame(np.array([np.where(moving, found - here, 0.0) for found in proper]))
-    if reason := bootstrap.too_few(len(errors)):
-        raise InputError(f"No bias correction for {fit.model.name}: {reason}. Try a model with fewer factors.")
-
-    cov, target = np.atleast_2d(np.cov(errors.T)), here - errors.mean(axis=0)
+    errors = _errors(fit, bootstrap, space, here)
+    cov = np.atleast_2d(np.cov(errors.T))
+    estimates = fit.quantities()
     with np.errstate(all="ignore"), warnings.catch_warnings():
         warnings.simplefilter("ignore", RuntimeWarning)  # for a quantity that is nowhere defined
-        near = [here + _FURTHEST * (bound - here) for bound in (space.lower, space.upper)]
-        corrected, free = within(target, cov, *near), bootstrap.parameters.free
-        limited = bool(((target < near[0]) | (target > near[1]))[:free].any())
-        # Not every model's stationarity is a bound on one coordinate. Then shrink, as Kilian (1998) does.
-        for share in np.linspace(1, 0, 21):
-            shrunk = here + share * (corrected - here)
-            if (bootstrap.model.speeds(space.params(shrunk)[: len(bootstrap.params)]) > 0).all():
-                break
-            limited = True
-        best = space.quantities(shrunk)
+        point, limited = _admissible(bootstrap, space, here, here - errors.mean(axis=0), cov)
+        corrected = space.quantities(point)
         plausible = [space.quantities(within(here - error, cov, space.lower, space.upper)) for error in errors]
-        names = [name for name in fit.quantities() if name in best]
-        table = np.array([[one[name] for name in names] for one in plausible])
-        # A half-life is ranked by its speed. Where that reaches zero it is infinite, and not negative.
-        lives = np.array(list(map(is_half_life, names)))
-        table[:, lives] = 1 / table[:, lives]
-        ends = np.nanquantile(table, [(1 - level) / 2, (1 + level) / 2], axis=0, method="weibull").T
-        ends[lives] = 1 / np.maximum(ends[lives, ::-1], 0.0)
-    ends[lives[:, None] & (ends > ENDLESS)] = np.inf
-    ends[ends[:, 0] == ends[:, 1]] = np.nan  # fixed, or at a bound
-    estimates = fit.quantities()
+        names = [name for name in estimates if name in corrected]
+        intervals = _intervals(plausible, names, level)
     return BiasCorrection(
         fit.model.name,
-        {name: Corrected(estimates[name][0], best[name], *end) for name, end in zip(names, ends.tolist(), strict=True)},
+        {name: Corrected(estimates[name][0], corrected[name], *intervals[name]) for name in names},
         tuple(fit.estimates.values),
         level,
         bootstrap.replications,
@@ -194,6 +168,61 @@ def bias_corrected(fit: Result, replications: int, seed: int, level: float) -> B
         bootstrap.not_converged,
         limited,
     )
+
+
+def _checked_bootstrap(fit: Result, replications: int, seed: int, level: float) -> Bootstrap:
+    """The bootstrap, once it is clear that it can give intervals of this level."""
+    if not (isinstance(level, float) and 0 < level < 1):
+        raise InputError(f"level must lie between 0 and 1, such as 0.95, not {level!r}.")
+    bootstrap = Bootstrap(fit, replications, seed)
+    if (needed := int(np.ceil(2 / (1 - level) - 1 - 1e-9))) > replications:
+        raise InputError(f"A {100 * level:g}% interval needs at least {needed} bootstrap samples, not {replications}.")
+    if not bootstrap.parameters.free_names:
+        raise InputError("Every parameter is fixed, so there is no bias to correct. Free one.")
+    return bootstrap
+
+
+def _errors(fit: Result, bootstrap: Bootstrap, space: _Coordinates, here: Array) -> Array:
+    """How far each sound refit lies from the estimates `here`, of shape (refits, coordinates)."""
+    # The bootstrap is not valid for a parameter at its bound, so that one stays there.
+    moving = np.array([name not in fit.estimates.at_bound for name in bootstrap.parameters.free_names])
+    proper = bootstrap.measured(lambda refit: None if refit.modes[0].degenerate else space.of(refit))
+    errors = _tame(np.array([np.where(moving, found - here, 0.0) for found in proper]))
+    if reason := bootstrap.too_few(len(errors)):
+        raise InputError(f"No bias correction for {fit.model.name}: {reason}. Try a model with fewer factors.")
+    return errors
+
+
+def _admissible(
+    bootstrap: Bootstrap, space: _Coordinates, here: Array, target: Array, cov: Array
+) -> tuple[Array, bool]:
+    """Go from `here` towards `target` while the model stays admissible and stationary. Say whether that limited it."""
+    lower = here + _FURTHEST * (space.lower - here)
+    upper = here + _FURTHEST * (space.upper - here)
+    corrected = within(target, cov, lower, upper)
+    crossing = (target < lower) | (target > upper)
+    limited = bool(crossing[: bootstrap.parameters.free].any())
+    # Not every model's stationarity is a bound on one coordinate. Then shrink, as Kilian (1998) does.
+    for share in np.linspace(1, 0, 21):
+        shrunk = here + share * (corrected - here)
+        speeds = bootstrap.model.speeds(space.params(shrunk)[: len(bootstrap.params)])
+        if (speeds > 0).all():
+            break
+        limited = True
+    return shrunk, limited
+
+
+def _intervals(plausible: list[dict[str, float]], names: list[str], level: float) -> dict[str, list[float]]:
+    """The lower and upper quantile of each named quantity over its plausible values."""
+    table = np.array([[one[name] for name in names] for one in plausible])
+    # A half-life is ranked by its speed. Where that reaches zero it is infinite, and not negative.
+    lives = np.array(list(map(is_half_life, names)))
+    table[:, lives] = 1 / table[:, lives]
+    ends = np.nanquantile(table, [(1 - level) / 2, (1 + level) / 2], axis=0, method="weibull").T
+    ends[lives] = 1 / np.maximum(ends[lives, ::-1], 0.0)
+    ends[lives[:, None] & (ends > ENDLESS)] = np.inf
+    ends[ends[:, 0] == ends[:, 1]] = np.nan  # fixed, or at a bound
+    return dict(zip(names, ends.tolist(), strict=True))
 
 
 def _tame(errors: Array) -> Array:
@@ -211,7 +240,8 @@ def within(target: Array, cov: Array, lower: Array, upper: Array) -> Array:
     """
     scale = np.sqrt(cov.diagonal()) + 1e-300
     correlation = cov / scale[:, None] / scale
-    point, held = target, np.zeros(len(target), bool)
+    point = target
+    held = np.zeros(len(target), bool)
     while (crossing := ((point < lower) | (point > upper)) & ~held).any():
         held |= crossing
         stops = np.clip(point, lower, upper)[held]

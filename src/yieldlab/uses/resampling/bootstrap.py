@@ -32,7 +32,8 @@ class Bootstrap:
         self.likelihood = likelihood_of(fit, "The bootstrap")
         self.replications = whole_number("The number of bootstrap samples", replications, FEWEST)
         limits.check("bootstrap samples", self.replications)
-        self.fit, self.seed = fit, whole_number("seed", seed, 0)
+        self.fit = fit
+        self.seed = whole_number("seed", seed, 0)
         self.model, self.params, self.states = fit.factor_values()
         self.parameters = self.likelihood.parameters
         self.drawn = self.not_converged = 0
@@ -40,7 +41,8 @@ class Bootstrap:
 
     @cached_property
     def start(self) -> Array | None:
-        roots, typical = np.isfinite(self.model.floor), self.states.mean(axis=0)
+        roots = np.isfinite(self.model.floor)
+        typical = self.states.mean(axis=0)
         if not roots.any():
             return None
         # A slow factor that starts near zero stays there, for good if its θ is zero, and the sample would lack it.
@@ -49,8 +51,12 @@ class Bootstrap:
 
     def sample(self, rng: np.random.Generator) -> QuasiLikelihood:
         """The fit's likelihood on one drawn panel, with any other series drawn too."""
-        data, values, measurement = self.fit.panel, self.fit.estimates.values, self.likelihood.measurement
-        periods, count, own = np.cumsum(data.gaps), len(data.labels), self.likelihood.model
+        data = self.fit.panel
+        values = self.fit.estimates.values
+        measurement = self.likelihood.measurement
+        periods = np.cumsum(data.gaps)
+        count = len(data.labels)
+        own = self.likelihood.model
         if len(own.names) > len(self.params):  # the first state is one of the parameters
             states = own.simulate(own.vector(values), int(periods[-1]) + 1, data.step, rng)[periods]
         else:
@@ -58,7 +64,8 @@ class Bootstrap:
         noise = measurement.draw(values, data.gaps, data.step, rng)
         measurement = measurement.drawn(self.model, self.params, states, data, noise)
         # A copy keeps what the panel has worked out from its dates.
-        drawn, yields = copy(data), self.fit.yields_at(states) + noise[:, :count]
+        drawn = copy(data)
+        yields = self.fit.yields_at(states) + noise[:, :count]
         vars(drawn).update(yields=np.where(np.isnan(data.yields), np.nan, yields), as_quoted=None)
         return self.likelihood.but(panel=drawn, measurement=measurement)
 
@@ -76,7 +83,8 @@ class Bootstrap:
         for value, converged, error in parallel.each(replicate, range(self.replications)):
             self.drawn += 1
             report(f"{self.fit.model.name}: bootstrap sample {self.drawn} of {self.replications}")
-            self.first_error, self.not_converged = self.first_error or error, self.not_converged + (not converged)
+            self.first_error = self.first_error or error
+            self.not_converged += not converged
             if value is not None:
                 yield value
 
@@ -123,7 +131,8 @@ def bootstrap_lm(fit: Result, replications: int, seed: int) -> BootstrapTest:
 
 def bootstrapped(fit: Result, make: Callable[[Result], Test], name: str, replications: int, seed: int) -> BootstrapTest:
     """The p-value is the statistic's rank among the bootstrap's, itself included."""
-    bootstrap, test = Bootstrap(fit, replications, seed), make(fit)
+    bootstrap = Bootstrap(fit, replications, seed)
+    test = make(fit)
     if test.statistic is None:
         return BootstrapTest(name, test.null, None, test.df, None, test.reason)
     drawn = np.array(list(bootstrap.statistics(make)))
@@ -143,7 +152,8 @@ def rejects(
     """
     usable = above = 0
     for drawn in bootstrap.statistics(test):
-        usable, above = usable + 1, above + (drawn >= statistic)
+        usable = usable + 1
+        above = above + (drawn >= statistic)
         if (1 + above) / (1 + bootstrap.replications) > level:
             break
     return not bootstrap.too_few(usable) and (1 + above) / (1 + usable) <= level, bootstrap.drawn - usable

@@ -43,14 +43,17 @@ def stability_at(fit: Result, rows: list[int], parameters: str = "all") -> Test:
     if parameters not in PARAMETERS:
         raise unknown("set of parameters", parameters, PARAMETERS)
     likelihood = likelihood_of(fit, f"The {_NAME}")
-    p, dates = likelihood.parameters, np.datetime_as_string(fit.panel.dates[rows], "D")
+    p = likelihood.parameters
+    dates = np.datetime_as_string(fit.panel.dates[rows], "D")
     whose = "model's " if parameters == "model" else ""
-    name, null = f"Robust {_NAME}", f"the {whose}parameters do not change at {', '.join(dates)}"
+    name = f"Robust {_NAME}"
+    null = f"the {whose}parameters do not change at {', '.join(dates)}"
     point = p.point(fit.estimates.values)
     inside = p.interior(point)
     allowed = likelihood.base.names + (likelihood.measurement.names if parameters == "all" else ())
     shifted = np.isin(p.free_names, allowed)[inside]
-    count, scores = int(shifted.sum()), likelihood.record(point).scores[:, inside]
+    count = int(shifted.sum())
+    scores = likelihood.record(point).scores[:, inside]
     if np.diff([0, *rows, len(scores)]).min() <= 2 * count:
         return Test.undefined(name, null, f"each period needs more than {2 * count} dates for {count} parameters")
 
