@@ -7,6 +7,7 @@ from typing import Any
 import yaml
 
 from yieldlab.support import limits
+from yieldlab.support.encoding import decode
 from yieldlab.support.errors import InputError
 from yieldlab.support.files import PathLike
 
@@ -33,8 +34,6 @@ def read_text(path: PathLike) -> str:
             return data.decode("utf-8-sig")
     except UnicodeDecodeError:
         pass
-    from yieldlab.data.reader.sources.encoding import decode
-
     try:
         return decode(data, str(path))
     except InputError:

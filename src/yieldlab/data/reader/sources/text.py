@@ -4,10 +4,10 @@ import csv
 import re
 from collections.abc import Callable
 
-from yieldlab.data.reader.sources.encoding import decode
 from yieldlab.data.reader.sources.grid import Grid, NoTable, check_size
 from yieldlab.data.reader.spellings.dates import readings
 from yieldlab.data.reader.spellings.numbers import is_number
+from yieldlab.support.encoding import NotText, decode
 
 # Where spaces separate cells, these still hold together: a quoted cell, a date in words or with a time, "3 Mo".
 _TOKEN = re.compile(
@@ -18,7 +18,10 @@ _TOKEN = re.compile(
 
 
 def text_grid(data: bytes, name: str, part: str = "") -> Grid:
-    content = decode(data, name)
+    try:
+        content = decode(data, name)
+    except NotText:
+        raise NoTable(f"{name} is not text, Excel, Parquet, Stata, R or Matlab data. Save the yields as CSV.") from None
     start = content[:2000].lstrip().lower()
     if re.match(r"<(!doctype|html|head|body|\?xml|title|meta|script|div|h1|table|!--|error)", start):
         title = re.search(r"<title>\s*([^<]{1,80})", content[:20000], re.IGNORECASE)

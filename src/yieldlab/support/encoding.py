@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from yieldlab.data.reader.sources.grid import NoTable
+from yieldlab.support.errors import InputError
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -27,25 +27,25 @@ _WORDS = {
 }
 
 
+class NotText(InputError):
+    """The bytes are no text in any encoding."""
+
+
 def decode(data: bytes, name: str) -> str:
     encoding = next((encoding for mark, encoding in _MARKS.items() if data.startswith(mark)), None)
     head = data[:4000]
     if encoding is None and head.count(0) > len(head) / 4:
         encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     if encoding is None and len(re.findall(rb"[\x00-\x08\x0e-\x19]", head.rstrip(b"\x00"))) > 3:
-        raise _not_text(name)
+        raise NotText(f"{name} is not text.")
     try:
         content = data.decode(encoding or "utf-8")
     except UnicodeDecodeError:
         content = data.decode(encoding or _code_page(data), "replace")
     content = content.replace("\ufeff", "").rstrip("\x1a\x00")
     if len(re.findall(r"[\x00-\x08\x0e-\x19]", content[:4000])) > 3:
-        raise _not_text(name)
+        raise NotText(f"{name} is not text.")
     return content
-
-
-def _not_text(name: str) -> NoTable:
-    return NoTable(f"{name} is not text, Excel, Parquet, Stata, R or Matlab data. Save the yields as CSV.")
 
 
 def _code_page(data: bytes) -> str:
