@@ -35,7 +35,7 @@ def test_a_warning_is_issued_with_its_code_and_keeps_it(bills, tmp_path):
     with pytest.warns(yl.YieldlabWarning) as caught:
         fit = yl.fit(bills, "vasicek")
     (own,) = (one.message for one in caught if one.message.code == "autocorrelated_residuals")
-    assert "ar1" in str(own) and "another factor" in str(own)
+    assert "ar1" in str(own) and "fit a0_2" in str(own)
     fit.save(tmp_path / "fit.json")
     assert codes(yl.load_fit(tmp_path / "fit.json")) == codes(pickle.loads(pickle.dumps(fit))) == codes(fit)
     assert "" not in codes(fit)

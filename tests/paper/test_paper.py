@@ -123,7 +123,9 @@ def test_the_summary_judges_each_claim_by_the_cells_and_gives_every_verdict(text
 
 
 def test_a_table_has_the_warnings_and_refusals_of_its_own_fits(text):
-    assert re.search(r"CIR\S*( \w+)*: Residuals persist at 0.9. Vasicek: Residuals persist at 0.8. Add a factor.", text)
+    assert re.search(
+        r"CIR\S*( \w+)*: Residuals persist at 0.9. Add a factor. Vasicek: Residuals persist at 0.8. Add a factor.", text
+    )
     assert AWKWARD in text and "in no table" not in text
     assert re.search(r"A parameter is at a bound \[CIR[^]]*\], and", text) and "In full" not in text
     assert "Fit refused" in text and "Refused: cir3/kalman (early). Too few maturities." in text

@@ -183,7 +183,7 @@ def test_a_fit_without_standard_errors_has_no_intervals(vasicek):
     fit = replace(vasicek, estimates=vasicek.estimates._replace(cov=vasicek.estimates.cov * np.nan))
     outcome = fit.forecast()
     assert outcome.table.lower.isna().all() and outcome.table["mean"].notna().all()
-    assert "no intervals" in repr(outcome)
+    assert "lacks standard errors" in repr(outcome)
 
 
 @pytest.mark.parametrize(

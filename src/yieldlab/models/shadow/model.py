@@ -53,9 +53,9 @@ class ShadowRate(CurveModel):
     steps: Steps | None = None  # of a bound that moves, to which the parameter `bound` is added
 
     def __init__(self, factors: int) -> None:
-        if not 2 <= factors <= 3:
+        if factors > 3:
             raise InputError(
-                f"There is no shadow{factors}: such a model has two or three factors. Fit shadow3, or a0_4."
+                f"There is no shadow{factors}: such a model has at most three factors. Fit shadow3, or a0_4."
             )
         self.gaussian = base = GaussianCanonical(factors)
         self.name = f"shadow{factors}"
