@@ -17,6 +17,7 @@ from yieldlab.examples import example_yields
 from yieldlab.measurement.registry import measurement_of
 from yieldlab.models.base import Model, Scale
 from yieldlab.models.curve import CurveModel
+from yieldlab.models.expectations import expected_states
 from yieldlab.models.registry import get_model
 from yieldlab.support.arrays import Array
 from yieldlab.support.errors import InputError
@@ -92,7 +93,7 @@ def _check_curve(model: CurveModel, params: Array) -> None:
     )
     rng = np.random.default_rng(2)
     ends = np.array([model.simulate(params, 1, _SCALE.step, rng, states[-1])[0] for _ in range(400)])
-    expected = next(model.expected_states(params, states[-1:], _SCALE.step, 1))[0]
+    expected = next(expected_states(model, params, states[-1:], _SCALE.step, 1))[0]
     _require(
         (np.abs(ends.mean(axis=0) - expected) <= 5 * ends.std(axis=0) / 20 + 1e-12).all(),
         "`simulate` and `transition` agree on the factors' mean one step ahead.",

@@ -5,7 +5,7 @@ import pytest
 from yieldlab import InputError
 from yieldlab.api import estimate
 from yieldlab.display import style
-from yieldlab.paper.figures.sampling import Estimates
+from yieldlab.paper.figures.sampling import EstimatesFigure
 from yieldlab.paper.results import Results
 from yieldlab.studies.jobs import write_collected
 from yieldlab.studies.montecarlo.draws import Draws
@@ -18,7 +18,7 @@ def drawn(folder, columns):
     write_collected(project.results / "study", [], {}, "full")
     results = Results(project, "study")
     results.draws = lambda name: Draws([{"error": "", **dict.fromkeys(columns, value)} for value in range(9)])
-    return Estimates(kind="estimates", id="1", caption="", experiments=["x"]).draw(results)
+    return EstimatesFigure(kind="estimates", id="1", caption="", experiments=["x"]).draw(results)
 
 
 def test_a_model_with_few_parameters_leaves_no_empty_frames(tmp_path):

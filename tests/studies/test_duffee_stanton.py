@@ -4,7 +4,7 @@ from scipy import optimize, signal
 
 from yieldlab.paper.results import published_path
 from yieldlab.paper.scorecard import read_published
-from yieldlab.studies.experiments.autoregression import Sample
+from yieldlab.studies.experiments.autoregression import FittedSeries
 from yieldlab.studies.jobs import copied, simulate
 from yieldlab.studies.montecarlo.draws import Draws
 from yieldlab.studies.project import Project
@@ -40,7 +40,7 @@ def test_true_values_and_what_they_imply_are_the_printed_ones(compared):
 def test_the_closed_forms_of_the_autoregression_against_a_long_simulation():
     rng, truth = np.random.default_rng(0), np.array([0.0, 0.9, 1.0])
     few, many = (signal.lfilter([1], [1, -0.9], rng.standard_normal(n)) for n in (60, 500_000))
-    short, long = Sample(few), Sample(np.append(many, -many))  # antithetic, so that its mean is exact
+    short, long = FittedSeries(few), FittedSeries(np.append(many, -many))  # antithetic, so that its mean is exact
     assert short.emm_moments(truth) == pytest.approx(long.ml_moments(short.estimate), abs=0.01)
 
     def curvature(sample):

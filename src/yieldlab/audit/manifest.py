@@ -88,7 +88,7 @@ class Manifest:
     def read(cls, scale: str | None = None) -> Self:
         """That of `scale`, or else of the scale that ran last."""
         paths = [Project({"scale": one}).results / NAME for one in ([scale] if scale else ["full", "quick"])]
-        found = [cls._read(path) for path in paths if path.is_file()]
+        found = [cls.from_file(path) for path in paths if path.is_file()]
         if not (found := [one for one in found if one.studies or any(one.out_of_date.values())]):
             raise InputError(
                 f"No run is recorded in {paths[0]}. Go to the project's folder, or run `snakemake --cores all`."
@@ -96,7 +96,7 @@ class Manifest:
         return max(found, key=lambda manifest: [job.finished for job in manifest.jobs[-1:]])
 
     @classmethod
-    def _read(cls, path: Path) -> Self:
+    def from_file(cls, path: Path) -> Self:
         document = read_document(path, "manifest")
         try:
             jobs = [Record(**job | {n: document[f"{n}s"][job[n]] for n in _SHARED}) for job in document["jobs"]]
@@ -208,7 +208,7 @@ def is_behind(results: Path) -> bool:
     if not record_files(results):
         return False
     try:
-        stored = Manifest._read(results / NAME)
+        stored = Manifest.from_file(results / NAME)
     except InputError:
         return True
     fresh = Manifest.gather(results)

@@ -132,7 +132,7 @@ class YieldPanel:
             >>> yl.example_yields().select(["3m", "10y"], start=2010, frequency="quarterly").yields.shape
             (40, 2)
         """
-        panel = self if maturities is None else self._take(slice(None), self._columns(maturities))
+        panel: YieldPanel = self if maturities is None else self._take(slice(None), self._columns(maturities))
         panel, days = panel._thinned(frequency or ("weekly" if weekday else None), weekday)
         # Whoever names the maturities wants no others.
         settled = [] if maturities is None else ["columns_left_out"]
@@ -146,7 +146,7 @@ class YieldPanel:
         window = f"from {start or 'the start'} to {end or 'the end'}"
         if not inside.any():
             raise InputError(f"There are no dates {window}: the data run from {self._span}. Change start or end.")
-        chosen = panel._take(inside, slice(None))
+        chosen: YieldPanel = panel._take(inside, slice(None))  # noqa: SLF001 (also a YieldPanel)
         if maturities is not None:
             chosen._require_values(self, window)
         settled += [code for code, bound in (("starts_late", start), ("ends_early", end)) if bound is not None]

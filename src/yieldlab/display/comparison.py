@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from yieldlab.display.pivot import Table, TableSpec, pivot
+from yieldlab.display.pivot import PivotTable, TableSpec, pivot
 from yieldlab.display.rendering import html_table, latex_table
 from yieldlab.display.summary import kind_of_errors, sample
 from yieldlab.display.text import parameter_label
@@ -46,7 +46,7 @@ class Comparison:
         ]
         self._cells: list[Cell] = sorted(cells, key=lambda c: (c.parameter in _LAST, is_noise(c.parameter)))
 
-    def _table(self, caption: str = "Estimates", symbols: bool = True) -> Table:
+    def _table(self, caption: str = "Estimates", symbols: bool = True) -> PivotTable:
         # A lone factor shares its rows with the first of several.
         names = {cell.parameter for cell in self._cells}
         merge = {name: f"{name}1" for name in names if f"{name}1" in names and not self._together(name, f"{name}1")}

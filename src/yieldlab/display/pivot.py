@@ -57,7 +57,7 @@ class TableSpec(Spec):
         return matches(key, where) and not any(matches(key, w) for w in self.without)
 
 
-class Entry(NamedTuple):
+class PivotEntry(NamedTuple):
     text: str
     printed: str = ""
     difference: str = ""
@@ -68,19 +68,19 @@ class Entry(NamedTuple):
         return self.score.verdict if self.score else ""
 
 
-class Line(NamedTuple):
+class PivotLine(NamedTuple):
     labels: list[str]
-    entries: list[Entry]
+    entries: list[PivotEntry]
     spaced: bool = False  # starts a group of lines
 
 
 @dataclass
-class Table:
+class PivotTable:
     id: str
     caption: str
     label_columns: int
     header: list[list[tuple[str, int]]]  # text and span
-    blocks: list[tuple[str, list[Line]]]
+    blocks: list[tuple[str, list[PivotLine]]]
     notes: list[str] = field(default_factory=list)
     sources: list[str] = field(default_factory=list)
     # Columns that hold the standard error of the one before.
@@ -96,7 +96,7 @@ class Table:
         return sum(len(lines) + bool(title) for title, lines in self.blocks)
 
     @property
-    def entries(self) -> list[Entry]:
+    def entries(self) -> list[PivotEntry]:
         return [entry for _, lines in self.blocks for line in lines for entry in line.entries]
 
     @property
@@ -106,11 +106,11 @@ class Table:
         return {verdict: counts[verdict] for verdict in VERDICTS if counts[verdict]}
 
 
-def pivot(spec: TableSpec, cells: Iterable[Cell], scores: Mapping[Key, Score], label: Label) -> Table:
+def pivot(spec: TableSpec, cells: Iterable[Cell], scores: Mapping[Key, Score], label: Label) -> PivotTable:
     """Lay out the cells that `spec` selects, each with its score against the printed table."""
     chosen, notes = _with_stand_ins(spec, list(cells))
-    layout = _Layout(spec, chosen, scores, label)
-    return Table(
+    layout = _Arrangement(spec, chosen, scores, label)
+    return PivotTable(
         spec.id,
         spec.caption,
         label_columns=len(spec.rows),
@@ -122,7 +122,7 @@ def pivot(spec: TableSpec, cells: Iterable[Cell], scores: Mapping[Key, Score], l
     )
 
 
-class _Layout:
+class _Arrangement:
     """Puts one table's cells into its blocks, rows and columns."""
 
     def __init__(self, spec: TableSpec, cells: list[Cell], scores: Mapping[Key, Score], label: Label) -> None:
@@ -146,7 +146,7 @@ class _Layout:
         with_text = [line for line in lines if any(text for text, _ in line)]
         return with_text or lines[-1:]
 
-    def blocks(self) -> list[tuple[str, list[Line]]]:
+    def blocks(self) -> list[tuple[str, list[PivotLine]]]:
         """Make each block's title and lines."""
         parts = self.spec.blocks
         blocks = []
@@ -156,11 +156,11 @@ class _Layout:
             blocks.append((", ".join(filter(None, headings)), self._lines_of_block(inside)))
         return blocks
 
-    def _lines_of_block(self, cells: list[Cell]) -> list[Line]:
+    def _lines_of_block(self, cells: list[Cell]) -> list[PivotLine]:
         rows: dict[Place, list[Cell]] = {}
         for cell in cells:
             rows.setdefault(self._place(cell, self.spec.rows), []).append(cell)
-        lines: list[Line] = []
+        lines: list[PivotLine] = []
         above: Place = ()
         for row in self._ordered(cells, self.spec.rows):
             starts_group = len(row) > 1 and bool(above) and above[0] != row[0]
@@ -175,7 +175,7 @@ class _Layout:
             for depth, part in enumerate(self.spec.rows, 1)
         ]
 
-    def _lines_of_row(self, cells: list[Cell], labels: list[str], starts_group: bool) -> list[Line]:
+    def _lines_of_row(self, cells: list[Cell], labels: list[str], starts_group: bool) -> list[PivotLine]:
         """Make a row's first line, and a line for each further statistic that is paired with it."""
         by_statistic: dict[str, dict[Place, Cell]] = {}
         for cell in cells:
@@ -184,7 +184,7 @@ class _Layout:
         errors = by_statistic.pop("se", {}) if "estimate" in by_statistic else {}
 
         blank = [""] * len(labels)
-        lines: list[Line] = []
+        lines: list[PivotLine] = []
         for statistic, by_column in by_statistic.items():
             own_errors = errors if statistic == "estimate" else {}
             entries = self._entries(by_column)
@@ -192,14 +192,14 @@ class _Layout:
                 pairs = zip(entries, self._entries(own_errors), strict=True)
                 entries = list(chain.from_iterable(pairs))
             if lines:
-                lines.append(Line([*blank[1:], f"\u2003{statistic_label(statistic)}"], entries))
+                lines.append(PivotLine([*blank[1:], f"\u2003{statistic_label(statistic)}"], entries))
             else:
-                lines.append(Line(labels, entries, starts_group))
+                lines.append(PivotLine(labels, entries, starts_group))
             if own_errors and not self.errors_beside:
-                lines.append(Line(blank, self._entries(own_errors)))
+                lines.append(PivotLine(blank, self._entries(own_errors)))
         return lines
 
-    def _entries(self, by_column: Mapping[Place, Cell]) -> list[Entry]:
+    def _entries(self, by_column: Mapping[Place, Cell]) -> list[PivotEntry]:
         return [_entry(self.spec, by_column.get(column), self.scores, self.paired) for column in self.columns]
 
     def _place(self, cell: Cell, parts: Sequence[str]) -> Place:
@@ -283,10 +283,10 @@ def _decimals(spec: TableSpec, cell: Cell) -> int | None:
     return spec.decimals
 
 
-def _entry(spec: TableSpec, cell: Cell | None, scores: Mapping[Key, Score], paired: bool) -> Entry:
+def _entry(spec: TableSpec, cell: Cell | None, scores: Mapping[Key, Score], paired: bool) -> PivotEntry:
     """Write out a cell's value, the printed one and their difference."""
     if cell is None:
-        return Entry("")
+        return PivotEntry("")
     decimals = _decimals(spec, cell)
     has_units = rank(cell.statistic, _UNITLESS) is None
     factor = 10.0 ** spec.powers.get(cell.parameter, 0) if has_units else 1.0
@@ -300,6 +300,6 @@ def _entry(spec: TableSpec, cell: Cell | None, scores: Mapping[Key, Score], pair
     ours = form.format(cell.note) if cell.note and not math.isfinite(cell.value) else text(cell.value)
     score = scores.get(cell.key)
     if score is None:
-        return Entry(ours, ours if cell.statistic == "true" else "")
+        return PivotEntry(ours, ours if cell.statistic == "true" else "")
     difference = form.format(number((cell.value - score.printed) * factor, decimals))
-    return Entry(ours, text(score.printed), difference, score)
+    return PivotEntry(ours, text(score.printed), difference, score)

@@ -6,7 +6,7 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
-from yieldlab.display.pivot import Table
+from yieldlab.display.pivot import PivotTable
 from yieldlab.display.text import latex
 
 
@@ -36,10 +36,10 @@ def render(template: str, **context: Any) -> Markup:
     return Markup(_environment(".tex" in template).get_template(template).render(**context))
 
 
-def latex_table(table: Table, label: str) -> Markup:
+def latex_table(table: PivotTable, label: str) -> Markup:
     """Needs the packages booktabs, graphicx and longtable. `label` must be safe as a TeX label."""
     return render("table.tex.j2", table=table, label=Markup(label))
 
 
-def html_table(table: Table) -> Markup:
+def html_table(table: PivotTable) -> Markup:
     return render("table.html.j2", table=table)

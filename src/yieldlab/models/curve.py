@@ -1,7 +1,6 @@
 """What every model of a whole curve can say, whether or not its yields are affine in its factors."""
 
 from abc import abstractmethod
-from collections.abc import Iterator
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -11,9 +10,6 @@ from yieldlab.models.base import Model, Scale
 from yieldlab.numerics.statespace import StateSpace
 from yieldlab.support.arrays import Array
 from yieldlab.support.errors import Doubt, InputError
-
-# A drift with a square root in it is integrated in steps no longer than this, in years.
-NONLINEAR_STEP = 0.01
 
 
 class Outlook(NamedTuple):
@@ -42,34 +38,7 @@ class CurveModel(Model):
     affine = False  # whether the yields are
     default_filter = "kalman"
 
-    @property
-    def normal(self) -> bool:
-        """Whether yields are normally distributed."""
-        return self.affine and bool(np.isinf(self.floor).all())
-
-    def dated(self, dates: Array) -> Self:
-        """The model on these dates, which run along the states' last axis but one. Most are the same on all."""
-        return self
-
-    def carried(self, panel: YieldPanel, sample: YieldPanel, **newer: Any) -> Self:
-        """The model that was fitted to `sample`, for use on `panel`. `newer` has later values of its `options`."""
-        return self
-
-    def out_of_reach(self, params: Array, panel: YieldPanel) -> list[str]:
-        """Warnings about yields in the panel that the model cannot produce at these parameters."""
-        return []
-
-    def lower_bound(self, params: Array) -> float:
-        """Of the short rate, where that is a part of the model."""
-        return -np.inf
-
-    def pricing_only(self) -> list[str]:
-        """The prices of risk, which one yield cannot identify. With these at zero, investors are risk-neutral."""
-        return [name for name in self.names if name.startswith("lambda")]
-
-    def cautions(self, params: Array, maturities: Array, states: Array) -> list[str]:
-        """Warnings about the model's yields at these maturities, given a fit's factors on each date."""
-        return []
+    # What a model must give.
 
     @abstractmethod
     def yields(self, params: Array, states: Array, maturities: Array) -> Array:
@@ -78,11 +47,6 @@ class CurveModel(Model):
     @abstractmethod
     def slopes(self, params: Array, states: Array, maturities: Array) -> Array:
         """The yields' derivatives in the factors: (…, maturities, factors)."""
-
-    def yields_at(self, params: Array, states: Array, terms: Array) -> Array:
-        """Each row of `terms` at its own row of `states`."""
-        maturities, places = np.unique(terms, return_inverse=True)
-        return np.take_along_axis(self.yields(params, states, maturities), places.reshape(terms.shape), axis=1)
 
     @abstractmethod
     def transition(self, params: Array, step: float) -> StateSpace:
@@ -100,44 +64,6 @@ class CurveModel(Model):
     def outlooks(self, params: Array, states: Array, outlooks: tuple[Outlook, ...]) -> Array:
         """What a survey would find, but for its noise."""
 
-    def drift(self, params: Array, tilt: Array | None = None) -> Array:
-        """The matrix that gives the expected change a year of (1, x) from (1, x), with `tilt` added to it."""
-        # Richardson's extrapolation of two short steps.
-        moves = [self.transition(params, step) for step in (1e-4, 2e-4)]
-        near, far = (np.column_stack([s.drift, s.transition - np.eye(self.factors)]) for s in moves)
-        drift = np.vstack([np.zeros(self.factors + 1), (4 * near - far) / 2e-4])
-        return drift if tilt is None else drift + tilt
-
-    def expected_states(self, params: Array, states: Array, step: float, count: int) -> Iterator[Array]:
-        """The factors' expectation after each of `count` steps, from each row of `states`.
-
-        Exact if the drift is affine. A drift in √x takes the factor as gamma with its current mean and variance.
-        """
-        from scipy.special import poch
-
-        parts = 1 if self.linear else int(np.ceil(step / NONLINEAR_STEP))
-        s = self.transition(params, step / parts)
-        variance = np.zeros_like(states)
-        own = np.arange(self.factors)
-        for _ in range(count):
-            for _ in range(parts):
-                mean = s.drift + states @ s.transition.T
-                if not self.linear:
-                    x = np.maximum(states, 1e-12)
-                    shape = x * x / np.maximum(variance, 1e-10 * x * x)
-                    root = np.sqrt(x / shape) * poch(shape, 0.5)
-                    slope = s.transition[own, own] + s.root * root / (2 * x)
-                    variance = slope**2 * variance + s.variance_slope[own, own, own] * x
-                    mean += s.root * root
-                states = np.maximum(mean, self.floor)
-            yield states
-
-    def simulate_risk_neutral(
-        self, params: Array, dates: int, step: float, rng: np.random.Generator, start: Array
-    ) -> Array:
-        """`simulate`, under the measure that prices bonds."""
-        raise InputError(f"{self.name} cannot be simulated under the risk-neutral measure. Use a model such as a0_3.")
-
     @abstractmethod
     def speeds(self, params: Array) -> Array:
         """Each factor's mean reversion under the physical measure."""
@@ -151,6 +77,52 @@ class CurveModel(Model):
     @abstractmethod
     def draw(self, scale: Scale, rng: np.random.Generator) -> Array:
         """Plausible parameters, at random: a start for the global search."""
+
+    # What has a default. A model may know a quicker or more exact way.
+
+    @property
+    def normal(self) -> bool:
+        """Whether yields are normally distributed."""
+        return self.affine and bool(np.isinf(self.floor).all())
+
+    def yields_at(self, params: Array, states: Array, terms: Array) -> Array:
+        """Each row of `terms` at its own row of `states`."""
+        maturities, places = np.unique(terms, return_inverse=True)
+        return np.take_along_axis(self.yields(params, states, maturities), places.reshape(terms.shape), axis=1)
+
+    def drift(self, params: Array, tilt: Array | None = None) -> Array:
+        """The matrix that gives the expected change a year of (1, x) from (1, x), with `tilt` added to it."""
+        # Richardson's extrapolation of two short steps.
+        moves = [self.transition(params, step) for step in (1e-4, 2e-4)]
+        near, far = (np.column_stack([s.drift, s.transition - np.eye(self.factors)]) for s in moves)
+        drift = np.vstack([np.zeros(self.factors + 1), (4 * near - far) / 2e-4])
+        return drift if tilt is None else drift + tilt
+
+    def simulate_risk_neutral(
+        self, params: Array, dates: int, step: float, rng: np.random.Generator, start: Array
+    ) -> Array:
+        """`simulate`, under the measure that prices bonds."""
+        raise InputError(f"{self.name} cannot be simulated under the risk-neutral measure. Use a model such as a0_3.")
+
+    # For a model that depends on the date, as a lower bound may. Most are the same on all dates.
+
+    def dated(self, dates: Array) -> Self:
+        """The model on these dates, which run along the states' last axis but one."""
+        return self
+
+    def carried(self, panel: YieldPanel, sample: YieldPanel, **newer: Any) -> Self:
+        """The model that was fitted to `sample`, for use on `panel`. `newer` has later values of its `options`."""
+        return self
+
+    def lower_bound(self, params: Array) -> float:
+        """Of the short rate, where that is a part of the model."""
+        return -np.inf
+
+    # For the estimators and their search.
+
+    def pricing_only(self) -> list[str]:
+        """The prices of risk, which one yield cannot identify. With these at zero, investors are risk-neutral."""
+        return [name for name in self.names if name.startswith("lambda")]
 
     def nested(self) -> "CurveModel | None":
         """The next smaller model, whose maxima the search grows with `extend`."""
@@ -170,6 +142,8 @@ class CurveModel(Model):
         """The same model with its factors numbered by falling mean reversion."""
         return params
 
+    # What a reader is told.
+
     def notes(self, params: Array, years: float) -> list[str]:
         notes: list[str] = []
         for number, speed in enumerate(self.speeds(params), 1):
@@ -182,6 +156,14 @@ class CurveModel(Model):
                 )
                 notes.append(Doubt("nearly_integrated", text))
         return notes
+
+    def cautions(self, params: Array, maturities: Array, states: Array) -> list[str]:
+        """Warnings about the model's yields at these maturities, given a fit's factors on each date."""
+        return []
+
+    def out_of_reach(self, params: Array, panel: YieldPanel) -> list[str]:
+        """Warnings about yields in the panel that the model cannot produce at these parameters."""
+        return []
 
     def factor_name(self, number: int) -> str:
         return "The factor" if self.factors == 1 else f"Factor {number}"

@@ -13,7 +13,7 @@ from typing import Any, Literal, NamedTuple
 import jinja2
 from markupsafe import Markup, escape
 
-from yieldlab.display.pivot import Table
+from yieldlab.display.pivot import PivotTable
 from yieldlab.display.rendering import html_table, render
 from yieldlab.display.summary import summary
 from yieldlab.display.text import latex, number
@@ -154,7 +154,7 @@ class Chapter:
         return Typeset(f"\\hyperref[{anchor}]{{{kind}~{latex(exhibit)}}}", link)
 
     @cached_property
-    def _tables(self) -> dict[str, Table]:
+    def _tables(self) -> dict[str, PivotTable]:
         return {spec.id: build_table(self.results, spec) for spec in self.exhibits.tables}
 
     @cached_property

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Self
 from pydantic import model_validator
 
 from yieldlab.display import style
-from yieldlab.display.pivot import REFUSED, Table, TableSpec, pivot
+from yieldlab.display.pivot import REFUSED, PivotTable, TableSpec, pivot
 from yieldlab.display.rendering import latex_table
 from yieldlab.paper.bibliography import cited
 from yieldlab.paper.figures import AnyFigure, FigureSpec, Refused
@@ -107,7 +107,7 @@ def _samples_of_figure(study: Study, spec: FigureSpec) -> list[tuple[str, str]]:
     return samples
 
 
-def build_table(results: Results, spec: TableSpec) -> Table:
+def build_table(results: Results, spec: TableSpec) -> PivotTable:
     """Lay out a table, with its notes and the warnings of the fits behind it."""
     cells = list(results.cells)
     if spec.resembling:
@@ -132,7 +132,7 @@ def _refused_cells(results: Results, spec: TableSpec) -> list[Cell]:
     return [cell for cell in cells if spec.selects(cell.key) or not cell.model]
 
 
-def _missing_data_notes(needs: dict[str, list[str]], table: Table, has_refusals: bool) -> list[str]:
+def _missing_data_notes(needs: dict[str, list[str]], table: PivotTable, has_refusals: bool) -> list[str]:
     """Say why a table is empty, or which of its panels are left out. `needs` is what `data_needed` returns."""
     if not needs:
         return [] if table.blocks or has_refusals else ["No cell fits this table's description."]

@@ -16,7 +16,7 @@ class Finding(Spec):
     evidence: str = ""
 
 
-class _Findings(Spec):
+class _FindingsFile(Spec):
     findings: list[Finding]
 
 
@@ -27,7 +27,7 @@ class Judged(NamedTuple):
 
 
 def findings_of(project: Project, study: str) -> list[Finding]:
-    return _Findings.parse({"findings": project.study(study).findings}, study).findings
+    return _FindingsFile.parse({"findings": project.study(study).findings}, study).findings
 
 
 def judge(finding: Finding, context: Mapping[str, Any]) -> Judged:

@@ -72,7 +72,7 @@ def fit_warnings(results: Results, cells: Sequence[Cell], labels: Mapping[str, s
         return (labels or {}).get(value) or results.label(part, value)
 
     named: dict[str, list[Sequence[str]]] = {}
-    routine: dict[str, list[_Fit]] = {code: [] for code in _ROUTINE}
+    routine: dict[str, list[_FitKey]] = {code: [] for code in _ROUTINE}
     for fit in fits:
         for code, text in results.sources[fit.source].get("fit_warnings", {}).get(fit.label, ()):
             if code in routine:
@@ -96,7 +96,7 @@ def refusals(results: Results, sources: Iterable[str], cells: Sequence[Cell] | N
     return [f"Refused: {listed(names)}. {message}" for message, names in found.items()]
 
 
-class _Fit(NamedTuple):
+class _FitKey(NamedTuple):
     source: str
     model: str
     estimator: str
@@ -106,11 +106,11 @@ class _Fit(NamedTuple):
         return f"{self.model}/{self.estimator}"
 
 
-def _fit_of(cell: Cell) -> _Fit:
-    return _Fit(cell.source, cell.model, cell.estimator)
+def _fit_of(cell: Cell) -> _FitKey:
+    return _FitKey(cell.source, cell.model, cell.estimator)
 
 
-def _name(label: Label, fit: _Fit, among: Sequence[_Fit]) -> str:
+def _name(label: Label, fit: _FitKey, among: Sequence[_FitKey]) -> str:
     """Only by what tells it from the other fits of its table."""
     parts = []
     if len({one.model for one in among}) > 1:
@@ -123,7 +123,7 @@ def _name(label: Label, fit: _Fit, among: Sequence[_Fit]) -> str:
     return f"{first} ({'; '.join(rest)})" if rest else first
 
 
-def _which(label: Label, warned: Sequence[_Fit], among: Sequence[_Fit]) -> str:
+def _which(label: Label, warned: Sequence[_FitKey], among: Sequence[_FitKey]) -> str:
     """These fits among a table's, in few words and in brackets."""
     if len(among) == 1:
         return ""

@@ -70,7 +70,7 @@ NAMES = {
 
 def _warn(old: str, new: str) -> None:
     # Python shows the warning by default only if it is laid at the door of the user's own line.
-    frame = sys._getframe(1)
+    frame = sys._getframe(1)  # noqa: SLF001 (documented, and far quicker to import than inspect)
     level = 2
     while frame.f_back and frame.f_globals.get("__name__", "").startswith(("importlib", "_frozen", __name__)):
         level += "_bootstrap" not in frame.f_code.co_filename

@@ -36,7 +36,7 @@ _WORSE = 2.0
 _SLACK = 15e-4
 
 
-class _Regression(NamedTuple):
+class _LeastSquares(NamedTuple):
     coefficients: Array  # (regressors, outcomes), the constant first
     residuals: Array
     weights: Array  # each row's part in the coefficients
@@ -47,11 +47,11 @@ class _Regression(NamedTuple):
         return np.asarray(self.weights[:, :, None] * self.residuals[:, None, :])
 
 
-def _regress(outcomes: Array, *regressors: Array) -> _Regression:
+def _regress(outcomes: Array, *regressors: Array) -> _LeastSquares:
     design = np.column_stack([np.ones(len(outcomes)), *regressors])
     weights = np.linalg.pinv(design)
     coefficients = weights @ outcomes
-    return _Regression(coefficients, outcomes - design @ coefficients, weights.T)
+    return _LeastSquares(coefficients, outcomes - design @ coefficients, weights.T)
 
 
 def _components(grid: Array, factors: int) -> Array:

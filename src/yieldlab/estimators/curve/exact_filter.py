@@ -37,7 +37,7 @@ _REVIVED_SPEED = 0.02
 _NOTHING = 2e-6  # as a factor or a noise
 
 
-class _Settled(NamedTuple):
+class _SettledGrid(NamedTuple):
     best: Maximum
     climbed: GridLikelihood
     finer: GridLikelihood
@@ -170,7 +170,7 @@ def _climbs(rough: GridLikelihood, starts: Iterator[Array]) -> list[Maximum]:
     return distinct(maxima)
 
 
-def _settle(rough: GridLikelihood, best: Maximum, grids: tuple[int, ...]) -> _Settled:
+def _settle(rough: GridLikelihood, best: Maximum, grids: tuple[int, ...]) -> _SettledGrid:
     """Climb on finer grids, until the next would make no difference."""
     for nodes in grids:
         report(f"{rough.model.name}: refining on {nodes} nodes")
@@ -180,7 +180,7 @@ def _settle(rough: GridLikelihood, best: Maximum, grids: tuple[int, ...]) -> _Se
         change = finer.value(best.point) - best.loglik
         if abs(change) < _SETTLED or not np.isfinite(change):
             break
-    return _Settled(best, climbed, finer, change)
+    return _SettledGrid(best, climbed, finer, change)
 
 
 def _spike(spreads: Array, states: Array, panel: YieldPanel) -> list[str]:

@@ -43,7 +43,7 @@ _STIFF = 1e-5
 _MOST_FLOORED = 0.1  # of the dates
 
 
-class Evaluation(NamedTuple):
+class Inverted(NamedTuple):
     loglik: float
     gradient: Array
     curvature: Array
@@ -94,7 +94,7 @@ class Inversion(ABC):
         self.slack = _STIFF  # the shortfall of a factor that costs half a log point
 
     @abstractmethod
-    def __call__(self, point: Array) -> Evaluation: ...
+    def __call__(self, point: Array) -> Inverted: ...
 
     def floored(self, point: Array) -> Array:
         """Whether a factor is at the floor, for each date."""
@@ -139,7 +139,7 @@ class InvertedLikelihood(Inversion):
         # The kernel needs a group of lanes even when every parameter is fixed.
         return invert(p.system(space, point, 1), self.data)
 
-    def __call__(self, point: Array) -> Evaluation:
+    def __call__(self, point: Array) -> Inverted:
         p = self.parameters
         model = self.model
         params = p.perturbed(point)
@@ -164,7 +164,7 @@ class InvertedLikelihood(Inversion):
         if not np.isfinite(curvature).all() or (self.stationary and not model.stationary(params[0].real)):
             loglik = -np.inf
         gradient = np.ones(len(scores)) @ scores + residuals @ residual_slopes
-        return Evaluation(float(loglik), gradient, curvature + residual_slopes.T @ residual_slopes, scores, states)
+        return Inverted(float(loglik), gradient, curvature + residual_slopes.T @ residual_slopes, scores, states)
 
     def floored(self, point: Array) -> Array:
         states = self._invert(point, self.parameters.perturbed(point))[0]

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from yieldlab.data.panel import YieldPanel
-from yieldlab.estimators.curve.inversion import Evaluation, Inversion
+from yieldlab.estimators.curve.inversion import Inversion, Inverted
 from yieldlab.models.affine.base import AffineModel
 from yieldlab.numerics.inversion import invert
 from yieldlab.numerics.special import STEP
@@ -28,7 +28,7 @@ class JointLikelihood(Inversion):
         self.first = 0 if with_first else 1
         self.spans = {span: 1 + np.flatnonzero(self.intervals == span) for span in np.unique(self.intervals).tolist()}
 
-    def __call__(self, point: Array) -> Evaluation:
+    def __call__(self, point: Array) -> Inverted:
         p = self.parameters
         params = self.parameters.perturbed(point)
         space = self.model.state_space(params, self.maturities, self.step)
@@ -66,4 +66,4 @@ class JointLikelihood(Inversion):
         curvature = scores.T @ scores
         defined = np.isfinite(values).all() and np.isfinite(curvature).all()
         loglik = float(values[self.first :].sum()) if defined else -np.inf
-        return Evaluation(loglik, scores.sum(axis=0), curvature, scores, states)
+        return Inverted(loglik, scores.sum(axis=0), curvature, scores, states)

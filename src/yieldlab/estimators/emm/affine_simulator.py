@@ -31,7 +31,7 @@ _MAXIMA = 4
 _RESTARTS = 8
 
 
-class _Yields(Simulated):
+class _SimulatedYields(Simulated):
     def __init__(self, source: "AffineSimulator", params: Array, variances: Array) -> None:
         self.source = source
         self.params = params
@@ -57,7 +57,7 @@ class _Yields(Simulated):
         return (mean, cov) if self.source.analytic else (mean.real, cov.real)
 
 
-class _Limit(_Yields):
+class _EndlessPath(_SimulatedYields):
     def paths(self) -> Array:
         model = self.source.model
         if isinstance(model, IndependentFactors):
@@ -74,7 +74,7 @@ class _Limit(_Yields):
         return np.repeat(self.space.mean[:, None], lags + 1, axis=1), both[:, lags + order - order[:, None]]
 
 
-class _Finite(_Yields):
+class _Finite(_SimulatedYields):
     def _blocks(self) -> Iterator[list[Array]]:
         """For eight rows at a time, each factor's paths as lane groups, less the stationary mean where they start."""
         model = self.source.model
@@ -157,7 +157,7 @@ class AffineSimulator(Simulator):
         return np.random.default_rng([self.settings.seed, stream]).standard_normal(shape)
 
     def __call__(self, params: Array, variances: Array) -> Simulated:
-        return (_Limit if self.analytic else _Finite)(self, params, variances)
+        return (_EndlessPath if self.analytic else _Finite)(self, params, variances)
 
     def starts(self) -> Iterator[Array]:
         """The best maxima of the filter's likelihood, and points scattered about them."""

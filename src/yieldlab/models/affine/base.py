@@ -5,7 +5,8 @@ from abc import abstractmethod
 import numpy as np
 
 from yieldlab.models.base import Model
-from yieldlab.models.curve import NONLINEAR_STEP, CurveModel, Outlook, curve_model
+from yieldlab.models.curve import CurveModel, Outlook, curve_model
+from yieldlab.models.expectations import NONLINEAR_STEP, expected_states
 from yieldlab.numerics.horizons import moments_ahead
 from yieldlab.numerics.statespace import StateSpace
 from yieldlab.support.arrays import Array
@@ -108,7 +109,7 @@ class AffineModel(CurveModel):
         total = np.zeros_like(states)
         before = states
         ends = list(terms / NONLINEAR_STEP)
-        for done, after in enumerate(self.expected_states(params, states, NONLINEAR_STEP, count + 1)):
+        for done, after in enumerate(expected_states(self, params, states, NONLINEAR_STEP, count + 1)):
             while ends and ends[0] <= done + 1:
                 part = (end := ends.pop(0)) - done
                 averages.append((total + part * (before + part * (after - before) / 2)) / end if end else states)

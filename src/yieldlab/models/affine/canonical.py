@@ -112,12 +112,13 @@ class _Canonical(DuffieKan):
         flipped = [place for column in self.columns if params[column[0]] < 0 for place in column]
         return np.where(np.isin(np.arange(len(params)), flipped), -params, params) if flipped else params
 
-    def _at_benchmarks(self, benchmarks: Array) -> Self:
+    def at_benchmarks(self, benchmarks: Array) -> Self:
+        """The same model, with factors that are portfolios of the yields at these maturities."""
         other = copy(self)
         other.benchmarks = benchmarks
         return other
 
-    def _portfolios(self, params: Array, count: int = 3) -> Array:
+    def portfolios(self, params: Array, count: int = 3) -> Array:
         """Level, slope and curvature, or four portfolios, as rows that multiply (1, x)."""
         d = self.dynamics(params.astype(complex)[None])
         if count > 3:
@@ -130,7 +131,7 @@ class _Canonical(DuffieKan):
         wanted = _BENCHMARKS
         if 0 < longest < 7:
             wanted = np.geomspace(np.clip(maturities.min(), longest / 40, longest / 4), longest, 3)
-        return self if np.array_equal(wanted, self.benchmarks) else self._at_benchmarks(wanted)
+        return self if np.array_equal(wanted, self.benchmarks) else self.at_benchmarks(wanted)
 
     def notes(self, params: Array, years: float) -> list[str]:
         listed = ", ".join(f"{term:.3g}" for term in self.benchmarks)
@@ -197,16 +198,16 @@ class GaussianCanonical(_Canonical):
         return np.concatenate([self._draw_q(_draw_roots(K, rng), scale), theta, kappa.ravel(), sigma[self._lower]])
 
     def nested(self) -> "GaussianCanonical | None":
-        return GaussianCanonical(self.factors - 1)._at_benchmarks(self.benchmarks) if self.factors > 2 else None
+        return GaussianCanonical(self.factors - 1).at_benchmarks(self.benchmarks) if self.factors > 2 else None
 
     def extend(self, smaller: Array, scale: Scale, rng: np.random.Generator | None) -> Array:
         """The new portfolio follows the others as the smaller model has it, plus a shock of its own."""
         K = self.factors
-        nested = GaussianCanonical(K - 1)._at_benchmarks(self.benchmarks)
+        nested = GaussianCanonical(K - 1).at_benchmarks(self.benchmarks)
         q, theta, kappa, _ = nested.split(smaller)
         d = nested.at(smaller)
         root, size = (1.0, 1e-7) if rng is None else (_draw_roots(2, rng)[1], scale.volatility * rng.uniform(0.3, 1))
-        curvature = nested._portfolios(smaller, K)[-1]
+        curvature = nested.portfolios(smaller, K)[-1]
         turn = np.eye(K)
         speed = np.eye(K)
         variance = np.eye(K) * size**2
@@ -277,7 +278,7 @@ class OneVolatility(_Canonical):
 
     def nested(self) -> GaussianCanonical:
         """Not nested strictly, but one parameter smaller and the best guide to where the maxima are."""
-        return GaussianCanonical(3)._at_benchmarks(self.benchmarks)
+        return GaussianCanonical(3).at_benchmarks(self.benchmarks)
 
     def extend(self, smaller: Array, scale: Scale, rng: np.random.Generator | None) -> Array:
         """Make one risk-neutral eigenvector of the Gaussian model, with either sign, the square-root factor."""
@@ -325,7 +326,7 @@ class OneVolatility(_Canonical):
 
     def shake(self, params: Array, scale: Scale, rng: np.random.Generator) -> Array:
         """Choose the square-root factor again, in the Gaussian model with this one's average variance."""
-        turn = self._portfolios(params)
+        turn = self.portfolios(params)
         real = self.at(params)
         matrix = turn[:, 1:]
         theta = params[5:8]

@@ -109,13 +109,14 @@ class DuffieKan(AffineModel):
         drift = np.vstack([np.zeros(self.factors + 1), np.column_stack([d.level, -d.speed])])
         return drift if tilt is None else drift + tilt
 
-    def _moments(self, d: Dynamics, step: float) -> tuple[Array, Array]:
+    def step_moments(self, d: Dynamics, step: float) -> tuple[Array, Array]:
+        """The factors' mean and variance, one step ahead and in the long run."""
         parts = (np.ascontiguousarray(part, complex) for part in d[:3])
         return moments(*parts, float(step), not np.isfinite(self.floor).any())
 
     def state_space(self, params: Array, maturities: Array, step: float) -> StateSpace:
         d = self.dynamics(params)
-        mean, variance = self._moments(d, step)
+        mean, variance = self.step_moments(d, step)
         curve = loadings(d.rate, d.level_q, d.speed_q, d.variance, maturities)
         if self.guarded and self.violation(d.first()):
             curve[:] = np.nan
@@ -275,7 +276,7 @@ def _path_moments(
     order = np.argsort(~np.isfinite(model.floor), kind="stable")
     both = np.append(0, order + 1)
     d = model.dynamics(np.array([params], complex))
-    mean, variance = model._moments(d._replace(level=d.level_q, speed=d.speed_q) if priced else d, step / substeps)
+    mean, variance = model.step_moments(d._replace(level=d.level_q, speed=d.speed_q) if priced else d, step / substeps)
     mean = mean[:, 0, order][..., both]
     variance = variance[:, 0, both][:, :, order][..., order]
     return np.ascontiguousarray(mean.real), np.ascontiguousarray(variance.real), order, substeps

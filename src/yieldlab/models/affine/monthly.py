@@ -14,6 +14,7 @@ import numpy as np
 
 from yieldlab.models.base import Axis, Scale
 from yieldlab.models.curve import CurveModel, Outlook
+from yieldlab.models.expectations import expected_states
 from yieldlab.numerics.statespace import StateSpace
 from yieldlab.support.arrays import Array
 from yieldlab.support.errors import Doubt, InputError
@@ -24,7 +25,7 @@ _MOST_FACTORS = 9
 _WILDER = 1.25
 
 
-class Coefficients(NamedTuple):
+class MonthlyCoefficients(NamedTuple):
     """`physical` and `priced` give next month's expected (1, x) from this month's, and `rate` the one-month yield."""
 
     theta: Array
@@ -42,7 +43,7 @@ def _augmented(constant: Array, matrix: Array) -> Array:
     return whole
 
 
-def _loadings(c: Coefficients, move: Array, maturities: Array) -> Array:
+def _loadings(c: MonthlyCoefficients, move: Array, maturities: Array) -> Array:
     """Each yield's intercept and loadings if bonds are priced by `move`. Forward rates are flat within a month."""
     months = np.maximum(np.asarray(maturities, float) / MONTH, 1.0)
     forwards = c.rate[None] * MONTH
@@ -133,7 +134,7 @@ class MonthlyGaussian(CurveModel):
     def draw(self, scale: Scale, rng: np.random.Generator) -> Array:
         raise InputError("acm is estimated by regressions, without a search. Leave out the estimator.")
 
-    def coefficients(self, params: Array) -> Coefficients:
+    def coefficients(self, params: Array) -> MonthlyCoefficients:
         K = self.factors
         theta, phi, entries, rate, mu_q, phi_q, noise = np.split(np.asarray(params, float), self._cuts)
         phi = phi.reshape(K, K)
@@ -141,7 +142,7 @@ class MonthlyGaussian(CurveModel):
         sigma[self._lower] = entries
         physical = _augmented(theta - phi @ theta, phi)
         priced = _augmented(mu_q, phi_q.reshape(K, K))
-        return Coefficients(theta, physical, priced, sigma @ sigma.T, rate, noise[0])
+        return MonthlyCoefficients(theta, physical, priced, sigma @ sigma.T, rate, noise[0])
 
     def loadings(self, params: Array, maturities: Array) -> Array:
         """Each yield's intercept, and then its loadings."""
@@ -174,7 +175,7 @@ class MonthlyGaussian(CurveModel):
 
     def outlooks(self, params: Array, states: Array, outlooks: tuple[Outlook, ...]) -> Array:
         months = max(one.last for one in outlooks)
-        path = np.array([states, *self.expected_states(params, states, MONTH, months)])
+        path = np.array([states, *expected_states(self, params, states, MONTH, months)])
         curves = self.yields(params, path, np.array([one.maturity for one in outlooks]))
         return np.asarray(np.einsum("om,m...o->...o", [one.weights(months) for one in outlooks], curves))
 

@@ -51,7 +51,7 @@ class Orders(NamedTuple):
         return [one for degree in range(self.Kx + 1) for one in combinations_with_replacement(lags, degree)]
 
 
-class Evaluation(NamedTuple):
+class DensityTerms(NamedTuple):
     log_density: Array
     scores: Array
     location: Array
@@ -87,7 +87,7 @@ class SNP(Model):
     def from_axes(self, point: Array) -> Array:
         return point
 
-    def _split(self, params: Array) -> tuple[Array, Array, Array]:
+    def split(self, params: Array) -> tuple[Array, Array, Array]:
         """Split the parameters into phi, theta, and the coefficients of P by monomial and degree."""
         mean = self.orders.Lu + 1
         scale = self.orders.Lu + self.orders.Lr + 2
@@ -106,9 +106,9 @@ class SNP(Model):
         degrees = np.arange(self.orders.Kz + 1)
         return np.asarray(self._normal[degrees[:, None] + degrees + power])
 
-    def evaluate(self, params: Array, y: Array, first: int, span: tuple[float, float] | None = None) -> Evaluation:
+    def evaluate(self, params: Array, y: Array, first: int, span: tuple[float, float] | None = None) -> DensityTerms:
         """For each date from `first` on, which is at least `memory`. Given `span`, P takes its lags clipped to it."""
-        phi, theta, a = self._split(params)
+        phi, theta, a = self.split(params)
         Lu, Lr, _, Kz, _ = self.orders
         n = len(y) - first
         begin = first - Lr
@@ -150,11 +150,11 @@ class SNP(Model):
         for k in range(Lu + 1):
             scores[k] = -by_error * past[k, Lr:] - by_R * np.convolve(sign * past[k], weights, "valid")
         log_density = np.log(height / (math.sqrt(2 * math.pi) * R)) - 0.5 * z * z
-        return Evaluation(log_density, scores.T, y[first:] - errors[Lr:], R)
+        return DensityTerms(log_density, scores.T, y[first:] - errors[Lr:], R)
 
     def moments(self, params: Array, y: Array, first: int) -> tuple[Array, Array]:
         """The one-step-ahead mean and standard deviation."""
-        c = self._split(params)[2].T @ self._regressors(y, first)
+        c = self.split(params)[2].T @ self._regressors(y, first)
         mass, one, two = ((self._gram(k) @ c * c).sum(axis=0) for k in range(3))
         mean = (1 - _NORMAL_SHARE) * one / mass
         square = (1 - _NORMAL_SHARE) * two / mass + _NORMAL_SHARE
@@ -169,7 +169,7 @@ class SNP(Model):
 
     def grown_from(self, smaller: "SNP", params: Array) -> Array:
         """A nested density's parameters as this one's, with zeros for the new terms."""
-        phi, theta, a = smaller._split(params)
+        phi, theta, a = smaller.split(params)
         wide = np.zeros((len(self.monomials), self.orders.Kz + 1))
         wide[[self.monomials.index(lags) for lags in smaller.monomials], : a.shape[1]] = a
         pad = np.zeros(self.orders.Lu - smaller.orders.Lu), np.zeros(self.orders.Lr - smaller.orders.Lr)

@@ -70,7 +70,7 @@ class ShadowRate(CurveModel):
 
     def configured(self, **settings: Any) -> Self:
         """`bound` is the user's. `lowest` holds the steps that an estimator took from the data, if it did."""
-        other = copy(self)
+        other: Self = copy(self)
         other.stated = bound = parse_bound(settings.get("bound", "auto"))
         levels = bound if isinstance(bound, dict) else settings.get("lowest")
         other.settings = settings | {"bound": bound}
@@ -128,7 +128,7 @@ class ShadowRate(CurveModel):
     def dated(self, dates: Array) -> Self:
         if self.steps is None:
             return self
-        other = copy(self)
+        other: Self = copy(self)
         other._shift = self.shifts(dates)
         return other
 
@@ -289,7 +289,7 @@ class ShadowRate(CurveModel):
     def suited(self, maturities: Array) -> Self:
         if (base := self.gaussian.suited(maturities)) is self.gaussian:
             return self
-        other = copy(self)
+        other: Self = copy(self)
         other.gaussian = base
         return other
 

@@ -12,15 +12,15 @@ if TYPE_CHECKING:
 
 # Each use of a fit is a kind too.
 KINDS = {
-    "yields": "data.Yields",
-    "fits": "data.Fits",
-    "bonds": "bonds.Bonds",
+    "yields": "data.YieldsFigure",
+    "fits": "data.FitsFigure",
+    "bonds": "bonds.BondsFigure",
     "compared_premia": "premia.ComparedPremia",
     "drifts": "drifts.Drifts",
     "rate_paths": "short_rate.RatePaths",
-    "snp": "short_rate.Density",
+    "snp": "short_rate.DensityFigure",
     "profiles": "short_rate.Profiles",
-    "estimates": "sampling.Estimates",
+    "estimates": "sampling.EstimatesFigure",
     "test_statistic": "sampling.TestStatistic",
 }
 

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-class Bonds(FigureSpec):
+class BondsFigure(FigureSpec):
     sample: str
     table: str  # of the sample's `pricing` analysis
 

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-class Yields(FigureSpec):
+class YieldsFigure(FigureSpec):
     sample: str
     samples: list[str] = []  # subperiods to mark
 
@@ -27,7 +27,7 @@ class Yields(FigureSpec):
         return figure
 
 
-class Fits(FigureSpec):
+class FitsFigure(FigureSpec):
     sample: str
     show: Literal["factors", "curves", "residuals", "loadings"]
     fits: list[str] = []  # all of the sample's, unless given

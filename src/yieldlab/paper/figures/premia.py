@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-class Line(Spec):
+class PremiumLine(Spec):
     sample: str
     fit: str
     label: str
@@ -26,7 +26,7 @@ class Line(Spec):
 
 
 class ComparedPremia(FigureSpec):
-    lines: list[Line] = Field(min_length=1)
+    lines: list[PremiumLine] = Field(min_length=1)
     maturity: Term = "10y"
     published: str = ""  # a series that the first line's sample kept, by its analysis `published_premia`
 

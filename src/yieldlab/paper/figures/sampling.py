@@ -31,7 +31,7 @@ def _title(results: Results, experiment: str, fit: str) -> str:
     return f"{results.label('model', fit.partition('/')[0])}, {results.label('panel', panel)}"
 
 
-class Estimates(FigureSpec):
+class EstimatesFigure(FigureSpec):
     """Histograms of each experiment's first fit, with the true values."""
 
     experiments: list[str]

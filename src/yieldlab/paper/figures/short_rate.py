@@ -56,7 +56,7 @@ class RatePaths(FigureSpec):
         return figure
 
 
-class Density(FigureSpec):
+class DensityFigure(FigureSpec):
     """A rate, with its one-step-ahead mean and standard deviation under an SNP density."""
 
     density: str

@@ -20,14 +20,14 @@ from yieldlab.support.spec import Spec
 KINDS = {
     "fit": "fits.Fits",
     "bootstrap_lm": "small_samples.BootstrapLM",
-    "bias_correction": "small_samples.BiasCorrection",
+    "bias_correction": "small_samples.BiasCorrectionAnalysis",
     "stability": "stability.Stability",
     "maxima": "maxima.Maxima",
     "nested": "nested.Nested",
     "pricing": "pricing.Pricing",
     "short_rate": "short_rate.RateFits",
     "snp": "short_rate.DensitySearch",
-    "summary": "summary.Summary",
+    "summary": "summary.SummaryStatistics",
     "published_premia": "published.PublishedPremia",
 }
 

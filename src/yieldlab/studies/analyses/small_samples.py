@@ -36,7 +36,7 @@ class BootstrapLM(Analysis):
                 yield Cell(*at, outcome, "n", getattr(test, outcome))
 
 
-class BiasCorrection(Analysis):
+class BiasCorrectionAnalysis(Analysis):
     fits: list[FitSpec]
     replications: Annotated[int, Field(ge=39), limits.at_most("bootstrap samples")] = 199
 

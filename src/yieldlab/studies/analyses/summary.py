@@ -8,7 +8,7 @@ from yieldlab.studies.analyses import Analysis, Workbench
 from yieldlab.support.cells import Cell
 
 
-class Summary(Analysis):
+class SummaryStatistics(Analysis):
     """Mean, standard deviation, and the sample autocorrelation at one sampling interval."""
 
     def run(self, bench: Workbench) -> Iterator[Cell]:

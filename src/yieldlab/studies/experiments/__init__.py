@@ -19,7 +19,7 @@ from yieldlab.support.spec import Spec
 KINDS = {
     "fitted_rate": "fitted_rate.FittedRate",
     "bootstrap_size": "small_samples.BootstrapSize",
-    "bias_correction": "small_samples.BiasCorrection",
+    "bias_correction": "small_samples.BiasCorrectionExperiment",
     "warnings": "reliability.Warned",
     "premium_bands": "reliability.PremiumBands",
     "filter_errors": "filter_errors.FilterErrors",

@@ -26,7 +26,7 @@ from yieldlab.support.cells import Cell
 _NAMES = ("alpha", "beta", "nu")
 
 
-class Sample:
+class FittedSeries:
     """One series and its conditional ML estimates. Parameters are (α, β, ν)."""
 
     def __init__(self, series: Array) -> None:
@@ -102,7 +102,7 @@ class Autoregression(Experiment):
         def replicate(rng: np.random.Generator) -> Row:
             first = rng.normal(0.0, variance if self.first_state == "wide" else np.sqrt(variance))
             rest = exact_path(0.0, speed, np.sqrt(2 * speed * variance), False, first, self.dates, 1.0, rng)
-            sample = Sample(np.append(first, rest))
+            sample = FittedSeries(np.append(first, rest))
             stays = rng.random() < self.unmoved
             row: Row = {"beta": sample.estimate[1]}
             for estimator, moments, weights in (

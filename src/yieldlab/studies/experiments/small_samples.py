@@ -81,7 +81,7 @@ class BootstrapSize(_Bootstrapped):
         yield from self.counts(draws, "bootstrap")
 
 
-class BiasCorrection(_Bootstrapped):
+class BiasCorrectionExperiment(_Bootstrapped):
     """The estimates with their normal intervals, against the corrected ones with the bootstrap's."""
 
     bootstrap: Annotated[int, Field(ge=39), limits.at_most("bootstrap samples")] = 199

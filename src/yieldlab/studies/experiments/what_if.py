@@ -20,7 +20,7 @@ from yieldlab.support.spec import Spec
 Ranges = dict[str, tuple[float | None, float | None]]
 
 
-class Case(Spec):
+class Supposition(Spec):
     # For some parameters, the lowest and highest estimate (null for none). Other fits are set aside, and counted.
     within: Ranges = {}
     # The share of climbs that never leave the truth, in `parameters` or else in all. They keep their standard errors.
@@ -31,7 +31,7 @@ class Case(Spec):
 class WhatIf(Yields):
     """The experiment's own panel holds every replication as it went, and each case has a panel of its name."""
 
-    cases: dict[str, Case] = {}
+    cases: dict[str, Supposition] = {}
 
     presentation: ClassVar[frozenset[str]] = Yields.presentation | {"cases"}
 
@@ -48,7 +48,7 @@ class WhatIf(Yields):
 
     def cells(self, draws: Draws, fits: Mapping[str, Result]) -> Iterator[Cell]:
         truth = self.world(fits).true_values()
-        for panel, case in ({self.panel: Case()} | self.cases).items():
+        for panel, case in ({self.panel: Supposition()} | self.cases).items():
             for spec in self.specs:
                 one = self.model_copy(update={"panel": panel, "fits": [spec]})
                 at = (self.table, panel, *spec.labels)
@@ -63,7 +63,7 @@ class WhatIf(Yields):
                     yield Cell(*at, "set_aside", "n", *draws.summarize(statistics.total, aside.astype(float)))
 
 
-def _altered(draws: Draws, spec: FitSpec, case: Case, truth: Mapping[str, float]) -> Draws:
+def _altered(draws: Draws, spec: FitSpec, case: Supposition, truth: Mapping[str, float]) -> Draws:
     """Make one fit's draws as they would be in this case. A replication that is set aside has no values."""
     prefix = f"{spec.name}:"
     own = {name.removeprefix(prefix): values for name, values in draws.columns.items() if name.startswith(prefix)}
@@ -93,7 +93,7 @@ def _outside(within: Ranges, columns: Mapping[str, Array], replications: int) ->
 
 
 def _unmoved_values(
-    case: Case, columns: Container[str], estimated: list[str], truth: Mapping[str, float]
+    case: Supposition, columns: Container[str], estimated: list[str], truth: Mapping[str, float]
 ) -> dict[str, float]:
     """Give the values, by column, of a replication whose optimisation never left the truth."""
     values = {name: truth[name] for name in case.parameters or estimated if name in truth}

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.special import ndtr
 
+from yieldlab.models.expectations import expected_states
 from yieldlab.support.arrays import Array
 from yieldlab.support.errors import Doubt
 from yieldlab.uses.common.evaluation import Evaluation, quadratic
@@ -36,7 +37,7 @@ def factors_ahead(evaluated: Evaluation, rows: Array, steps: int) -> tuple[Array
     s = model.transition(evaluated.params, evaluated.panel.step)
     means = [mean]
     covs = np.empty((steps, *cov.shape))
-    for step, following in enumerate(model.expected_states(evaluated.params, mean, evaluated.panel.step, steps)):
+    for step, following in enumerate(expected_states(model, evaluated.params, mean, evaluated.panel.step, steps)):
         covs[step] = cov = (
             s.transition @ cov @ s.transition.T + s.variance + np.tensordot(means[-1], s.variance_slope, 1)
         )

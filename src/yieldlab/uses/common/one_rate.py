@@ -26,7 +26,7 @@ _WELL_BELOW = 0.005
 _REAL_CHANCE = 0.05
 
 
-class _Outlook(NamedTuple):
+class _StartingPoint(NamedTuple):
     """Where the future starts, and how far it can be told."""
 
     coefficients: Array  # α, β, σ and γ
@@ -125,7 +125,7 @@ def diffusion_of(fit: Result) -> CKLS:
     return fit.model
 
 
-def _outlook(fit: Result, steps: int, maturities: Maturities | None) -> _Outlook:
+def _outlook(fit: Result, steps: int, maturities: Maturities | None) -> _StartingPoint:
     """Check what is asked for, and find the last rate."""
     panel = fit.panel
     coefficients = coefficients_of(fit)
@@ -143,7 +143,7 @@ def _outlook(fit: Result, steps: int, maturities: Maturities | None) -> _Outlook
         )
     missing = int(panel.gaps[last + 1 :].sum())
     years = (missing + np.arange(1, steps + 1)) * panel.step
-    return _Outlook(coefficients, rate, panel.step, missing, years[years <= doubling_time(coefficients)])
+    return _StartingPoint(coefficients, rate, panel.step, missing, years[years <= doubling_time(coefficients)])
 
 
 def _drift_covariance(fit: Result) -> Array:
@@ -157,7 +157,7 @@ def _drift_covariance(fit: Result) -> Array:
     return np.asarray(slopes.T @ estimates.cov[np.ix_(free, free)] @ slopes)
 
 
-def _variance_from_estimates(fit: Result, outlook: _Outlook) -> Array:
+def _variance_from_estimates(fit: Result, outlook: _StartingPoint) -> Array:
     """The variance that the estimates pass on to the mean at each date, by the delta method."""
     slopes = np.empty((len(outlook.years), 2))
     for column, nudge in enumerate(_NUDGE * np.eye(2, 4)):
@@ -167,13 +167,13 @@ def _variance_from_estimates(fit: Result, outlook: _Outlook) -> Array:
     return np.asarray(np.maximum(((slopes @ _drift_covariance(fit)) * slopes).sum(axis=1), 0.0))
 
 
-def _normal_forecast(outlook: _Outlook, of_estimates: Array, z: float) -> dict[str, Array]:
+def _normal_forecast(outlook: _StartingPoint, of_estimates: Array, z: float) -> dict[str, Array]:
     mean = outlook.mean()
     sd = np.sqrt(rate_variance(outlook.coefficients, outlook.rate, outlook.years) + of_estimates)
     return {"mean": mean, "std_error": sd, "lower": mean - z * sd, "upper": mean + z * sd}
 
 
-def _simulated_forecast(outlook: _Outlook, of_estimates: Array, level: float) -> dict[str, Array]:
+def _simulated_forecast(outlook: _StartingPoint, of_estimates: Array, level: float) -> dict[str, Array]:
     """Quantiles of simulated rates, each with a normal error for the estimates, and none below zero."""
     alpha, _, _, gamma = outlook.coefficients
     errors = np.random.default_rng(1).standard_normal(_PATHS)
@@ -196,7 +196,7 @@ def _padded(values: Array, steps: int) -> Array:
     return np.append(values, np.full(steps - len(values), np.nan))
 
 
-def _forecast_notes(fit: Result, outlook: _Outlook, level: float) -> list[str]:
+def _forecast_notes(fit: Result, outlook: _StartingPoint, level: float) -> list[str]:
     if not np.isfinite(_drift_covariance(fit)).all():
         return []
     sources = "future shocks and the estimated drift" if _drift_covariance(fit).any() else "future shocks"
@@ -214,7 +214,7 @@ def _forecast_notes(fit: Result, outlook: _Outlook, level: float) -> list[str]:
     return notes
 
 
-def _cut_short(fit: Result, outlook: _Outlook, steps: int) -> list[str]:
+def _cut_short(fit: Result, outlook: _StartingPoint, steps: int) -> list[str]:
     """A warning if an explosive drift has cost the later dates."""
     if len(outlook.years) == steps:
         return []
@@ -226,7 +226,7 @@ def _cut_short(fit: Result, outlook: _Outlook, steps: int) -> list[str]:
     return [Doubt("explosive_forecast", text)]
 
 
-def _below_the_sample(fit: Result, outlook: _Outlook) -> list[str]:
+def _below_the_sample(fit: Result, outlook: _StartingPoint) -> list[str]:
     """A warning if a Gaussian model, fitted to positive rates, often takes the rate well below zero."""
     lowest = float(np.nanmin(fit.panel.yields))
     variance = rate_variance(outlook.coefficients, outlook.rate, outlook.years)
