@@ -19,7 +19,8 @@ from yieldlab.support.errors import InputError
 def supported(model: Model, measurement: Measurement) -> CIR:
     """The model, if the quadrature can take it with that noise."""
     if not isinstance(model, CIR) or not model.affine:
-        exact = ", which is exact for it" if getattr(model, "normal", False) else ""
+        is_normal = getattr(model, "normal", False)
+        exact = ", which is exact for it" if model.default_estimator == "kalman" and is_normal else ""
         raise InputError(f"exact_filter is for cir and cir2. For {model.name} use {model.default_estimator}{exact}.")
     if model.factors > 2:
         raise InputError(
