@@ -16,6 +16,8 @@ _BEYOND = 5.0  # years past the longest yield, or its own maturity if that is le
 _STEEPER = 1.5  # how many times its slope among the fitted yields the curve may have out there
 _LEAST_ROOM = 0.01
 _MOST_DATES = 100
+_BILL = 0.5  # years: a yield this short stays near the short rate whatever the stance of policy
+_LIFTED = 0.005  # a yield this far above its lowest value has left the bound
 
 
 def defect(model: CurveModel, params: Array, panel: YieldPanel, states: Callable[[], Array]) -> str:
@@ -36,6 +38,8 @@ def defect(model: CurveModel, params: Array, panel: YieldPanel, states: Callable
     terms = np.array([0.0, shortest, longest, longest + min(longest, _BEYOND)])
     curves = model.dated(panel.dates[rows]).yields(params, factors[rows], terms)
     short, within, long = np.sqrt(np.mean(np.diff(curves) ** 2, axis=0))
+    if shortest <= _BILL and np.isfinite(model.lower_bound(params)):
+        short = max(short, _gap_off_the_bound(curves[:, 0], curves[:, 1]))
     # A factor that serves one end yield alone is huge just past it. Real curves flatten at the long end, and at the
     # short end they move by less than yields differ in all the data.
     steepest = _STEEPER * within * (terms[3] - longest) / max(longest - shortest, longest / 4, 1e-9)
@@ -48,6 +52,15 @@ def defect(model: CurveModel, params: Array, panel: YieldPanel, states: Callable
             size = f"{1e4 * gap:,.0f} basis points" if gap < 100 else "immeasurably far"
             return f"a factor only soaks up one yield's noise, and puts the {name} {size} from the {label(near)} one"
     return ""
+
+
+def _gap_off_the_bound(short_rate: Array, bill: Array) -> float:
+    """The root mean square gap between the two on the dates when the bill has left the lower bound.
+
+    At the bound both are pinned together, so years there would hide any gap on the other dates.
+    """
+    lifted = bill > bill.min(initial=np.inf) + _LIFTED
+    return float(np.sqrt(np.mean((bill - short_rate)[lifted] ** 2))) if lifted.any() else 0.0
 
 
 def keeps_degenerate(policy: str) -> bool:
