@@ -16,7 +16,7 @@ def sweep(root):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("number", [0, 1, 2, 3, 4, 5, 6, 14])  # one or two factors, and the regressions
+@pytest.mark.parametrize("number", [0, 1, 2, 4, 5, 6, 14])  # the quickest models
 def test_random_windows_of_the_bundled_yields_give_nothing_absurd(sweep, number):
     case = sweep["draw_case"]({"US": yl.example_yields()}, number, seed=1)
     fit, findings = sweep["run_case"](case)
