@@ -126,3 +126,22 @@ def test_a_summary_leaves_no_verdict_out():
         in_words(counts) == "Of the 5 printed cells, 2 are reproduced, 1 is inconclusive, 1 differs and 1 needs data."
     )
     assert [counts[name] for name in ("simulated", "simulated_inconclusive", "estimated_differs")] == [3, 1, 1]
+
+
+def test_a_share_of_all_is_no_surer_than_one_replication():
+    key = (*AT, "coverage95")
+    cell = Cell(*key, 1.0, 0.0, source="experiments/x")
+    sources = {"experiments/x": {"replications": 500}}
+    verdicts = [
+        score([cell], {key: Printed(printed, 1e-4, "", "")}, [], sources)[0].verdict for printed in (0.998, 0.99)
+    ]
+    assert verdicts == ["reproduced", "differs"]
+
+
+@pytest.mark.parametrize(
+    ("value", "error", "verdict"),
+    [(0.0107, 0.0004, "differs"), (0.0003, 0.0004, "consistent"), (0, math.nan, "consistent")],
+)
+def test_an_estimate_that_is_printed_at_zero_is_judged_by_our_standard_error(value, error, verdict):
+    cells = [Cell(*AT, "estimate", value, source="samples/x"), Cell(*AT, "se", error, source="samples/x")]
+    assert score(cells, {(*AT, "estimate"): Printed(0.0, 1e-4, "", "")}, [], {})[0].verdict == verdict

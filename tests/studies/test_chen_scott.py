@@ -33,3 +33,17 @@ def test_the_public_months_give_the_printed_likelihood_at_the_printed_estimates(
     }
     loglik = printed.pop("loglik") - panel.yields.size * np.log(2 * np.pi) / 2
     assert estimate(panel, model, fixed=printed).loglik == pytest.approx(loglik, abs=gap)
+
+
+def test_two_factors_are_slope_and_level_and_only_bonds_of_a_year_are_priced(tmp_path):
+    analyses = [
+        {"kind": "factor_correlations", "table": "C", "fits": ["cir2"]},
+        {"kind": "pricing", "table": "VI", "fits": ["cir2"], "shortest_zero": "1y"},
+    ]
+    sample = {"data": "d", "maturities": ["3m", "6m", "5y", "10y"], "start": 1980, "end": 1988, "analyses": analyses}
+    study = {"title": "T", "data": {"d": {"files": ["mcculloch_kwon.csv"]}}, "samples": {"s": sample}}
+    stored = jobs.estimate_sample(Project({"study": study}, tmp_path), "study", "s")
+    values = {(cell[4], cell[5]): cell[6] for cell in stored["cells"] if cell[1] == "s"}
+    assert values["factor1", "slope"] > 0.95 and values["factor2", "long_rate"] > 0.85
+    counts = {name: count for (name, statistic), count in values.items() if statistic == "n"}
+    assert counts == {"bonds": 216, "yield_1y": 108, "yield_3y": 108}

@@ -79,3 +79,31 @@ def test_a_higher_long_run_mean_lowers_a_short_bonds_price_by_its_duration():
 def test_mistakes_in_an_experiment_are_named(keys, message):
     with pytest.raises(InputError, match=message):
         run(1, **keys)
+
+
+def test_percentage_errors_and_paired_gaps_are_those_of_the_draws():
+    fits = [OLS, {"model": "cir", "estimator": "lde"}]
+    ranking = {"of": 1, "table": "R", "best": {"sigma": "lde"}}
+    draws, cells = run(40, views=[{"years": [5], "fits": fits}], mape=True, ranking=ranking)
+    found = {cell.key[3:]: cell for cell in cells}
+    errors = {
+        (estimator, name): 100 * (draws[f"1/x:cir/{estimator}:{name}"] / true - 1)
+        for estimator in ("ols", "lde")
+        for name, true in PROCESS["truth"].items()
+    }
+    assert found["ols", "all", "mape"].value == pytest.approx(
+        np.abs([errors["ols", p] for p in PROCESS["truth"]]).mean()
+    )
+    gap = found["ols", "sigma", "rmse_gap_pct"]
+    rival, best = (np.sqrt(np.mean(errors[estimator, "sigma"] ** 2)) for estimator in ("ols", "lde"))
+    assert (gap.table, gap.value) == ("R", pytest.approx(rival - best))
+    assert found["ols", "sigma", "rmse_gap_t"].value == pytest.approx(gap.value / gap.mc_se)
+    with pytest.raises(InputError, match="estimator of table 1"):
+        run(1, views=[{"years": [5], "fits": [OLS]}], ranking=ranking)
+
+
+def test_keys_that_are_not_given_stay_out_of_the_description():
+    experiment = PROCESS | {"kind": "short_rate", "views": [{"years": [5], "fits": [OLS]}]}
+    project = Project({"study": {"title": "T", "experiments": {"x": experiment, "y": experiment | {"mape": True}}}})
+    dumped = project.study("study").model_dump(mode="json")["experiments"]
+    assert dumped["y"].keys() - dumped["x"].keys() == {"mape"}

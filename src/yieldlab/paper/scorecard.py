@@ -17,12 +17,14 @@ from yieldlab.support.spec import Spec
 HEADER = ("study", *KEY, "printed", "value", "z", "verdict", "reason")
 RULE = (
     "A simulated cell is reproduced when it lies within three Monte Carlo errors, ours and the paper's combined, of "
-    "the printed one. An estimate from data is consistent within two printed standard errors. Either is inconclusive "
+    "the printed one. An estimate from data is consistent within two printed standard errors, or two of ours if it "
+    "is printed at zero without one. Either is inconclusive "
     "where that margin is too wide to mean much: over half the printed number and its printed spread for a simulated "
     "cell, and over the printed number for an estimate. Beyond the margin a cell differs, and so does a simulated one "
     "that is off by more than twice the printed number and spread. Other numbers from data or from one draw are only "
     "shown. Doubtful printed values are not judged."
 )
+_SHARES = ("coverage", "reject")
 _WIDE_SIMULATION = "Our Monte Carlo error is too wide to tell."
 _WIDE_ESTIMATE = "The printed standard error is too wide to tell."
 # The statistics of location, and the printed statistics that give their spread in the same units.
@@ -137,6 +139,9 @@ class _Judge:
         if cell.statistic == "n":  # a count of replications is compared as a count out of the paper's
             value = value / ratio
             mc_se = mc_se / ratio
+        elif cell.statistic.startswith(_SHARES) and (count := self.sources.get(cell.source, {}).get("replications")):
+            # A share of none or of all does not vary between resamples, but is no surer than one replication in n.
+            mc_se = max(mc_se, 1 / count)
         combined_error = mc_se * math.sqrt(1 + ratio)
         large = yardstick(cell.key, self.published)
         verdict, z = _judge_simulated(value, combined_error, self.published[cell.key], large)
@@ -144,6 +149,10 @@ class _Judge:
 
     def _estimated(self, cell: Cell) -> _Judgement:
         printed_error = self.published.get((*cell.key[:5], "se"))
+        own_error = self.ours.get((*cell.key[:5], "se"))
+        if own_error and not printed_error and cell.statistic == "estimate" and self.published[cell.key].value == 0:
+            verdict, z = _judge_against_zero(cell.value, own_error.value, self.published[cell.key].resolution)
+            return _Judgement(verdict, self._explain(cell, verdict, _WIDE_ESTIMATE), cell.value, z)
         verdict, z = _judge_estimate(cell, self.published[cell.key], printed_error)
         return _Judgement(verdict, self._explain(cell, verdict, _WIDE_ESTIMATE), cell.value, z)
 
@@ -172,7 +181,7 @@ def yardstick(key: Key, published: Mapping[Key, Printed]) -> float:
     """What counts as large for a simulated cell. It comes from the printed table, so our outliers cannot widen it."""
     statistic = key[5]
     printed = published[key]
-    if statistic.startswith(("coverage", "reject")):
+    if statistic.startswith(_SHARES):
         sizes = [0.5]
     elif statistic == "t":
         sizes = [abs(printed.value), 1.0]
@@ -203,6 +212,15 @@ def _judge_estimate(cell: Cell, printed: Printed, error: Printed | None) -> tupl
     if not abs(gap) <= 2 * error.value:
         return "differs", gap / error.value
     return "inconclusive" if 2 * error.value > abs(printed.value) else "consistent", gap / error.value
+
+
+def _judge_against_zero(value: float, error: float, resolution: float) -> tuple[str, float]:
+    """An estimate that is printed at its bound of zero has no printed standard error, so ours is used."""
+    if abs(value) <= resolution:
+        return "consistent", 0.0
+    if not error > 0:
+        return "shown", math.nan
+    return "differs" if abs(value) > 2 * error else "consistent", value / error
 
 
 def tally(scores: Iterable[Score]) -> dict[str, int]:

@@ -1,8 +1,15 @@
 """The base of every validated description: config, study, data recipe."""
 
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
-from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    SerializerFunctionWrapHandler,
+    ValidationError,
+    model_serializer,
+    model_validator,
+)
 
 from yieldlab.support.errors import InputError, unknown
 
@@ -11,6 +18,15 @@ class Spec(BaseModel):
     """Refuses unknown keys with a suggestion."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, coerce_numbers_to_str=True, allow_inf_nan=False)
+
+    # Keys that were added after a release. Stored results hold checksums of their descriptions, so each of these is
+    # written out only where it is given.
+    later_keys: ClassVar[frozenset[str]] = frozenset()
+
+    @model_serializer(mode="wrap")
+    def _without_unused_keys(self, handler: SerializerFunctionWrapHandler) -> Any:
+        unused = self.later_keys - self.model_fields_set
+        return {key: value for key, value in handler(self).items() if key not in unused}
 
     @model_validator(mode="before")
     @classmethod

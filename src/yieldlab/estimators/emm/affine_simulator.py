@@ -16,7 +16,9 @@ from yieldlab.data.panel import YieldPanel
 from yieldlab.estimators.checks import check_panel
 from yieldlab.estimators.curve.quasi_likelihood import QuasiLikelihood
 from yieldlab.estimators.curve.search import Maximum, classify, scale_of, search
+from yieldlab.estimators.emm.feller import FellerParameters
 from yieldlab.estimators.emm.parts import Settings, Simulated, Simulator
+from yieldlab.estimators.parameters import Parameters
 from yieldlab.measurement.registry import measurement_of
 from yieldlab.models.affine.base import AffineModel, affine
 from yieldlab.models.independent.factors import IndependentFactors
@@ -114,6 +116,11 @@ class _Finite(_SimulatedYields):
         return mean + self.space.mean[:, None], cov - mean[:, :, None, :, None] * mean[:, None, :, None, :]
 
 
+def _carried(point: Array, source: Parameters, target: Parameters) -> Array:
+    """The same parameters in other coordinates."""
+    return point if source is target else target.join(source.model_params(point), source.noise(point))
+
+
 class AffineSimulator(Simulator):
     generator = "var"
 
@@ -139,7 +146,8 @@ class AffineSimulator(Simulator):
         )
         self.measurement = self._likelihood.measurement
         self.filter = self._likelihood.filter
-        self.parameters = self._likelihood.parameters
+        plain = self._likelihood.parameters
+        self.parameters = FellerParameters(plain) if settings.feller else plain
         self.warnings = tuple(check_panel(model, panel, len(self.parameters.free_names)))
 
     @cached_property
@@ -161,16 +169,19 @@ class AffineSimulator(Simulator):
 
     def starts(self) -> Iterator[Array]:
         """The best maxima of the filter's likelihood, and points scattered about them."""
-        p = self.parameters
+        plain = self._likelihood.parameters
         scale = scale_of(self.panel)
         rng = np.random.default_rng(0)
         for found in search(self._likelihood)[:_MAXIMA]:
-            yield found.point
+            yield _carried(found.point, plain, self.parameters)
             for _ in range(_RESTARTS if self.analytic else 1):
-                yield p.join(self.model.shake(p.model_params(found.point), scale, rng), p.noise(found.point))
+                shaken = self.model.shake(plain.model_params(found.point), scale, rng)
+                yield self.parameters.join(shaken, plain.noise(found.point))
 
     def classify(self, found: Climb) -> Maximum:
-        return classify(self._likelihood, found)
+        plain = self._likelihood.parameters
+        maximum = classify(self._likelihood, found._replace(point=_carried(found.point, self.parameters, plain)))
+        return maximum._replace(point=_carried(maximum.point, plain, self.parameters))
 
     def states(self, values: dict[str, float]) -> Array | None:
         try:

@@ -107,18 +107,25 @@ def estimate(
     seed: int = 0,
     noise: str = "maturity",
     weights: str = "data",
+    feller: bool = False,
 ) -> Result:
     """`length` dates are simulated, in `substeps` steps each. The model's simulator chooses what is left out.
 
     The scores are weighted by their variance on the `data`, or for a short rate by that under the `model`.
+    `feller` imposes 2κθ ≥ σ² on each square-root factor of a yield-curve model.
     """
     if weights not in WEIGHTS:
         raise unknown("kind of weights", weights, WEIGHTS)
+    if not isinstance(feller, bool):
+        raise InputError(f"feller must be true or false, not {feller!r}.")
+    if feller and not isinstance(model, CurveModel):
+        raise InputError(f"feller is for yield-curve models, and {model.name} is one of a short rate. Leave it out.")
     settings = Settings(
         None if length is None else whole_number("length", length, 100),
         None if substeps is None else whole_number("substeps", substeps, 1),
         whole_number("seed", seed, 0),
         noise,
+        feller,
     )
     simulator = _simulator(model, panel, fixed, settings)
     auxiliary = _generator(panel, simulator.generator if generator is None else str(generator))

@@ -68,6 +68,7 @@ class Settings(NamedTuple):
     substeps: int | None
     seed: int
     noise: str
+    feller: bool = False
 
 
 class Simulator(ABC):

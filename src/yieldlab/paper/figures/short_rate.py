@@ -108,6 +108,10 @@ class Profiles(FigureSpec):
                 axis.plot(*np.reshape(points, (-1, 2)).T, label=results.label("estimator", estimator), **look)
             if statistic.startswith("bias"):
                 axis.axhline(0, color=GREY, linewidth=0.6, zorder=0)
+            if statistic in ("mean", "median"):
+                truth = {cell.value for cell in results.select(parameter=name, statistic="true")}
+                if len(truth) == 1:
+                    axis.axhline(truth.pop(), color=GREY, linewidth=1.2, zorder=0, label="True value")
             if self.log:
                 axis.set_xscale("log")
                 axis.set_xticks(list(self.along.values()), [f"{x:g}" for x in self.along.values()])

@@ -22,6 +22,7 @@ KINDS = {
     "bootstrap_lm": "small_samples.BootstrapLM",
     "bias_correction": "small_samples.BiasCorrectionAnalysis",
     "stability": "stability.Stability",
+    "factor_correlations": "correlations.FactorCorrelations",
     "maxima": "maxima.Maxima",
     "nested": "nested.Nested",
     "pricing": "pricing.Pricing",

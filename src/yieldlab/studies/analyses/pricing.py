@@ -1,7 +1,7 @@
 """How well fits price bonds that they were not estimated on, within the sample and after it."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from pydantic import Field
@@ -9,7 +9,7 @@ from pydantic import Field
 from yieldlab.bonds.cashflows import FACE, Bonds, joined, zero_coupon
 from yieldlab.bonds.quotes import files_of, read_quotes
 from yieldlab.data import sampling
-from yieldlab.data.maturities import to_years
+from yieldlab.data.maturities import label, to_years
 from yieldlab.data.panel import YieldPanel
 from yieldlab.data.recipe import Day, Maturity
 from yieldlab.studies.analyses import Analysis, Workbench
@@ -21,6 +21,8 @@ from yieldlab.support.spec import Spec
 from yieldlab.uses.bonds.pricing import continued, factors_on, model_prices
 
 _DATES_DRAWN = 6
+# An allowance, since most years are shorter than the 365.25 days that terms are counted in.
+_DAY = 1 / 365
 
 
 class Quotes(Spec):
@@ -41,6 +43,9 @@ class Pricing(Analysis):
     end: Day | None = None
     shortest_coupon_bond: Maturity = "1y"
     draw: list[Day] = []  # the dates to keep for a figure; a few evenly spaced ones, unless given
+    shortest_zero: Maturity | None = None  # without `quotes`, leaves out shorter bonds, and counts the rest by maturity
+
+    later_keys: ClassVar[frozenset[str]] = frozenset({"shortest_zero"})
 
     def _files(self) -> list[Quotes]:
         return [Quotes(name=one) if isinstance(one, str) else one for one in self.quotes]
@@ -51,6 +56,8 @@ class Pricing(Analysis):
     def run(self, bench: Workbench) -> Iterator[Cell]:
         panel = continued(bench.panel, bench.whole)
         bonds = self._quoted(bench) if self.quotes else _left_out(panel, bench.whole)
+        if self.shortest_zero and not self.quotes:
+            bonds = bonds.take(bonds.terms > to_years(self.shortest_zero) - _DAY)
         if self.end:
             bonds = bonds.take(bonds.dates <= sampling.span(self.end, "end")[1])
         if not len(bonds.dates):
@@ -69,11 +76,13 @@ class Pricing(Analysis):
     def _quoted(self, bench: Workbench) -> Bonds:
         bonds = joined([read_quotes(bench.locate(q.name), q.date, q.date_order, q.units) for q in self._files()])
         bills = bonds.amounts.sum(axis=1) <= FACE
-        # A day's allowance, since most years are shorter than the 365.25 days that terms are counted in.
-        return bonds.take(bills | (bonds.terms > to_years(self.shortest_coupon_bond) - 1 / 365))
+        return bonds.take(bills | (bonds.terms > to_years(self.shortest_coupon_bond) - _DAY))
 
     def _errors(self, panel: str, bonds: Bonds, prices: dict[str, Array]) -> Iterator[Cell]:
         yield Cell(self.table, panel, "", "", "bonds", "n", len(bonds.dates))
+        if self.shortest_zero and not self.quotes:
+            for term, count in zip(*np.unique(bonds.terms, return_counts=True), strict=True):
+                yield Cell(self.table, panel, "", "", f"yield_{label(term)}", "n", count)
         yields = bonds.yields(bonds.prices)
         before: dict[str, float] = {}
         for spec in self.fits:

@@ -21,6 +21,7 @@ from yieldlab.models.rate.schemes import path
 from yieldlab.models.registry import get_model
 from yieldlab.studies.experiments import Experiment
 from yieldlab.studies.experiments.estimates import measured, merged, summaries
+from yieldlab.studies.experiments.rankings import Ranking, paired_gaps, percentage_error
 from yieldlab.studies.fitting import FitSpec
 from yieldlab.studies.montecarlo import statistics
 from yieldlab.studies.montecarlo.draws import Draws
@@ -29,7 +30,7 @@ from yieldlab.studies.units import Units, score_ratios
 from yieldlab.support import limits
 from yieldlab.support.arrays import Array
 from yieldlab.support.cells import Cell
-from yieldlab.support.errors import InputError
+from yieldlab.support.errors import InputError, unknown
 from yieldlab.support.spec import Spec
 
 
@@ -95,8 +96,13 @@ class ShortRate(Process):
     # For some parameters, the lowest and highest sensible estimate (null for none). A sample on which any of its
     # view's fits fails or falls outside is counted as an outlier, and left out for all of them.
     outliers: dict[str, tuple[float | None, float | None]] = {}
+    mape: bool = False  # adds each fit's mean absolute percentage error, as the parameter `all`
+    ranking: Ranking | None = None
 
-    presentation: ClassVar[frozenset[str]] = Experiment.presentation - {"table", "panel"} | {"statistics", "outliers"}
+    presentation: ClassVar[frozenset[str]] = frozenset(
+        {"replications", "seconds", "statistics", "outliers", "mape", "ranking"}
+    )
+    later_keys: ClassVar[frozenset[str]] = frozenset({"mape", "ranking"})
 
     @model_validator(mode="after")
     def _observable(self) -> Self:
@@ -114,7 +120,19 @@ class ShortRate(Process):
         names = [f"{window.name}:{spec.name}" for window in self.windows() for spec in window.view.fits]
         if repeated := [name for name in names if names.count(name) > 1]:
             raise InputError(f"Two fits are called {repeated[0]}. Give them other panels or an estimator_label.")
+        if self.ranking:
+            self._check_ranking(self.ranking)
         return self
+
+    def _check_ranking(self, ranking: Ranking) -> None:
+        Parameters(self.rate).checked(dict.fromkeys(ranking.best, 1.0))
+        if ranking.of not in (tables := [window.table for window in self.windows()]):
+            raise unknown("table to rank", ranking.of, dict.fromkeys(tables))
+        for window in self.windows():
+            estimators = [spec.labels[1] for spec in window.view.fits]
+            for best in ranking.best.values():
+                if window.table == ranking.of and best not in estimators:
+                    raise unknown(f"estimator of table {ranking.of}", best, estimators)
 
     def windows(self) -> list[Window]:
         windows = []
@@ -187,6 +205,29 @@ class ShortRate(Process):
         for window in self.windows():
             yield Cell(window.table, window.panel, "", "", "observations", "n", len(window.steps))
             yield from self._single(window, draws) if self.replications == 1 else self._many(window, draws, true_values)
+            if self.mape:
+                yield from self._percentage_errors(window, draws)
+            if self.ranking and self.ranking.of == window.table:
+                yield from self._ranked(self.ranking, window, draws)
+
+    def _kept_estimates(self, window: Window, draws: Draws, spec: FitSpec, name: str) -> Array:
+        return np.where(self._without_outliers(window, draws), draws[f"{window.name}:{spec.name}:{name}"], np.nan)
+
+    def _percentage_errors(self, window: Window, draws: Draws) -> Iterator[Cell]:
+        for spec in window.view.fits:
+            estimates = {name: self._kept_estimates(window, draws, spec, name) for name in self.truth}
+            value, mc_se = draws.summarize(statistics.mean, percentage_error(estimates, self.truth))
+            at = (window.table, window.panel, *spec.labels)
+            yield Cell(*at, "all", "mape", value, mc_se if self.replications > 1 else None)
+
+    def _ranked(self, ranking: Ranking, window: Window, draws: Draws) -> Iterator[Cell]:
+        specs = {spec.labels[1]: spec for spec in window.view.fits}
+        for name, best in ranking.best.items():
+            estimates = {label: self._kept_estimates(window, draws, spec, name) for label, spec in specs.items()}
+            for label in (label for label in specs if label != best):
+                at = (ranking.table, window.panel, *specs[label].labels)
+                for gap in paired_gaps(draws, estimates[label], estimates[best], self.truth[name]):
+                    yield Cell(*at, name, *gap)
 
     def _single(self, window: Window, draws: Draws) -> Iterator[Cell]:
         for spec in window.view.fits:

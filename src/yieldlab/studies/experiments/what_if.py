@@ -71,7 +71,7 @@ def _altered(draws: Draws, spec: FitSpec, case: Supposition, truth: Mapping[str,
     for name in (*case.within, *case.parameters):
         if name not in estimated:
             raise unknown(f"parameter of {spec.name}", name, estimated)
-    aside = _outside(case.within, own, len(draws))
+    aside = outside(case.within, own, len(draws))
     # Replications are independent, so the first ones are as good as any.
     unmoved = np.arange(len(draws)) < round(case.unmoved * len(draws))
     for name, value in _unmoved_values(case, own, estimated, truth).items():
@@ -81,15 +81,15 @@ def _altered(draws: Draws, spec: FitSpec, case: Supposition, truth: Mapping[str,
     return altered
 
 
-def _outside(within: Ranges, columns: Mapping[str, Array], replications: int) -> Array:
+def outside(within: Ranges, columns: Mapping[str, Array], replications: int) -> Array:
     """Mark the replications that have an estimate outside its range."""
-    outside = np.zeros(replications, bool)
+    beyond = np.zeros(replications, bool)
     for name, (lowest, highest) in within.items():
         if lowest is not None:
-            outside |= columns[name] < lowest
+            beyond |= columns[name] < lowest
         if highest is not None:
-            outside |= columns[name] > highest
-    return outside
+            beyond |= columns[name] > highest
+    return beyond
 
 
 def _unmoved_values(
