@@ -33,6 +33,7 @@ _TRIED = (
     ("cir", "3m,2y,10y"),
     ("shadow2", "3m,2y,10y"),
     ("acm", "3m,6m,1y,2y,3y,5y,7y,10y"),
+    ("dns", "3m,1y,3y,5y,10y"),
     ("vasicek_rate", "3m"),
     ("cir_rate", "3m"),
     ("snp", "3m"),

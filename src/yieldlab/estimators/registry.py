@@ -26,6 +26,7 @@ _OURS: dict[str, lazy.Entry] = {
     "exact_filter": "curve.exact_filter.estimate",
     "simulated_ml": "curve.simulated_ml.estimate",
     "acm": "curve.acm.estimate",
+    "two_step": "curve.two_step.estimate",
     "llf_discrete": ("rate.gaussian_ml.estimate", {"aggregate": False}),
     "llf_aggregate": ("rate.gaussian_ml.estimate", {"aggregate": True}),
     "gmm": "rate.gmm.estimate",

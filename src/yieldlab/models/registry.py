@@ -28,6 +28,8 @@ _OURS: dict[str, lazy.Entry] = {
     "a1_3": "affine.canonical.OneVolatility",
     "afns": "affine.nelson_siegel.Independent",
     "afns_correlated": "affine.nelson_siegel.Correlated",
+    "dns": "affine.dynamic_nelson_siegel.DynamicNelsonSiegel",
+    "dns_correlated": ("affine.dynamic_nelson_siegel.DynamicNelsonSiegel", {"correlated": True}),
     "acm": "affine.monthly.MonthlyGaussian",
     "shadow2": ("shadow.model.ShadowRate", {"factors": 2}),
     "shadow3": ("shadow.model.ShadowRate", {"factors": 3}),

@@ -7,17 +7,16 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
 from yieldlab.data.maturities import label
 from yieldlab.data.monthly_grid import MonthlyGrid, monthly_grid
 from yieldlab.data.panel import YieldPanel
+from yieldlab.estimators.least_squares import noise_sizes, regress
 from yieldlab.estimators.parameters import Estimates
 from yieldlab.estimators.result import Result
 from yieldlab.filters.projection import Projection
-from yieldlab.measurement.measurement import Measurement
 from yieldlab.measurement.registry import measurement_of
 from yieldlab.models.affine.monthly import MONTH, MonthlyGaussian
 from yieldlab.models.base import Model
@@ -34,24 +33,6 @@ _NOTHING = 1e-5
 # Pricing errors are too large at this many times those of the factors without the restrictions, and this much more.
 _WORSE = 2.0
 _SLACK = 15e-4
-
-
-class _LeastSquares(NamedTuple):
-    coefficients: Array  # (regressors, outcomes), the constant first
-    residuals: Array
-    weights: Array  # each row's part in the coefficients
-
-    @property
-    def influence(self) -> Array:
-        """What each row adds to the error of the coefficients."""
-        return np.asarray(self.weights[:, :, None] * self.residuals[:, None, :])
-
-
-def _regress(outcomes: Array, *regressors: Array) -> _LeastSquares:
-    design = np.column_stack([np.ones(len(outcomes)), *regressors])
-    weights = np.linalg.pinv(design)
-    coefficients = weights @ outcomes
-    return _LeastSquares(coefficients, outcomes - design @ coefficients, weights.T)
 
 
 def _components(grid: Array, factors: int) -> Array:
@@ -87,7 +68,7 @@ def _regressions(grid: Array, states: Array, now: Array, bonds: Array) -> tuple[
     theta = states.mean(axis=0)
     before = states[now]
     after = states[now + 1]
-    dynamics = _regress(after, before)
+    dynamics = regress(after, before)
     phi = dynamics.coefficients[1:].T
     shocks = after - theta - (before - theta) @ phi.T
     variance = np.atleast_2d(np.cov(shocks.T))
@@ -95,8 +76,8 @@ def _regressions(grid: Array, states: Array, now: Array, bonds: Array) -> tuple[
     lower = np.tril_indices(K)
 
     excess = (bonds * grid[now][:, bonds - 1] - (bonds - 1) * grid[now + 1][:, bonds - 2] - grid[now, :1]) * MONTH
-    returns = _regress(excess, before, after)
-    rate = _regress(grid[:, :1], states)
+    returns = regress(excess, before, after)
+    rate = regress(grid[:, :1], states)
     squares = (returns.residuals**2).mean(axis=1)
     noise = np.asarray(squares.mean())
     priced = _risk_neutral(returns.coefficients, variance, noise)
@@ -122,18 +103,6 @@ def _regressions(grid: Array, states: Array, now: Array, bonds: Array) -> tuple[
         moved[:, None] / (2 * np.sqrt(noise)),
     ]
     return np.concatenate(params), np.hstack(by_shocks), np.hstack(by_errors)
-
-
-def _noise(measurement: Measurement, residuals: Array) -> tuple[Array, Array]:
-    """The root mean square of each parameter's residuals, and what each date adds to its error."""
-    shares = (np.array(measurement.columns)[:, None] == np.array(measurement.names)).astype(float)
-    seen = np.isfinite(residuals)
-    # A maturity with next to no quotes takes the noise of all.
-    shares[:, seen.sum(axis=0) @ shares < 3] = 1.0
-    squares = np.where(seen, residuals, 0.0) ** 2 @ shares
-    counts = seen @ shares
-    mean = squares.sum(axis=0) / counts.sum(axis=0)
-    return np.sqrt(mean), (squares - counts * mean) / (2 * np.sqrt(mean) * counts.sum(axis=0))
 
 
 def _newey_west(terms: Array) -> Array:
@@ -186,7 +155,7 @@ def _check(data: MonthlyGrid, factors: int, pairs: int) -> list[str]:
 def _doubts(model: MonthlyGaussian, params: Array, data: MonthlyGrid, states: Array, residuals: Array) -> list[str]:
     """Nothing in the regressions makes the model fit yields, or the factors stationary, so both are checked."""
     warnings: list[str] = []
-    free = _regress(data.panel.yields[data.rows][:, data.columns], states).residuals
+    free = regress(data.panel.yields[data.rows][:, data.columns], states).residuals
     own, least = (np.sqrt(np.mean(errors**2, axis=0)) for errors in (residuals[:, data.columns], free))
     if not (excess := own - _WORSE * least).max() <= _SLACK:
         worst = int(excess.argmax())
@@ -251,7 +220,7 @@ def estimate(
             f"With {K} factors the risk-neutral dynamics explode, and so do the model's yields. Ask for fewer factors "
             "or shorter maturities, or use a0_3."
         )
-    spreads, by_residuals = _noise(measurement, residuals)
+    spreads, by_residuals = noise_sizes(measurement, residuals)
     cov = _newey_west(np.hstack([by_errors, by_residuals[now + 1]]))
     own = slice(len(params))
     cov[own, own] += by_shocks.T @ by_shocks
