@@ -67,6 +67,7 @@ nav:
       - One short rate: estimators/short_rate.md
   - Using a fit:
       - forecasting.md
+      - benchmarks.md
       - bonds.md
       - inference.md
       - warnings.md

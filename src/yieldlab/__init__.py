@@ -10,6 +10,7 @@ _PUBLIC: dict[str, lazy.Entry] = {
     "Fit": "api.Fit",
     "fit": "api.fit",
     "load_fit": "api.load_fit",
+    "regressions": "api.regressions",
     "affine_model": "models.affine.stated.affine_model",
     "price_bonds": "uses.bonds.pricing.price_bonds",
     "compare": "display.comparison.compare",
@@ -37,6 +38,7 @@ __all__ = [
     "read_surveys",
     "read_yields",
     "register",
+    "regressions",
     "simulate",
     "yield_curve",
 ]
@@ -44,7 +46,7 @@ moved.install()
 
 # Type checkers and editors read the first branch. A `__getattr__` in their sight would let any misspelt name pass.
 if TYPE_CHECKING:
-    from yieldlab.api import Fit, fit, load_fit
+    from yieldlab.api import Fit, fit, load_fit, regressions
     from yieldlab.data.panel import YieldPanel
     from yieldlab.data.reader.read import read_yields
     from yieldlab.data.reader.surveys import read_surveys

@@ -361,9 +361,10 @@ class Fit(Result):
         refit: "Horizon" = "1y",
         search: bool = False,
         maturities: Maturities | None = None,
+        rivals: object = None,
         jobs: int | None = None,
     ) -> "Outcome":
-        """Compare forecasts out of sample with those of a random walk.
+        """Compare forecasts out of sample with those of a random walk, and of other models.
 
         Args:
             horizons: By default 1, 6 and 12 months.
@@ -372,11 +373,14 @@ class Fit(Result):
             search: Whether each estimation is a global search. Otherwise only the first is, and the rest climb from
                 the previous estimates.
             maturities: Fitted ones, or forward rates between them.
+            rivals: Other fits on the same dates, or names of models: a list, or a dict with names of your own. Each
+                is estimated again on the same windows, with its own estimator and options.
             jobs: How many cores to use, as in `fit`.
 
         Returns:
             A `table` by maturity and steps ahead. `ratio` is the model's root mean squared error over the random
-            walk's, and `dm` and `pvalue` are the Diebold-Mariano test.
+            walk's, and `dm` and `pvalue` are the Diebold-Mariano test. A rival called `dns` adds `rmse_dns`,
+            `ratio_dns`, `dm_dns` and `pvalue_dns`.
 
         Examples:
             >>> import yieldlab as yl
@@ -384,9 +388,67 @@ class Fit(Result):
             >>> fit.backtest("6m", start=2010, refit="5y").table.ratio.round(1).to_dict()
             {('3m', 6): 1.5, ('2y', 6): 1.4, ('10y', 6): 1.3}
         """
-        return self._run(
-            "backtest", jobs, horizons=horizons, start=start, refit=refit, search=search, maturities=maturities
-        )
+        windows = {"start": start, "refit": refit, "search": search}
+        return self._run("backtest", jobs, horizons=horizons, maturities=maturities, rivals=rivals, **windows)
+
+    def regressions(
+        self,
+        name: str = "campbell_shiller",
+        maturities: Maturities | None = None,
+        *,
+        holding: "Horizon | None" = None,
+        lags: int | None = None,
+        samples: int = 1000,
+        seed: int = 1,
+        with_noise: bool = True,
+        level: float = 0.9,
+    ) -> "Outcome":
+        """Test the model's prices of risk: set the data's regressions beside those in samples from the model.
+
+        Args:
+            name: 'fama_bliss', 'campbell_shiller' or 'cochrane_piazzesi'.
+            maturities: As in `yieldlab.regressions`.
+            holding: Likewise.
+            lags: Likewise.
+            samples: How many to draw, each with the data's dates and maturities.
+            seed: Of those samples.
+            with_noise: Whether they have the fit's measurement noise.
+            level: The share of the samples between `model_slope_lower` and `model_slope_upper`.
+
+        Returns:
+            A `table` by maturity, with the data's `slope`, `std_error` and `r2`, the samples' mean `model_slope`, and
+            a `pvalue` that is small if the model seldom gives a slope like the data's.
+
+        Examples:
+            >>> import yieldlab as yl
+            >>> panel = yl.example_yields("mcculloch_kwon").select(["1m", "1y", "5y", "10y"], start=1952)
+            >>> test = yl.fit(panel, "vasicek", noise="common").regressions(samples=199, with_noise=False)
+            >>> print(test.table.pvalue["10y"] < 0.05)  # constant premia cannot give the data's slope
+            True
+        """
+        design = {"regression": name, "maturities": maturities, "holding": holding, "lags": lags}
+        return self._run("regressions", None, **design, samples=samples, seed=seed, with_noise=with_noise, level=level)
+
+    def excess_returns(
+        self, maturities: Maturities | None = None, *, holding: "Horizon" = "1y", level: float = 0.9
+    ) -> "Outcome":
+        """The return that the model expects from each bond on each date, in excess of the safe one.
+
+        Args:
+            maturities: Any that outlast the holding period. By default the fitted ones that do.
+            holding: How long each bond is held: a span such as '3m', or a number of sampling intervals.
+            level: Of the bands, which allow for the filtered factors and the estimated parameters.
+
+        Returns:
+            A `table` by maturity and date of purchase, with log returns a year.
+
+        Examples:
+            >>> import yieldlab as yl
+            >>> fit = yl.fit(yl.example_yields().select(["3m", "2y", "10y"]), "vasicek", noise="common")
+            >>> fit.excess_returns("10y").table.columns.tolist()
+            ['expected', 'std_error', 'lower', 'upper', 'realised']
+        """
+        return self._run("excess_returns", None, maturities=maturities, holding=holding, level=level)
 
     def residual_diagnostics(self, *, lags: int = 12) -> "Outcome":
         """The size of the residuals, and tests of the one-step forecast errors.
@@ -546,6 +608,7 @@ def fit(
 
             - 'vasicek', 'cir', 'cir2', 'cir3': the classic models.
             - 'a0_3', 'afns', 'acm': Gaussian models, for term premia and forecasts.
+            - 'dns', 'dns_correlated': dynamic Nelson-Siegel, the usual benchmark for forecasts.
             - 'shadow2', 'shadow3': for samples with rates at a lower bound.
             - 'ckls': one short rate, without a curve.
         estimator: By default the model's own, which for most is 'kalman'. Others are 'exact_filter', 'exact_ml',
@@ -587,6 +650,41 @@ def fit(
     result = estimate(panel, model, estimator, start, fixed, jobs, **options)
     _issue(result.warnings)
     return result
+
+
+def regressions(
+    panel: YieldPanel,
+    name: str = "campbell_shiller",
+    maturities: Maturities | None = None,
+    *,
+    holding: "Horizon | None" = None,
+    lags: int | None = None,
+) -> "Outcome":
+    """Test the expectations hypothesis, that term premia are constant, by regressions on the yields.
+
+    Args:
+        panel: The yields.
+        name: 'fama_bliss', 'campbell_shiller' or 'cochrane_piazzesi'.
+        maturities: The bonds to report. By default all that suit the regression.
+        holding: The holding period. By default it is a year, and for Campbell and Shiller the shortest maturity.
+        lags: Of the Newey-West standard errors, in sampling intervals. By default one and a half holding periods.
+
+    Returns:
+        A `table` by maturity, of the `slope`, its `std_error`, the `r2` and the number of dates `n`. For Cochrane and
+        Piazzesi the slope is the loading on their factor, whose weights are in `details["factor"]`.
+
+    Examples:
+        >>> import yieldlab as yl
+        >>> panel = yl.example_yields("mcculloch_kwon").select(start="1952-01", end="1987-02")
+        >>> yl.regressions(panel, "campbell_shiller", ["5y", "10y"]).table.slope.round(1).to_dict()
+        {'5y': -3.0, '10y': -5.0}
+    """
+    if not isinstance(panel, YieldPanel):
+        raise InputError(f"regressions takes a YieldPanel, not a {type(panel).__name__}. Make one with read_yields.")
+    use = USES["regressions"].of(regression=name, maturities=maturities, holding=holding, lags=lags)
+    outcome: Outcome = use.run_on_data(panel)
+    _issue(outcome.warnings)
+    return outcome
 
 
 def load_fit(path: PathLike, model: Model | None = None) -> Fit:

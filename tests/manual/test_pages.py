@@ -15,7 +15,7 @@ def blocks(path):
 
 
 @pytest.mark.filterwarnings("ignore::yieldlab.support.errors.YieldlabWarning")
-@pytest.mark.parametrize("page", ["README.md", "docs/extending.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/extending.md", "docs/benchmarks.md"])
 def test_a_page_runs_as_it_stands(page, root, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names = {}

@@ -27,6 +27,7 @@ CASES = {
     "simulated_ml": ("cir", {"noise": "common"}),
     "emm": ("vasicek", {"noise": "common"}),
     "acm": ("acm", {"factors": 2}),
+    "two_step": ("dns", {}),
 }
 
 
@@ -60,7 +61,21 @@ def test_forecasts_are_the_mean_of_scenarios(fit):
     assert ((forecast["mean"] - last.mean()).abs() < 4 * last.std() / np.sqrt(500)).all()
 
 
+def test_expected_returns_follow_from_the_forecast(fit):
+    forecast = fit.forecast("1y", "6y").table["mean"].iloc[-1]
+    model, params, states = fit.factor_values()
+    short, long = model.yields(params, states, np.array([1.0, 7.0]))[-1]
+    assert fit.excess_returns("7y").table.expected.iloc[-1] == pytest.approx(7 * long - 6 * forecast - short, abs=1e-5)
+
+
+def test_samples_from_the_fit_give_slopes(fit):
+    table = fit.regressions(samples=39).table
+    assert ((table.model_slope_lower < table.model_slope) & (table.model_slope < table.model_slope_upper)).all()
+
+
 def test_premia_split_the_fitted_yields(fit):
+    if fit.model.name == "dns":
+        pytest.skip("it has no pricing measure")
     own = fit.term_premia("10y").table.loc["10y"]
     np.testing.assert_allclose(own.expected_rate + own.premium, fit.fitted["10y"], atol=1e-8)
     np.testing.assert_allclose(own.residual, fit.residuals["10y"], atol=1e-8)
@@ -97,7 +112,7 @@ def test_a_saved_or_pickled_fit_is_the_same_fit(fit, whole, tmp_path):
         for again in (yl.load_fit(tmp_path / "fit.json"), pickle.loads(pickle.dumps(original))):
             assert type(again) is yl.Fit and again.summary() == original.summary()
             assert (again.measurement, again.filter) == (original.measurement, original.filter)
-            pd.testing.assert_frame_equal(again.term_premia("5y").table, original.term_premia("5y").table)
+            pd.testing.assert_frame_equal(again.excess_returns("5y").table, original.excess_returns("5y").table)
 
 
 @pytest.mark.parametrize("estimator", [name for name, entry in ESTIMATORS.items() if is_of_one_rate(entry)])

@@ -24,8 +24,9 @@ if TYPE_CHECKING:
     from yieldlab.api import Fit
     from yieldlab.uses.common.options import Declared
     from yieldlab.uses.common.outcome import Outcome
+    from yieldlab.uses.common.use import Use
 
-_TYPES = {"SPAN": str, "DATE": str, "LIST": str, "RATE": str, "FILE": Path}
+_TYPES = {"SPAN": str, "DATE": str, "LIST": str, "RATE": str, "FILE": Path, "FITS": list[str]}
 
 
 @dataclass(kw_only=True)
@@ -83,15 +84,26 @@ def _is_saved(path: Path) -> bool:
         raise InputError(f"Could not read {path}: {error.strerror}.") from None
 
 
-def _run(subject: Subject, fitting: Fitting, output: Output, use: Callable[["Fit"], "Outcome"]) -> None:
+def _outcome(subject: Subject, fitting: Fitting, use: "Use") -> "Outcome":
+    """Of the use on a fit, or on the yields alone if it can do without one and none is given."""
+    if not use.needs_fit and not fitting.model and not _is_saved(subject.files[0]):
+        if given := [name for name, value in asdict(fitting).items() if value and name != "jobs"]:
+            raise InputError(f"--{given[0].replace('_', '-')} is for estimating a model. Add --model, or leave it out.")
+        panel = subject.read()
+        note(panel.describe())
+        return use.run_on_data(panel)
+    fit = _fit(subject, fitting)
+    described = fitting.model or len(subject.files) > 1
+    warn(fit, fit.panel.warnings if described else ())
+    return use.run(fit)
+
+
+def _run(subject: Subject, fitting: Fitting, output: Output, use: "Use") -> None:
     check_ending("--csv", output.csv, ".csv")
     check_plot(output.plot, None)
     with warnings.catch_warnings(), parallel.using(fitting.jobs):
         warnings.simplefilter("ignore", YieldlabWarning)  # each is shown once, as text
-        fit = _fit(subject, fitting)
-        described = fitting.model or len(subject.files) > 1
-        warn(fit, fit.panel.warnings if described else ())
-        outcome = use(fit)
+        outcome = _outcome(subject, fitting, use)
     if output.as_json:
         show_json(outcome.to_dict())
     else:
@@ -112,9 +124,10 @@ def command_of(name: str) -> Callable[..., None]:
 
     def command(output: Output, fitting: Fitting, subject: Subject, **given: Any) -> None:
         options = {one.name: _value(one, given[f"use_{one.name}"]) for one in own}
-        files = SimpleNamespace(files=[value for value in options.values() if isinstance(value, Path)])
-        protect([output.csv, output.plot], subject, fitting, files)
-        _run(subject, fitting, output, use.of(**options).run)
+        files = [value for value in options.values() if isinstance(value, Path)]
+        files += [Path(fit) for one in own if one.option.form == "FITS" for fit in options[one.name] or ()]
+        protect([output.csv, output.plot], subject, fitting, SimpleNamespace(files=files))
+        _run(subject, fitting, output, use.of(**options))
 
     parameters = [_parameter(one, name, taken) for one in own]
     parameters += [Parameter(key, Parameter.KEYWORD_ONLY, annotation=group) for key, group in groups.items()]
@@ -146,6 +159,8 @@ def _value(declared: "Declared", given: Any) -> Any:
         return None
     if declared.option.form == "LIST":
         return [part.strip() for part in given.split(",") if part.strip()]
+    if declared.option.form == "FITS":
+        return model_names(given)
     if declared.option.form == "RATE":
         from yieldlab.models.shadow.bounds import level_of
 

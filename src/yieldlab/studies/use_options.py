@@ -9,6 +9,8 @@ from pydantic import AfterValidator, BaseModel, Field
 
 from yieldlab.data.recipe import Day
 from yieldlab.data.terms import span_of
+from yieldlab.estimators.result import Result
+from yieldlab.studies.fitting import FitSpec
 from yieldlab.uses.common.options import Declared
 
 
@@ -19,7 +21,14 @@ def _checked(check: Callable[[Any], object], value: Any) -> Any:
 
 Term = Annotated[str, AfterValidator(partial(_checked, span_of))]  # a maturity, or a forward rate such as 5y5y
 Level = Annotated[float, Field(gt=0, lt=1)]
-_TYPES: dict[str, Any] = {"SPAN": str, "DATE": Day, "LIST": list[str], "RATE": float, "FILE": str}
+_TYPES: dict[str, Any] = {
+    "SPAN": str,
+    "DATE": Day,
+    "LIST": list[str],
+    "RATE": float,
+    "FILE": str,
+    "FITS": list[FitSpec],
+}
 
 
 def fields_of(options: Iterable[Declared]) -> dict[str, Any]:
@@ -35,13 +44,31 @@ def fields_of(options: Iterable[Declared]) -> dict[str, Any]:
 
 def files_of(spec: BaseModel, options: Iterable[Declared]) -> list[str]:
     """The files that a study names in these options."""
-    return [getattr(spec, one.name) for one in options if one.option.form == "FILE" and getattr(spec, one.name)]
+    files = []
+    for name, _, _, option in options:
+        value = getattr(spec, name)
+        if option.form == "FILE" and value:
+            files.append(value)
+        elif option.form == "FITS" and value:
+            files += [file for one in value for file in one.files()]
+    return files
 
 
-def values_of(spec: BaseModel, options: Iterable[Declared], locate: Callable[[str], Path]) -> dict[str, Any]:
-    """The options as the use takes them, with each file found."""
+def values_of(
+    spec: BaseModel, options: Iterable[Declared], locate: Callable[[str], Path], fit: Callable[[FitSpec], Result]
+) -> dict[str, Any]:
+    """The options as the use takes them, with each file and each further fit found."""
     values = {}
     for name, _, _, option in options:
         value = getattr(spec, name)
-        values[name] = locate(value) if option.form == "FILE" and value else value
+        if option.form == "FILE" and value:
+            value = locate(value)
+        elif option.form == "FITS" and value:
+            value = {_short_name(one): fit(one) for one in value}
+        values[name] = value
     return values
+
+
+def _short_name(spec: FitSpec) -> str:
+    """The model's label, and the estimator's only if the study states one."""
+    return "_".join(spec.labels) if spec.estimator or spec.estimator_label else spec.labels[0]

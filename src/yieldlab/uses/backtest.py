@@ -1,9 +1,9 @@
-"""Forecasts out of sample against a random walk."""
+"""Forecasts out of sample, against a random walk and against other fits."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -25,6 +25,7 @@ from yieldlab.uses.common.drawing import maturity_axis, reference_line
 from yieldlab.uses.common.evaluation import Evaluation
 from yieldlab.uses.common.one_rate import diffusion_of, expected_rates, is_of_one_rate
 from yieldlab.uses.common.options import Option, Refit, Reported
+from yieldlab.uses.common.other_fits import named_fits
 from yieldlab.uses.common.outcome import Outcome
 from yieldlab.uses.common.use import Row, Use, in_basis_points
 from yieldlab.uses.common.windows import expanding, troubles
@@ -33,12 +34,13 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _FEWEST_FORECASTS = 10
+_SAME_YIELD = 1e-4  # two readings of one file may differ a little, as when par yields are bootstrapped
 _STATISTICS = ["n", "mean_error", "rmse", "rmse_walk", "ratio", "dm", "pvalue"]
 _ERRORS = ("mean_error", "rmse", "rmse_walk")
 
 
 class Backtest(Use):
-    """Compare forecasts out of sample with a random walk."""
+    """Compare forecasts out of sample with a random walk and with other models."""
 
     name = "backtest"
     kept = ("gain",)  # the walk's squared error less the model's, summed over maturities, by horizon and origin
@@ -50,70 +52,171 @@ class Backtest(Use):
     refit: Refit = "1y"
     search: Annotated[bool, Option("Search globally in every window, not only the first.")] = False
     maturities: Reported = None
+    rivals: Annotated[
+        Any, Option("A model's name or a saved fit, to compare with too. May be repeated.", "FITS", "--rival")
+    ] = None
 
     def compute(self, fit: Result) -> Outcome:
         panel = fit.panel
-        name = (diffusion_of(fit) if is_of_one_rate(fit) else fit.curve).name
+        name = _forecaster(fit)
         terms = _observed_terms(self.maturities, panel)
-        every = steps_of(self.refit, panel, "refit interval")
         ahead = _steps_ahead(self.horizons, panel)
         origins = _origins(self.start, ahead, panel)
-        targets, actual = _outturns(panel, origins, ahead)
-        trouble: list[str] = []
-        windows = list(expanding(fit, origins, every, self.search, trouble))
-        forecasts = np.full_like(actual, np.nan)
-        forecast = partial(_forecast, panel, ahead, terms_by_date(panel)[targets])
-        forecasts[:, origins] = np.concatenate(list(parallel.each(forecast, windows)), axis=1)
+        every = steps_of(self.refit, panel, "refit interval")
+        rivals = named_fits(self.rivals, fit)
+        for label, rival in rivals.items():
+            _check_rival(label, rival, panel, origins, terms)
 
-        forecasts, actual, today = (terms.combine(terms.pick(panel, one)) for one in (forecasts, actual, panel.yields))
-        walk = actual - today
+        schedule = _Schedule(panel.dates[origins], ahead, every, self.search)
+        own = schedule.forecasts(fit, terms)
+        forecasts = _on_all_dates(own.values, origins, panel)
+        actual = terms.combine(terms.pick(panel, _outturns(panel, origins, ahead)[1]))
+        walk = actual - terms.combine(terms.pick(panel, panel.yields))
         errors = np.where(np.isnan(walk), np.nan, actual - forecasts)
+        table = _scores(errors, walk, terms, ahead, panel)
         gains = walk**2 - errors**2
         gain = np.where(np.isfinite(gains).any(axis=2), np.nansum(gains, axis=2), np.nan)
         notes = [
-            f"Origins from {panel.dates[origins[0]]}; estimated {len(windows)} times on an expanding window.",
+            f"Origins from {panel.dates[origins[0]]}; estimated {own.windows} times on an expanding window.",
             "A ratio below 1 and a negative Diebold-Mariano statistic (dm) favour the model.",
-            *troubles(trouble),
+            *troubles(own.trouble),
         ]
-        title = f"{name} against a random walk, errors in basis points"
-        details = {"forecasts": forecasts, "gain": gain, "trouble": len(trouble)}
-        return Outcome(title, _scores(errors, walk, terms, ahead, panel), notes, details=details)
+
+        rival_trouble = {}
+        for label, rival in rivals.items():
+            theirs = schedule.forecasts(rival, terms)
+            misses = np.where(np.isnan(errors), np.nan, actual - _on_all_dates(theirs.values, origins, panel))
+            scores = _scores(np.where(np.isnan(misses), np.nan, errors), misses, terms, ahead, panel)
+            table[_columns_of(label)] = scores[["rmse_walk", "ratio", "dm", "pvalue"]].to_numpy()
+            notes += [f"The rival {label}: {text}" for text in troubles(theirs.trouble)]
+            rival_trouble[label] = len(theirs.trouble)
+        title = f"{name} against {', '.join(rivals)}{' and ' if rivals else ''}a random walk, errors in basis points"
+        details = {"forecasts": forecasts, "gain": gain, "trouble": len(own.trouble), "rival_trouble": rival_trouble}
+        return Outcome(title, table, notes, details=details)
 
     def digest(self, outcome: Outcome) -> pd.DataFrame:
-        return outcome.table.assign(**{name: 1e4 * outcome.table[name] for name in _ERRORS})
+        """Of each rival, only the ratio and its p-value."""
+        against = [f"{statistic}_{label}" for label in _rivals_in(outcome.table) for statistic in ("ratio", "pvalue")]
+        table = outcome.table[[*_STATISTICS, *against]]
+        return table.assign(**{name: 1e4 * table[name] for name in _ERRORS})
 
     def cells(self, outcome: Outcome) -> Iterator[Row]:
-        for (maturity, steps), row in outcome.table.iterrows():
+        for (maturity, steps), row in outcome.table[_STATISTICS].iterrows():
             yield Row(f"yield_{maturity}", in_basis_points(row, *_ERRORS), ahead_label(steps, outcome.panel))
         yield Row("windows", {"troubled": outcome.details["trouble"]})
+        for label, troubled in outcome.details["rival_trouble"].items():
+            against = outcome.table[_columns_of(label)].set_axis(["rmse_rival", "ratio", "dm", "pvalue"], axis=1)
+            for (maturity, steps), row in against.dropna(how="all").iterrows():
+                part = f"{ahead_label(steps, outcome.panel)}, against {label}"
+                yield Row(f"yield_{maturity}", in_basis_points(row, "rmse_rival"), part)
+            yield Row("windows", {"troubled": troubled}, f"rival {label}")
 
     def draw(self, outcome: Outcome) -> "Figure":
         table = outcome.table
-        panel = outcome.panel
-        gain = np.array(outcome.details["gain"], float)
-        figure, (left, right) = panels(2, 2, height=2.6)
-        for number, (steps, own) in enumerate(table.groupby("steps")):
-            color = COLORS[number % len(COLORS)]
-            places = np.arange(len(own))
-            span = ahead_label(steps, panel)
-            left.plot(
-                places, own.ratio, DASHES[number % 4], color=color, marker="o", markerfacecolor="white", label=span
-            )
-            clear = (own.pvalue < 0.05).to_numpy()
-            left.plot(places[clear], own.ratio[clear], "o", color=color)
-            scored = np.isfinite(gain[number])
-            # As a share of the walk's total, so that horizons are comparable and the line ends at 1 − ratio².
-            total = np.nansum(own.n * own.rmse_walk**2)
-            share = 100 * gain[number, scored].cumsum() / total
-            right.plot(panel.dates[scored], share, DASHES[number % 4], color=color)
-        left.plot([], [], "o", color="black", label="Diebold-Mariano p < 0.05")
-        maturity_axis(left, panel, "RMSE over the random walk's")
-        reference_line(left, 1.0)
-        reference_line(right)
-        dated(right, "Cumulative gain over the walk, all maturities")
-        right.set(xlabel="Forecast origin", ylabel="Per cent of its squared errors")
-        legend(figure, left)
+        rivals = _rivals_in(table)
+        figure, (first, second, *others) = panels(2 + len(rivals), 2, height=2.2 if rivals else 2.6)
+        _draw_ratios(first, table.ratio, table.pvalue, outcome.panel, "RMSE over the random walk's")
+        _draw_gains(second, outcome)
+        for axis, label in zip(others, rivals, strict=True):
+            title = f"RMSE over that of {label}"
+            _draw_ratios(axis, table[f"ratio_{label}"], table[f"pvalue_{label}"], outcome.panel, title)
+        legend(figure, first)
         return figure
+
+
+class _Forecasts(NamedTuple):
+    values: Array  # (horizons, origins, terms), NaN for a term that the fit has no yields of
+    windows: int
+    trouble: list[str]
+
+
+class _Schedule(NamedTuple):
+    """When to forecast and when to estimate again. It is the same for a fit and its rivals."""
+
+    dates: Array  # of the origins
+    ahead: list[int]
+    every: int
+    search: bool
+
+    def forecasts(self, fit: Result, terms: Terms) -> _Forecasts:
+        """Those of the fit's model, estimator and options, each from its own panel up to the origin."""
+        panel = fit.panel
+        origins = np.searchsorted(panel.dates, self.dates)
+        targets = _outturns(panel, origins, self.ahead)[0]
+        trouble: list[str] = []
+        windows = list(expanding(fit, origins, self.every, self.search, trouble))
+        forecast = partial(_forecast, panel, self.ahead, terms_by_date(panel)[targets])
+        yields = np.concatenate(list(parallel.each(forecast, windows)), axis=1)
+        return _Forecasts(terms.combine(terms.pick(panel, yields)), len(windows), trouble)
+
+
+def _on_all_dates(forecasts: Array, origins: Array, panel: YieldPanel) -> Array:
+    """From a row for each origin to one for each of the panel's dates."""
+    whole = np.full((len(forecasts), len(panel.dates), forecasts.shape[2]), np.nan)
+    whole[:, origins] = forecasts
+    return whole
+
+
+def _forecaster(fit: Result) -> str:
+    """The name of the fit's model. One that cannot forecast is refused."""
+    return (diffusion_of(fit) if is_of_one_rate(fit) else fit.curve).name
+
+
+def _check_rival(label: str, rival: Result, panel: YieldPanel, origins: Array, terms: Terms) -> None:
+    """Refuse a rival that would not forecast the same yields on the same dates."""
+    _forecaster(rival)
+    if label == "walk":
+        raise InputError("A rival cannot be called walk, which names the random walk's columns. Rename it.")
+    other = rival.panel
+    dates = panel.dates[origins]
+    if other.frequency != panel.frequency or not np.isin(dates, other.dates).all():
+        raise InputError(
+            f"The rival {label} lacks some of the {panel.frequency} dates from {dates[0]} to {dates[-1]}, on which "
+            "the forecasts are made. Fit it to the same dates."
+        )
+    own = terms.combine(terms.pick(panel, panel.yields[origins]))
+    theirs = terms.combine(terms.pick(other, other.yields[np.searchsorted(other.dates, dates)]))
+    if not np.isfinite(own + theirs).any():
+        raise InputError(f"The rival {label} has none of {listed(terms.labels)}. Fit it to some of those maturities.")
+    if np.nanmax(np.abs(own - theirs)) > _SAME_YIELD:
+        raise InputError(f"The rival {label} was fitted to other yields on the same dates. Fit it to the same data.")
+
+
+def _columns_of(rival: str) -> list[str]:
+    return [f"{statistic}_{rival}" for statistic in ("rmse", "ratio", "dm", "pvalue")]
+
+
+def _rivals_in(table: pd.DataFrame) -> list[str]:
+    return [column.removeprefix("ratio_") for column in table.columns if column.startswith("ratio_")]
+
+
+def _draw_ratios(axis: Any, ratios: pd.Series, pvalues: pd.Series, panel: YieldPanel, title: str) -> None:
+    """A line over the maturities for each horizon, with a filled marker where the difference is significant."""
+    labels = list(ratios.index.unique("maturity"))
+    places = np.arange(len(labels))
+    for number, (steps, own) in enumerate(ratios.groupby("steps")):
+        color = COLORS[number % len(COLORS)]
+        span = ahead_label(steps, panel)
+        axis.plot(places, own, DASHES[number % 4], color=color, marker="o", markerfacecolor="white", label=span)
+        clear = (pvalues[own.index] < 0.05).to_numpy()
+        axis.plot(places[clear], own[clear], "o", color=color)
+    axis.plot([], [], "o", color="black", label="Diebold-Mariano p < 0.05")
+    maturity_axis(axis, labels, title)
+    reference_line(axis, 1.0)
+
+
+def _draw_gains(axis: Any, outcome: Outcome) -> None:
+    """How the gain over the random walk built up, for each horizon."""
+    gain = np.array(outcome.details["gain"], float)
+    for number, (_, own) in enumerate(outcome.table.groupby("steps")):
+        scored = np.isfinite(gain[number])
+        # As a share of the walk's total, so that horizons are comparable and the line ends at 1 − ratio².
+        total = np.nansum(own.n * own.rmse_walk**2)
+        share = 100 * gain[number, scored].cumsum() / total
+        axis.plot(outcome.panel.dates[scored], share, DASHES[number % 4], color=COLORS[number % len(COLORS)])
+    reference_line(axis)
+    dated(axis, "Cumulative gain over the walk, all maturities")
+    axis.set(xlabel="Forecast origin", ylabel="Per cent of its squared errors")
 
 
 def _observed_terms(maturities: Maturities | None, panel: YieldPanel) -> Terms:

@@ -79,7 +79,7 @@ class Diagnostics(Use):
         figure, (size, quantiles, plain, squared) = panels(4, 2, height=2.1)
         size.bar(range(len(panel.labels)), 1e4 * outcome.table.rmse, width=0.6, color=GREY)
         size.set_ylabel("Basis points")
-        maturity_axis(size, panel, "Root mean squared residual")
+        maturity_axis(size, panel.labels, "Root mean squared residual")
         for name, marker in zip(a_few(panel.labels, 3), "os^", strict=False):
             own = errors[:, panel.labels.index(name)]
             ranked = np.sort(own[np.isfinite(own)])

@@ -10,6 +10,7 @@ from yieldlab.api import Fit
 from yieldlab.estimators.result import Result
 from yieldlab.paper.figures import FigureSpec
 from yieldlab.paper.results import Results
+from yieldlab.studies.fitting import FitSpec
 from yieldlab.studies.use_options import fields_of, files_of, values_of
 from yieldlab.support.errors import InputError
 from yieldlab.uses.common.options import Declared
@@ -32,8 +33,11 @@ class UseFigure(FigureSpec):
         return files_of(self, _options(self.use))
 
     def draw(self, results: Results) -> "Figure":
+        def stored_fit(spec: FitSpec) -> Result:
+            return results.fit(self.sample, spec.name)
+
         fit = results.fit(self.sample, self.fit)
-        options = values_of(self, _options(self.use), results.project.find)
+        options = values_of(self, _options(self.use), results.project.find, stored_fit)
         if self.use.kept is None:
             return self.use(**options).run(Fit.of(fit)).plot()
         kept = self._kept(results, fit)

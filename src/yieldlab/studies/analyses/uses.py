@@ -39,14 +39,19 @@ class UseAnalysis(Analysis):
         return [*super().files(), *files_of(self, _options(self.use))]
 
     def run(self, bench: Workbench) -> Iterator[Cell]:
+        options = values_of(self, _options(self.use), bench.locate, bench.fit)
+        if not self.fits and not self.use.needs_fit:
+            yield from self._cells(self.use(**options).run_on_data(bench.panel), ("", ""))
         for spec in self.fits:
-            options = values_of(self, _options(self.use), bench.locate)
             outcome = self._outcome(Fit.of(bench.fit(spec)), options)
             if self.use.kept is not None:
                 bench.kept.setdefault(self.kind, {})[spec.name] = self._for_the_figure(outcome)
-            for parameter, statistics, part in outcome.use.cells(outcome):
-                at = (self.table, ", ".join(filter(None, (self.panel, part))), *spec.labels, str(parameter))
-                yield from (Cell(*at, str(statistic), float(value)) for statistic, value in statistics.items())
+            yield from self._cells(outcome, spec.labels)
+
+    def _cells(self, outcome: Outcome, labels: tuple[str, str]) -> Iterator[Cell]:
+        for parameter, statistics, part in outcome.use.cells(outcome):
+            at = (self.table, ", ".join(filter(None, (self.panel, part))), *labels, str(parameter))
+            yield from (Cell(*at, str(statistic), float(value)) for statistic, value in statistics.items())
 
     def _outcome(self, fit: Fit, options: dict[str, Any]) -> Outcome:
         """With `horizons`, the use is run to the longest, and its table is cut down to them."""
@@ -81,6 +86,8 @@ def analysis_of(use: type[Use]) -> type[UseAnalysis]:
     if _has_horizon(use):
         usual = use.tabulated_horizons or [one.default for one in use.options() if one.name == "horizon"]
         fields["horizons"] = (list[str], Field(list(map(str, usual)), min_length=1))
+    if not use.needs_fit:
+        fields["fits"] = (list[FitSpec], [])
     analysis = create_model(f"{use.__name__}Analysis", __base__=UseAnalysis, **fields)
     analysis.use = use
     return analysis

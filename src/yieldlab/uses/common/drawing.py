@@ -30,10 +30,10 @@ def interval_label(level: float) -> str:
     return f"{100 * level:g}% interval"
 
 
-def maturity_axis(axis: Any, panel: YieldPanel, title: str) -> None:
-    """Mark the horizontal axis with the panel's maturities, which stand at equal distances."""
-    ticks = a_few(panel.labels, 8)
-    axis.set_xticks([panel.labels.index(name) for name in ticks], ticks)
+def maturity_axis(axis: Any, labels: Sequence[str], title: str) -> None:
+    """Mark the horizontal axis with these maturities, which stand at equal distances."""
+    ticks = a_few(labels, 8)
+    axis.set_xticks([labels.index(name) for name in ticks], ticks)
     axis.set_xlabel("Maturity")
     axis.set_title(title, loc="left")
 

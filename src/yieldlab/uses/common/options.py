@@ -14,8 +14,8 @@ class Option(NamedTuple):
 
     Attributes:
         help: A sentence for `--help`.
-        form: How the value is written: 'SPAN', 'DATE', 'LIST', 'RATE' or 'FILE'. Any other is only shown in the help,
-            and the annotation then gives the type.
+        form: How the value is written: 'SPAN', 'DATE', 'LIST', 'RATE', 'FILE', or 'FITS' for further fits. Any other
+            is only shown in the help, and the annotation then gives the type.
         flag: On the command line, if it is not the option's own name.
         check: Called with a value, and raises an `InputError` if that cannot be used.
         figure_only: Whether it only chooses what a study's figure shows.

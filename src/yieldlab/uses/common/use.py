@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self, dataclass_tra
 
 import pandas as pd
 
+from yieldlab.data.panel import YieldPanel
 from yieldlab.estimators.result import Result
 from yieldlab.support.errors import InputError, unknown
 from yieldlab.uses.common.drawing import draw_table
@@ -53,6 +54,8 @@ class Use:
             `x_se`, which belong to the column `x`.
         kept: The `details` that its figure needs, if computing it is dear. A study's figure then draws what the
             analysis kept. With None, the figure takes the use's options and computes it again.
+        needs_fit: False if it has a method `compute_on_data(panel)` too. Its command then takes yields without a
+            model, and its analysis needs no `fits`.
 
     Examples:
         >>> import pandas as pd
@@ -73,6 +76,7 @@ class Use:
     kind: ClassVar[str] = ""  # in JSON, if it is not the name
     estimate: ClassVar[str] = "estimate"
     kept: ClassVar[tuple[str, ...] | None] = None
+    needs_fit: ClassVar[bool] = True
     tabulated_horizons: ClassVar[tuple[str, ...]] = ()  # an analysis's default, if it is not the one `horizon`
 
     def __init_subclass__(cls) -> None:
@@ -114,6 +118,17 @@ class Use:
         outcome.panel = fit.panel
         withhold_the_absurd(outcome, fit)
         return outcome
+
+    def run_on_data(self, panel: YieldPanel) -> Outcome:
+        """Compute what the use says of the yields alone."""
+        outcome = self.compute_on_data(panel)
+        outcome.use = self
+        outcome.panel = panel
+        return outcome
+
+    def compute_on_data(self, panel: YieldPanel) -> Outcome:
+        """The result without a fit, unless it `needs_fit`."""
+        raise InputError(f"{self.name} needs a fit.")
 
     def compute(self, fit: Any) -> Outcome:
         """The result for this fit."""
