@@ -398,7 +398,7 @@ class Fit(Result):
         *,
         holding: "Horizon | None" = None,
         lags: int | None = None,
-        samples: int = 1000,
+        bootstrap: int = 1000,
         seed: int = 1,
         with_noise: bool = True,
         level: float = 0.9,
@@ -410,7 +410,7 @@ class Fit(Result):
             maturities: As in `yieldlab.regressions`.
             holding: Likewise.
             lags: Likewise.
-            samples: How many to draw, each with the data's dates and maturities.
+            bootstrap: The number of samples to draw, each with the data's dates and maturities.
             seed: Of those samples.
             with_noise: Whether they have the fit's measurement noise.
             level: The share of the samples between `model_slope_lower` and `model_slope_upper`.
@@ -422,12 +422,14 @@ class Fit(Result):
         Examples:
             >>> import yieldlab as yl
             >>> panel = yl.example_yields("mcculloch_kwon").select(["1m", "1y", "5y", "10y"], start=1952)
-            >>> test = yl.fit(panel, "vasicek", noise="common").regressions(samples=199, with_noise=False)
+            >>> test = yl.fit(panel, "vasicek", noise="common").regressions(bootstrap=199, with_noise=False)
             >>> print(test.table.pvalue["10y"] < 0.05)  # constant premia cannot give the data's slope
             True
         """
         design = {"regression": name, "maturities": maturities, "holding": holding, "lags": lags}
-        return self._run("regressions", None, **design, samples=samples, seed=seed, with_noise=with_noise, level=level)
+        return self._run(
+            "regressions", None, **design, bootstrap=bootstrap, seed=seed, with_noise=with_noise, level=level
+        )
 
     def excess_returns(
         self, maturities: Maturities | None = None, *, holding: "Horizon" = "1y", level: float = 0.9

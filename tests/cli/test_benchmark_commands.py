@@ -29,8 +29,8 @@ def column(outcome, name):
 def test_regressions_take_yields_alone_or_a_fit(run, csv, panel):
     alone = run("regressions", csv, *SAMPLE, "--regression", "fama_bliss", "--json", "--plot", "slopes.png")
     assert column(alone, "slope") == yl.regressions(panel, "fama_bliss").table.slope.tolist()
-    fitted = run("regressions", csv, *SAMPLE, *TWO_STEPS, "--samples", 39, "--no-with-noise", "--json")
-    table = yl.fit(panel, "dns", "two_step").regressions(samples=39, with_noise=False).table
+    fitted = run("regressions", csv, *SAMPLE, *TWO_STEPS, "--bootstrap", 39, "--no-with-noise", "--json")
+    table = yl.fit(panel, "dns", "two_step").regressions(bootstrap=39, with_noise=False).table
     assert column(fitted, "model_slope") == table.model_slope.tolist()
     assert "Add --model" in run("regressions", csv, "--noise", "common").err
 
@@ -52,7 +52,7 @@ def test_a_study_has_them_all(run, csv, panel):
     rival = {"model": "dns_correlated", "estimator": "two_step"}
     analyses = [
         {"kind": "regressions", "table": 1, "regression": "fama_bliss"},
-        {"kind": "regressions", "table": 2, "fits": [dns], "samples": 39},
+        {"kind": "regressions", "table": 2, "fits": [dns], "bootstrap": 39},
         {"kind": "excess_returns", "table": 3, "fits": [dns]},
         {"kind": "backtest", "table": 4, "fits": [dns], "rivals": [rival], "refit": "10y"},
     ]
@@ -73,7 +73,7 @@ def test_a_study_has_them_all(run, csv, panel):
     against = fit.backtest(refit="10y", rivals={"it": yl.fit(panel, "dns_correlated", "two_step")}).table
     expected = {
         ("1", "all, Fama-Bliss", "", "", "slope"): yl.regressions(panel, "fama_bliss").table.slope["5y"],
-        ("2", "all, Campbell-Shiller", "dns", "two_step", "pvalue"): fit.regressions(samples=39).table.pvalue["5y"],
+        ("2", "all, Campbell-Shiller", "dns", "two_step", "pvalue"): fit.regressions(bootstrap=39).table.pvalue["5y"],
         ("3", "all", "dns", "two_step", "expected"): fit.excess_returns("5y").table.expected.iloc[-1],
         ("4", "all, 6 months ahead, against dns_correlated_two_step", "dns", "two_step", "ratio"): against.ratio_it[
             "5y", 6

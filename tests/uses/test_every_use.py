@@ -69,7 +69,7 @@ def test_expected_returns_follow_from_the_forecast(fit):
 
 
 def test_samples_from_the_fit_give_slopes(fit):
-    table = fit.regressions(samples=39).table
+    table = fit.regressions(bootstrap=39).table
     assert ((table.model_slope_lower < table.model_slope) & (table.model_slope < table.model_slope_upper)).all()
 
 

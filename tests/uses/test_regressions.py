@@ -154,23 +154,23 @@ def test_samples_from_a_model_have_its_population_slope():
     move = fit.model.system(fit.model.vector(fit.params), np.array([1.0, 2.0]))
     short, long = move.loadings[:, 0]
     population = (short * move.transition.item() - long) / (long - short)
-    row = fit.regressions(samples=100).table.loc["2y"]
+    row = fit.regressions(bootstrap=100).table.loc["2y"]
     assert abs(population - 1) > 1 and row.model_slope == pytest.approx(population, rel=0.03)
     assert row.model_slope_lower < population < row.model_slope_upper
 
 
 def test_constant_premia_give_the_slopes_of_the_hypothesis_and_are_rejected_where_premia_move():
     fit = at_the_truth("vasicek", VASICEK, dates=2400)
-    assert fit.regressions("campbell_shiller", samples=99).table.model_slope.between(1, 1.1).all()
-    assert fit.regressions("fama_bliss", samples=99).table.model_slope.abs().max() < 0.1
+    assert fit.regressions("campbell_shiller", bootstrap=99).table.model_slope.between(1, 1.1).all()
+    assert fit.regressions("fama_bliss", bootstrap=99).table.model_slope.abs().max() < 0.1
     moving = yl.simulate("gaussian1", FLEXIBLE, maturities=YEARS, dates=2400)
-    assert (fit.apply(moving).regressions(samples=99).table.pvalue == 0.02).all()
+    assert (fit.apply(moving).regressions(bootstrap=99).table.pvalue == 0.02).all()
 
 
 def test_noise_that_makes_returns_predictable_is_warned_about():
     fit = at_the_truth("vasicek", VASICEK, noise=0.005)
-    noisy = fit.regressions(samples=39)
-    noiseless = fit.regressions(samples=39, with_noise=False)
+    noisy = fit.regressions(bootstrap=39)
+    noiseless = fit.regressions(bootstrap=39, with_noise=False)
     assert codes(noisy) == ["slopes_from_noise"] and codes(noiseless) == []
     np.testing.assert_allclose(noiseless.table.model_slope, noisy.table.noiseless_slope)
     assert (noisy.table.model_slope < noisy.table.noiseless_slope).all()

@@ -37,7 +37,7 @@ def _check_regression(name: object) -> None:
 
 
 def _check_samples(count: object) -> None:
-    limits.check("bootstrap samples", whole_number("samples", count, _FEWEST_SAMPLES))
+    limits.check("bootstrap samples", whole_number("bootstrap", count, _FEWEST_SAMPLES))
 
 
 class Regressions(Use):
@@ -57,7 +57,7 @@ class Regressions(Use):
         int | None,
         Option("Of Newey and West's errors; 1.5 holding periods.", "N", check=partial(whole_number, "lags", least=0)),
     ] = None
-    samples: Annotated[int, Option("How many to draw from the fit.", "N", check=_check_samples)] = 1000
+    bootstrap: Annotated[int, Option("How many samples to draw from the fit.", "N", check=_check_samples)] = 1000
     seed: Annotated[int, Option("Of those samples.", "N", check=partial(whole_number, "seed", least=0))] = 1
     with_noise: Annotated[bool, Option("Whether the samples have the fit's measurement noise.")] = True
     level: Level = 0.9
@@ -82,8 +82,8 @@ class Regressions(Use):
         table["r2_pvalue"] = _two_sided(table.r2.to_numpy(), r2)
         outcome.title += f", beside those of {name}"
         outcome.notes.append(
-            f"The model's columns are the mean and the middle {100 * self.level:g}% of {self.samples} samples like the "
-            f"data, drawn {'with' if self.with_noise else 'without'} noise at the estimates. A small p-value "
+            f"The model's columns are the mean and the middle {100 * self.level:g}% of {self.bootstrap} samples "
+            f"like the data, drawn {'with' if self.with_noise else 'without'} noise at the estimates. A small p-value "
             "(two-sided) says that the model seldom gives a slope or an R² like the data's."
         )
         if self.with_noise:
@@ -130,8 +130,8 @@ class Regressions(Use):
         periods = np.cumsum(panel.gaps)
         start = np.maximum(np.nanmean(states, axis=0), model.floor)
         absent = np.where(np.isnan(panel.yields), np.nan, 0.0)
-        found = np.empty((2, 2, self.samples, len(regression.labels)))
-        for number in range(self.samples):
+        found = np.empty((2, 2, self.bootstrap, len(regression.labels)))
+        for number in range(self.bootstrap):
             rng = generator(self.seed, "regressions", number)
             path = model.simulate(params, int(periods[-1]) + 1, panel.step, rng, start)[periods]
             curves = model.yields(params, path, panel.maturities) + absent

@@ -32,6 +32,10 @@ class UseFigure(FigureSpec):
     def files(self) -> list[str]:
         return files_of(self, _options(self.use))
 
+    def sources(self) -> list[str]:
+        """Its one sample, whatever the use's options are called."""
+        return [f"samples/{self.sample}"]
+
     def draw(self, results: Results) -> "Figure":
         def stored_fit(spec: FitSpec) -> Result:
             return results.fit(self.sample, spec.name)

@@ -245,7 +245,8 @@ class CochranePiazzesi(Regression):
         size = design.shape[1]
         influence = np.zeros_like(design)
         if seen.sum() < self.fewest:
-            return self._names, Estimated(*np.full((2, size), np.nan), np.full(size, seen.sum()), influence)
+            unknown = np.full(size, np.nan)
+            return self._names, Estimated(unknown, unknown, np.full(size, seen.sum()), influence)
         weights = np.linalg.pinv(design[seen], rcond=1e-10)
         coefficients = weights @ average[seen]
         residuals = average[seen] - design[seen] @ coefficients
