@@ -4,7 +4,7 @@
 # It has no declared output, so that it always packs the code and the results as they are now.
 rule archive:
     input:
-        lambda wildcards: EVERYTHING,
+        lambda wildcards: [*EVERYTHING, *internals.own_targets(workflow)],
     log:
         f"{LOGS}/archive.log",
     conda:

@@ -5,18 +5,18 @@ import re
 import shutil
 import sys
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from types import SimpleNamespace
 
 from yieldlab.audit import manifest, readme
 from yieldlab.support.errors import InputError
 from yieldlab.support.files import write_text
-from yieldlab.pipeline import freshness, plan, recovery
+from yieldlab.pipeline import freshness, own_rules, plan, recovery
 from yieldlab.pipeline import snakemake_internals as internals
 from yieldlab.paper import document, exhibits, scorecard
 from yieldlab.paper.results import reasons_of
 from yieldlab.studies.jobs import refusals
-from yieldlab.studies.project import HOME, Project, shortened
+from yieldlab.studies.project import HOME, Makeable, Project, shortened
 from yieldlab.pipeline.settings import settings_of
 
 IS_MAIN_PROCESS = internals.is_main_process(workflow)
@@ -56,7 +56,9 @@ HAS_TEX = shutil.which("pdflatex") is not None
 _STALE = []
 _REACHED = {}
 # A dry run, --dag and the like only look. They download nothing and change no file.
-_RUN = SimpleNamespace(is_real=False)
+_RUN = SimpleNamespace(is_real=False, is_alone=False, recorder=None)
+# These are first asked once all rules have been read.
+project.makeable = Makeable(cache(partial(internals.own_outputs, workflow)), partial(internals.is_made_by_a_rule, workflow))
 
 
 wildcard_constraints:
@@ -104,7 +106,7 @@ def inputs_of(name):
             internals.ignore_dates(workflow, step.outputs)
             if IS_MAIN_PROCESS:
                 force_if_stale(step)
-            given = step.given_files()
+            given = step.given_files(project.makeable.includes)
         except InputError as error:
             refuse(error)
         if name == "cells":
@@ -114,6 +116,18 @@ def inputs_of(name):
         return step.made + as_inputs(given)
 
     return inputs
+
+
+def data_file(name):
+    """An input for a rule of the user's own. The file is looked for by name, as a study's data are."""
+
+    def found(wildcards):
+        try:
+            return shortened(project.find(name))
+        except InputError as error:
+            refuse(error)
+
+    return found
 
 
 def as_inputs(paths):
@@ -170,7 +184,24 @@ def prepare():
     internals.run_scripts_in_workers()
     if IS_MODULE:
         internals.add_handlers(workflow, onstart=start, onsuccess=succeed, onerror=conclude)
-    if recovery.claim():
+    _RUN.is_alone = recovery.claim()
+    if _RUN.is_alone:
+        write_trail()
+    internals.around_the_graph(workflow, before=start_recording, after=record_what_was_found)
+
+
+def start_recording():
+    try:
+        still_makes = partial(internals.rule_makes, workflow)
+        _RUN.recorder = own_rules.Recorder(project, internals.own_sources(workflow), still_makes)
+    except InputError as error:
+        refuse(error)
+    internals.after_own_jobs(_RUN.recorder.finished)
+
+
+def record_what_was_found():
+    _RUN.recorder.found(internals.own_jobs_done(workflow))
+    if _RUN.is_alone and _RUN.recorder.has_news:
         write_trail()
 
 

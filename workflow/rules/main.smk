@@ -9,11 +9,12 @@ include: "common.smk"
 include: "estimate.smk"
 include: "montecarlo.smk"
 include: "paper.smk"
+include: "manuscript.smk"
 include: "audit.smk"
 
 
 # Snakemake takes its default target from the top Snakefile only.
-EVERYTHING = [f"{RESULTS}/scorecard.csv", *documents("paper", "report")]
+EVERYTHING = [f"{RESULTS}/scorecard.csv", *documents("paper", "report"), *MANUSCRIPT]
 
 
 for name in ALL_STUDIES:

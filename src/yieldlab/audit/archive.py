@@ -14,12 +14,15 @@ from yieldlab.audit.present import check_present
 from yieldlab.audit.readme import BUNDLED_DATA, in_checkout, shareable, write_trail
 from yieldlab.audit.reference import REFERENCE
 from yieldlab.audit.verify import check_files
+from yieldlab.paper.exhibits import exhibits_of
 from yieldlab.pipeline.freshness import config_files
 from yieldlab.pipeline.records import record_files
+from yieldlab.studies.lineage import LINEAGE
 from yieldlab.studies.project import PACKED, shortened
 from yieldlab.studies.source import HOME, PACKAGE, source_files
 from yieldlab.support.errors import InputError
 from yieldlab.support.files import checksum, replacing
+from yieldlab.support.user_code import is_code, with_local_imports
 from yieldlab.version import __version__
 
 _PROJECT = ("Snakefile", "config.yaml", "LICENSE*", "paper/templates/*.md")
@@ -49,6 +52,11 @@ def _library(to: Path) -> Iterator[tuple[Path, Path]]:
     return ((to / name, PACKAGE / name) for name in source_files(PACKAGE))
 
 
+def installable_files() -> dict[Path, Path]:
+    """The files of an installed yieldlab, by their paths in its package."""
+    return dict([*_library(Path()), *_under(HOME, (*_BUNDLED, _CITED), Path("bundled"))])
+
+
 def _descriptions(manifest: Manifest) -> Iterator[tuple[Path, Path]]:
     """The config, study and model files as they are today, which `check_present` has found to agree with the run."""
     for job in manifest.jobs:
@@ -63,6 +71,22 @@ def _descriptions(manifest: Manifest) -> Iterator[tuple[Path, Path]]:
             yield packed_path(name, checksum(file)), file
 
 
+def _own_code(manifest: Manifest) -> Iterator[tuple[Path, Path]]:
+    """The Snakefiles, the scripts and the plugins, whether or not a job has used them: a run would still need them."""
+    plugins = [file for project in manifest.studies.values() for file in project.plugin_files]
+    paths = [*manifest.lineage.sources, *(shortened(file) for one in plugins for file in with_local_imports(one))]
+    paths += [path for path, _ in manifest.files if is_code(path)]
+    paths += [path for job in manifest.of("", "manuscript") for path in job.inputs]
+    for path in dict.fromkeys(paths):
+        if inside(path):
+            if Path(path).is_file() and shareable(manifest, path):
+                yield Path(path), Path(path)
+        elif path in map(shortened, plugins):
+            yield packed_path(path, checksum(path)), Path(path)
+        else:
+            raise InputError(f"{path} lies outside the project, so an archive would lack it. Move it inside.")
+
+
 def _whereabouts(manifest: Manifest, members: Mapping[Path, object]) -> dict[str, str]:
     """The place in the archive of each data or model file whose name in a description will lead nowhere."""
     found: dict[str, Path] = {}
@@ -74,7 +98,11 @@ def _whereabouts(manifest: Manifest, members: Mapping[Path, object]) -> dict[str
             names += [name for analysis in described.analyses for name in analysis.files()]
             with suppress(InputError):  # restricted data, in an archive that is packed again
                 found |= zip(names, project.sample_files(job.study, sample), strict=False)
+        with suppress(InputError):
+            figures = exhibits_of(project, job.study).figures
+            found |= {name: project.find(name) for figure in figures for name in figure.files()}
         found |= project.model_files[job.study]
+        found |= zip(project.config.plugins, project.plugin_files, strict=True)
     elsewhere = {name: path for name, path in found.items() if not (inside(name) and inside(shortened(path)))}
     places = {name: packed_path(shortened(path), checksum(path)) for name, path in elsewhere.items()}
     return {name: place.as_posix() for name, place in places.items() if place in members}
@@ -87,8 +115,7 @@ def _code(manifest: Manifest) -> dict[Path, Path | str]:
         tests = [(Path("tests", name),) * 2 for name in source_files(Path("tests"))]
         return dict([*_under(here, (*_BUNDLED, *_CHECKOUT), here), *_library(Path("src/yieldlab")), *tests])
     package = Path("code/src/yieldlab")
-    members: dict[Path, Path | str] = dict(_library(package))
-    members |= _under(HOME, (*_BUNDLED, _CITED), package / "bundled")
+    members: dict[Path, Path | str] = {package / name: path for name, path in installable_files().items()}
     members[Path("code/pyproject.toml")] = _PYPROJECT
     members[Path("code/requirements.lock")] = "".join(f"{name}=={v}\n" for name, v in manifest.packages.items())
     return members
@@ -98,10 +125,11 @@ def _members(manifest: Manifest) -> dict[Path, Path | str]:
     """Each name in the archive, with its file or its text."""
     members = _code(manifest) | dict(_under(Path(), _PROJECT, Path())) | dict(_under(REFERENCE, ["**/*"], REFERENCE))
     members |= _descriptions(manifest)
+    members |= _own_code(manifest)
     for path, sha256 in manifest.files:
         if shareable(manifest, path) and (found := manifest.locate(path, sha256)):
             members[packed_path(path, sha256)] = found
-    for own in (*record_files(manifest.results), manifest.results / NAME, manifest.results / "scorecard.csv"):
+    for own in (*record_files(manifest.results), manifest.results / NAME, manifest.results / "scorecard.csv", LINEAGE):
         if own.exists():
             members[own] = own
     members[Path("README.md")] = manifest.results / "README.md"

@@ -13,11 +13,13 @@ from yieldlab.pipeline.freshness import config_files, present_project
 from yieldlab.pipeline.plan import step_of
 from yieldlab.pipeline.records import Record, read_record, record_files
 from yieldlab.pipeline.settings import read_config
+from yieldlab.studies.lineage import Lineage, RuleJob
 from yieldlab.studies.project import Config, Project, fingerprint
 from yieldlab.support import shell
 from yieldlab.support.documents import read_document, write_document
 from yieldlab.support.errors import InputError
 from yieldlab.support.files import checksum
+from yieldlab.support.user_code import is_code
 
 NAME = "manifest.json"
 # Their outputs count only while a later job uses them: chunks of another size, say, are left behind.
@@ -45,6 +47,7 @@ class Manifest:
     out_of_date: dict[str, str]  # outputs whose inputs have been rebuilt since, and their studies
     restricted: list[str]  # the stored samples that hold restricted yields
     packages: dict[str, str]
+    lineage: Lineage = field(default_factory=Lineage)  # the user's own rules
     _present: dict[str, Project] = field(default_factory=dict, repr=False, compare=False)
 
     @classmethod
@@ -56,7 +59,7 @@ class Manifest:
         ends = _final_outputs(kept)
         jobs = cls(results, kept, {}, [], {}).behind(ends.keys() - stale)
         old = {path: study for path, study in ends.items() if path in stale and _exists(path)}
-        manifest = cls(results, jobs, old, [], {})
+        manifest = cls(results, jobs, old, [], {}, _lineage_at(results))
         for study in manifest.studies:
             manifest.restricted += manifest._restricted_samples(study)
         return manifest
@@ -82,6 +85,8 @@ class Manifest:
                 key = fingerprint(job[name])
                 shared[f"{name}s"][key], job[name] = job[name], key
         rest = {"out_of_date": self.out_of_date, "restricted": self.restricted, "packages": self.packages}
+        if self.lineage != Lineage():
+            rest["rules"] = asdict(self.lineage)
         write_document(self.results / NAME, "manifest", shared | {"jobs": jobs} | rest)
 
     @classmethod
@@ -100,7 +105,9 @@ class Manifest:
         document = read_document(path, "manifest")
         try:
             jobs = [Record(**job | {n: document[f"{n}s"][job[n]] for n in _SHARED}) for job in document["jobs"]]
-            return cls(path.parent, jobs, document["out_of_date"], document["restricted"], document["packages"])
+            lineage = Lineage.from_dict(document["rules"]) if "rules" in document else Lineage()
+            stale = document["out_of_date"]
+            return cls(path.parent, jobs, stale, document["restricted"], document["packages"], lineage)
         except (KeyError, TypeError) as error:
             raise InputError(f"{path} is damaged ({error!r}). Delete it and run the workflow again.") from None
 
@@ -139,13 +146,37 @@ class Manifest:
     @cached_property
     def files(self) -> list[tuple[str, str]]:
         """Every input and output with its checksum: twice, if it was edited between two jobs."""
-        return sorted({pair for job in self.jobs for pair in (*job.inputs.items(), *job.outputs.items())})
+        pairs = {pair for job in self.jobs for pair in (*job.inputs.items(), *job.outputs.items())}
+        pairs |= {pair for job in self.lineage.jobs for pair in job.files.items()}
+        return sorted(pair for pair in pairs if pair[0] not in self.temporary)
+
+    @cached_property
+    def printed(self) -> set[str]:
+        """The files that the cells are scored against."""
+        tables = [job for job in self.jobs if job.rule.startswith("tables_")]
+        return {path for job in tables for path in job.inputs if path not in self.makers}
+
+    @cached_property
+    def temporary(self) -> set[str]:
+        """The files that the user's rules mark as temporary. Snakemake has deleted them."""
+        return {path for job in self.lineage.jobs for path in job.temporary}
 
     @cached_property
     def withheld(self) -> dict[str, str]:
-        """The files that may not be passed on: restricted samples, and the data files that they were read from."""
+        """The files that may not be passed on: restricted samples, their data, and what is made from either."""
         jobs = [self.makers[path] for path in self.restricted]
-        return {path: sha256 for job in jobs for path, sha256 in (job.inputs | job.outputs).items()}
+        found = {path for job in jobs for path in job.inputs | job.outputs if not is_code(path)}
+        found.update(self.lineage.restricted)
+        projects = self.studies.values()
+        for path, _ in self.files:
+            is_private_figure = Path(path).parts[:1] == ("paper",) and "restricted" in Path(path).parts[1:3]
+            if is_private_figure or (path not in self.makers and any(one.is_listed(path) for one in projects)):
+                found.add(path)
+        found = self.lineage.spread(found)
+        for job in self.of("", "manuscript"):
+            if not found.isdisjoint(job.inputs):
+                found = self.lineage.spread([*found, *job.outputs])
+        return {path: sha256 for path, sha256 in self.files if path in found}
 
     def locate(self, path: str, sha256: str) -> Path | None:
         """A recorded file on this machine, if it is here."""
@@ -172,8 +203,22 @@ class Manifest:
     def fault(self, path: str, sha256: str) -> str:
         """What is wrong with a recorded file, if anything. Restricted files may be absent."""
         if (found := self.locate(path, sha256)) is None:
-            return "" if path in self.withheld else f"{path} is missing"
+            return "" if path in self.withheld or path in self.temporary else f"{path} is missing"
         return "" if checksum(found) == sha256 else f"{found.as_posix()} differs from the recorded checksum"
+
+
+def _lineage_at(results: Path) -> Lineage:
+    """The user's jobs, less those that read or made the results of the other scale."""
+
+    def is_of_this_scale(job: RuleJob) -> bool:
+        folders = [Path(path).parts[:2] for path in job.files]
+        if results.name != "quick":
+            return not any(one in (("results", "quick"), ("paper", "quick")) for one in folders)
+        read = [Path(path).parts[:2] for path in job.inputs if path not in whole.makers]
+        return not any(one[0] in ("results", "paper") and one[1:] != ("quick",) for one in read)
+
+    whole = Lineage.read()
+    return Lineage(list(filter(is_of_this_scale, whole.jobs)), whole.sources, whole.restricted)
 
 
 def _exists(path: str) -> bool:
@@ -212,7 +257,7 @@ def is_behind(results: Path) -> bool:
     except InputError:
         return True
     fresh = Manifest.gather(results)
-    return (stored.jobs, stored.out_of_date, stored.restricted) != (fresh.jobs, fresh.out_of_date, fresh.restricted)
+    return any(getattr(stored, key) != getattr(fresh, key) for key in ("jobs", "out_of_date", "restricted", "lineage"))
 
 
 def command(config: Mapping[str, Any], *arguments: str) -> str:
@@ -239,6 +284,6 @@ def _beyond_the_config_file(config: Mapping[str, Any]) -> list[str]:
     ]
 
 
-def target_of(job: Record) -> str:
-    """The rule that builds a job's study. A workflow that uses ours as a module may have renamed it."""
-    return str(job.settings.get("rules", "*")).replace("*", job.study)
+def target_of(job: Record, rule: str = "") -> str:
+    """The rule that builds a job's study, or another of ours. A workflow that uses ours as a module may rename it."""
+    return str(job.settings.get("rules", "*")).replace("*", rule or job.study)

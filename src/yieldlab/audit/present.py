@@ -6,6 +6,7 @@ from pathlib import Path
 
 from yieldlab.audit.findings import Findings
 from yieldlab.audit.manifest import Manifest, command, target_of
+from yieldlab.audit.own_rules import outputs_to_force
 from yieldlab.pipeline.freshness import changed_files, config_files, overrides_of
 from yieldlab.pipeline.plan import stage_of, step_of
 from yieldlab.pipeline.records import Record, Step
@@ -40,7 +41,7 @@ def _other_files(manifest: Manifest, job: Record, step: Step) -> list[str]:
     try:
         changed = changed_files(step.given_files(), job)
     except InputError:
-        if any(path in manifest.withheld for path in job.outputs):
+        if any(path in manifest.withheld or path in manifest.temporary for path in job.inputs | job.outputs):
             return []
         raise
     names = {Path(path).name for path in job.inputs}
@@ -63,8 +64,8 @@ def _may_lag(manifest: Manifest, job: Record, reason: str, then: Project) -> boo
     """The joint paper may lag behind a run of one study, and a study on request may be put aside."""
     if reason == _DROPPED and job.study not in then.default_studies:
         return True
-    last = [one for one in manifest.jobs if one.rule not in ("pdf", "scorecard")][-1:]
-    return not job.study and job not in last
+    last = [one for one in manifest.jobs if one.rule not in ("pdf", "scorecard", "manuscript")][-1:]
+    return not job.study and job not in last and (job.rule != "manuscript" or reason == _DROPPED)
 
 
 def check_present(findings: Findings, manifest: Manifest, jobs: list[Record]) -> None:
@@ -123,7 +124,8 @@ def advise(findings: Findings, manifest: Manifest) -> None:
     for jobs in groups.values():
         arguments = _targets(manifest, jobs, alone=len(groups) == 1)
         studies = {job.study for job in jobs}
-        if forced := [path for path in dict.fromkeys(findings.forced) if manifest.makers[path].study in studies]:
+        forced = [path for path in dict.fromkeys(findings.forced) if manifest.makers[path].study in studies]
+        if forced := forced + outputs_to_force(manifest):
             arguments += ["--forcerun", *forced]
         findings.advice.append(command(_dumped(manifest.present(jobs[0])), *map(shell.quote, arguments)))
     if not groups:
@@ -136,7 +138,8 @@ def _targets(manifest: Manifest, jobs: list[Record], alone: bool) -> list[str]:
     recorded = {*manifest.makers, *manifest.out_of_date}
     described = [job for job in jobs if job.study in project.sources]
     has_report = (project.paper / "report.html").as_posix() in (recorded if alone else manifest.makers)
-    if not has_report and len(described) == len(jobs):
+    needs_the_default = has_report or manifest.of("", "manuscript")
+    if not needs_the_default and len(described) == len(jobs):
         return list(map(target_of, described))
 
     def is_beyond_the_default(study: str) -> bool:

@@ -11,6 +11,7 @@ from yieldlab.audit.manifest import Manifest, command, inside, packed_path, targ
 from yieldlab.audit.trace import data_notes, describe_code, exhibits, role_of
 from yieldlab.studies.project import HOME
 from yieldlab.support.files import write_text
+from yieldlab.support.user_code import is_code
 
 BUNDLED_DATA = ("data/raw/mcculloch_kwon.csv", "data/raw/us_treasury.csv")
 
@@ -37,15 +38,43 @@ def _code(value: object) -> str:
 
 
 def _data(manifest: Manifest) -> list[dict[str, Any]]:
+    """Return what the README says of each data file that a sample, a figure or one of the user's rules reads."""
     found: dict[str, dict[str, Any]] = {}
-    for job in (job for job in manifest.jobs if job.rule == "estimate"):
-        for path, sha256 in job.inputs.items():
+
+    def add(inputs: dict[str, str], reader: str, notes: list[str]) -> None:
+        for path, sha256 in inputs.items():
+            if is_code(path) or path in manifest.makers or path in manifest.printed or path in manifest.temporary:
+                continue
             provided = shareable(manifest, path)
             name = packed_path(path, sha256).as_posix() if provided or inside(path) else Path(path).name
+            maker = manifest.lineage.makers.get(path)
             entry = found.setdefault(path, {"name": name, "sha256": sha256, "provided": provided, "notes": {}})
-            entry["notes"] |= dict.fromkeys(data_notes(manifest, job))
-            entry["studies"] = sorted({*entry.get("studies", ()), job.study})
+            entry["notes"] |= dict.fromkeys(notes)
+            entry["rule"] = maker and maker.rule
+            entry["readers"] = sorted({*entry.get("readers", ()), reader})
+
+    for job in manifest.jobs:
+        if job.rule == "estimate":
+            add(job.inputs, job.study, data_notes(manifest, job))
+        elif job.rule.startswith("figures_"):
+            add(job.inputs, job.study, [])
+    for own in reversed(manifest.lineage.jobs):
+        # A raw file has the source that the description gives for what is made from it.
+        add(own.inputs, own.rule, [note for path in own.outputs if path in found for note in found[path]["notes"]])
     return sorted(found.values(), key=lambda entry: entry["name"])
+
+
+def _scripts(manifest: Manifest) -> list[str]:
+    """Return the user's own programs, apart from the top Snakefile."""
+    paths = {path for path, _ in manifest.files if is_code(path)} | set(manifest.lineage.sources)
+    return sorted(paths - {"Snakefile"})
+
+
+def _from_outside(manifest: Manifest) -> dict[str, str]:
+    """Return the inputs of the user's rules that lie outside the project, with the place of each in the archive."""
+    files = [file for job in manifest.lineage.jobs for file in job.inputs.items()]
+    outside = [file for file in files if not inside(file[0]) and shareable(manifest, file[0])]
+    return {path: packed_path(path, sha256).as_posix() for path, sha256 in outside}
 
 
 def _duration(seconds: float) -> str:
@@ -68,6 +97,7 @@ def _study(manifest: Manifest, name: str) -> dict[str, Any]:
         "file": file and file.name,
         "models": [path.name for path in project.description_files(name) if path != file],
         "seed": project.config.seed,
+        "on_request": name not in project.default_studies,
         "command": command(config, target_of(jobs[-1]), "--forceall"),
         "exhibits": exhibits(project, name),
         "jobs": len(jobs),
@@ -101,7 +131,12 @@ def readme(manifest: Manifest) -> str:
         results=manifest.results.as_posix(),
         studies=[_study(manifest, name) for name in manifest.studies],
         data=_data(manifest),
-        printed=[file for file in dict(manifest.files) if file not in manifest.makers and _scored(manifest, file)],
+        printed=manifest.printed,
+        own_jobs=manifest.lineage.jobs,
+        scripts=_scripts(manifest),
+        from_outside=_from_outside(manifest),
+        manuscripts=manifest.of("", "manuscript"),
+        everything=_command_for_everything(manifest),
         code=sorted({describe_code(job.environment) for job in manifest.jobs}),
         machines=_machines(manifest),
         packages=manifest.jobs[-1].environment["packages"],
@@ -111,8 +146,11 @@ def readme(manifest: Manifest) -> str:
     )
 
 
-def _scored(manifest: Manifest, path: str) -> bool:
-    return any(path in job.inputs for job in manifest.jobs if job.rule.startswith("tables_"))
+def _command_for_everything(manifest: Manifest) -> str:
+    """The default target, where it builds more than the studies' own targets do. Otherwise empty."""
+    if not manifest.lineage.jobs and not manifest.of("", "manuscript"):
+        return ""
+    return command(manifest.jobs[-1].config, "--forceall")
 
 
 def write_trail(results: Path) -> Manifest:

@@ -9,15 +9,17 @@ from yieldlab.audit.manifest import Manifest, command
 from yieldlab.paper.exhibits import exhibits_of, figure_path, table_path
 from yieldlab.paper.results import Results
 from yieldlab.pipeline.records import Record
-from yieldlab.studies.project import Project
+from yieldlab.studies.lineage import RuleJob
+from yieldlab.studies.project import Project, shortened
 from yieldlab.support import shell
 from yieldlab.support.cells import KEY
 from yieldlab.support.errors import InputError, unknown
+from yieldlab.support.user_code import is_code
 
 
 class Exhibit(NamedTuple):
     study: str
-    kind: str  # "table", "figure" or "cell"
+    kind: str  # "table", "figure", "cell", or "file" for the manuscript or an output of the user's own rules
     id: str
     caption: str
     path: str
@@ -25,7 +27,7 @@ class Exhibit(NamedTuple):
 
     @property
     def name(self) -> str:
-        return f"{self.study} {self.kind} {self.id}"
+        return f"{self.study} {self.kind} {self.id}".strip()
 
 
 def exhibits(project: Project, study: str) -> list[Exhibit]:
@@ -50,6 +52,9 @@ def _plain(text: str) -> str:
 
 def find(manifest: Manifest, wanted: str) -> Exhibit:
     """By file, by name with or without the study and the kind, or by a cell's key."""
+    file = shortened(wanted)
+    if file in manifest.lineage.makers or any(file in job.outputs for job in manifest.of("", "manuscript")):
+        return Exhibit("", "file", file, "", file, [])
     known = [one for study, project in manifest.studies.items() for one in exhibits(project, study)]
 
     def fits(one: Exhibit) -> bool:
@@ -85,6 +90,8 @@ def describe_code(environment: dict[str, Any]) -> str:
     code = environment["code"]
     dirty = " with uncommitted changes" if code.get("dirty") else ""
     commit = f", commit {code['commit'][:12]}{dirty}" if code["commit"] else ""
+    if code.get("commit_of") == "project":
+        return f"yieldlab {code['version']}, source hash {code['source']}; this project{commit}"
     return f"yieldlab {code['version']}{commit}, source hash {code['source']}"
 
 
@@ -103,6 +110,7 @@ class _Chain:
         self.study = study
         self.lines: list[str] = []
         self.jobs: list[Record] = []
+        self.own_jobs: list[RuleJob] = []
 
     def say(self, text: str, depth: int) -> None:
         self.lines.append("  " * depth + text)
@@ -126,8 +134,26 @@ class _Chain:
         self.add_step([job], [path], 0)
         for given, sha256 in job.inputs.items():
             if given not in self.manifest.makers:
-                self.add_file(given, sha256, 2)
-                self.say(role_of(given), 3)
+                self.add_given(given, sha256, 2)
+                if not is_code(given) and (job.rule.startswith("tables_") or given in self.manifest.printed):
+                    self.say(role_of(given), 3)
+
+    def add_given(self, path: str, sha256: str, depth: int) -> None:
+        """Add a file that none of our jobs made, and follow the user's own rules back from it."""
+        self.add_file(path, sha256, depth)
+        job = self.manifest.lineage.makers.get(path)
+        if job is None or job in self.own_jobs:
+            return
+        self.own_jobs.append(job)
+        when = f"{job.finished[:16].replace('T', ' ')} UTC" if job.finished else "no run of it was recorded"
+        self.say(f"by the Snakefile's rule {job.rule}; {when}", depth + 1)
+        if job.command:
+            self.say(f"$ {' '.join(job.command.split())}", depth + 1)
+        for read, its_sha256 in (job.code | job.inputs).items():
+            if read in self.manifest.makers:
+                self.add_step([self.manifest.makers[read]], [read], depth + 2)
+            else:
+                self.add_given(read, its_sha256, depth + 2)
 
     def add_source(self, source: str, depth: int) -> list[str]:
         """Add "samples/NAME" or "experiments/NAME". Returns the files to force, as a shell would take them."""
@@ -141,9 +167,9 @@ class _Chain:
         (path,) = job.outputs
         self.add_step([job], [path], depth, f", sample {job.params['name']}")
         for data, sha256 in job.inputs.items():
-            self.add_file(data, sha256, depth + 2)
+            self.add_given(data, sha256, depth + 2)
         for note in data_notes(self.manifest, job):
-            self.say(note, depth + 3)
+            self.say(note, depth + 2)
         return [shell.quote(path)]
 
     def _add_experiment(self, jobs: list[Record], depth: int) -> list[str]:
@@ -161,6 +187,8 @@ class _Chain:
 
 def trace(manifest: Manifest, exhibit: Exhibit) -> str:
     """The chain of files and jobs, with each file's checksum as recorded and a mark where it no longer holds."""
+    if exhibit.kind == "file":
+        return _trace_file(manifest, exhibit.path)
     if exhibit.path not in manifest.makers:
         return f"{exhibit.path} has no record, or is out of date. Run the workflow again."
     chain = _Chain(manifest, exhibit.study)
@@ -171,6 +199,7 @@ def trace(manifest: Manifest, exhibit: Exhibit) -> str:
     (collected,) = manifest.of(exhibit.study, "cells")
     chain.add_step([collected], list(collected.outputs)[:1], depth)
     forced = dict.fromkeys(path for source in exhibit.sources for path in chain.add_source(source, depth + 2))
+    forced |= dict.fromkeys(shell.quote(job.target) for job in chain.own_jobs)
 
     config = manifest.studies[exhibit.study].config.model_dump(mode="json", exclude_unset=True)
     target = shell.quote(exhibit.path)
@@ -179,6 +208,19 @@ def trace(manifest: Manifest, exhibit: Exhibit) -> str:
     if forced:
         lines += ["From the data and the seeds:", f"  {command(config, target, '--forcerun', *forced)}"]
     return "\n".join(lines)
+
+
+def _trace_file(manifest: Manifest, path: str) -> str:
+    """The chain behind the manuscript, or behind an output of the user's own rules, as far as our results."""
+    chain = _Chain(manifest, "")
+    if job := manifest.makers.get(path):
+        chain.add_step([job], [path], 0)
+        for read, sha256 in job.inputs.items():
+            chain.add_given(read, sha256, 2)
+    else:
+        chain.add_given(path, manifest.lineage.makers[path].outputs[path], 0)
+    further = ["", "Trace a table, a figure or a cell to go on from the results to the data."] if chain.jobs else []
+    return "\n".join([*chain.lines, *further])
 
 
 def _circumstances(jobs: Sequence[Record]) -> list[str]:

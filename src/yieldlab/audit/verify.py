@@ -8,10 +8,12 @@ from typing import Any
 
 from yieldlab.audit.checks import check_tables, made_here, over_budget, portable, without_neighbours
 from yieldlab.audit.findings import Findings
-from yieldlab.audit.manifest import NAME, Manifest
+from yieldlab.audit.manifest import NAME, Manifest, command, target_of
+from yieldlab.audit.own_rules import report_own_rules
 from yieldlab.audit.present import advise, check_present, same_code
 from yieldlab.audit.reruns import Stored, check_replications
 from yieldlab.audit.tolerance import count_unequal, differing_cells
+from yieldlab.paper.manuscript.build import differences_from_zip
 from yieldlab.paper.results import Results
 from yieldlab.paper.scorecard import joined
 from yieldlab.pipeline.records import Record
@@ -57,6 +59,18 @@ def _check_joint_scorecard(findings: Findings, manifest: Manifest, joint: Path) 
         findings.forced += [path for path in manifest.makers if path.endswith("/scorecard.csv")][:1]
 
 
+def _check_submission(findings: Findings, manifest: Manifest) -> None:
+    """Check the folder to submit against the zip file that it was unpacked from, whose checksum is recorded."""
+    for job in manifest.of("", "manuscript"):
+        packed = next(path for path in job.outputs if path.endswith(".zip"))
+        folder = Path(packed).with_suffix("")
+        if folder.is_dir() and Path(packed).is_file() and not manifest.fault(packed, job.outputs[packed]):
+            findings.done.append(f"{folder} against {packed}")
+            if paths := differences_from_zip(folder):
+                findings.differences(folder, f"was edited, or is older than {packed}", map(str, paths))
+                findings.advice.append(command(job.config, target_of(job, "submission")))
+
+
 def sizes(sources: Mapping[str, Any]) -> dict[str, int]:
     return {name: about["replications"] for name, about in sources.items() if "replications" in about}
 
@@ -84,6 +98,8 @@ def verify(manifest: Manifest, seconds: float, seed: int) -> Findings:
     findings = Findings()
     check_files(findings, manifest)
     check_present(findings, manifest, manifest.jobs)
+    report_own_rules(findings, manifest)
+    _check_submission(findings, manifest)
     if not all(map(same_code, manifest.jobs)):
         findings.not_done.append("the source code, which has changed since the run; today's code did the reruns")
     experiments = [] if findings.faults else _regenerate(findings, manifest)

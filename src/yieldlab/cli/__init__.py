@@ -18,7 +18,7 @@ from yieldlab.uses import USES, summary_of
 from yieldlab.version import __version__
 
 _BEFORE_USES = ("read", "fit")
-_AFTER_USES = ("init", "models", "trace", "verify", "accept")
+_AFTER_USES = ("init", "models", "trace", "verify", "accept", "diff")
 # The commands that are not called as their uses are.
 _SHORT_NAMES = {
     "smoothed_states": "smooth",

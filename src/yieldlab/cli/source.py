@@ -31,6 +31,9 @@ class Reading:
     maturities: Annotated[str | None, text("LIST", "Which to take, such as 1m,3m,5y.")] = None
     start: Annotated[str | None, text("DATE", "The first year, month or day, such as 1964-07.")] = None
     end: Annotated[str | None, text("DATE", "The last year, month or day.")] = None
+    exclude: Annotated[
+        list[str] | None, text("FROM:TO", "Leave out a period, such as 1979-10:1982-09. May be repeated.")
+    ] = None
     frequency: Annotated[str | None, text("NAME", "Thin the dates to weekly, monthly, quarterly or annual.")] = None
     weekday: Annotated[str | None, text("DAY", "The day of weekly data; friday by default.")] = None
     units: Annotated[str | None, text("NAME", "percent, decimal, basis_points, per_100_face, ...")] = None

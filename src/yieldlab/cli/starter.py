@@ -30,7 +30,7 @@ _MORE = 8  # maturities for forecasts and premia
 # In these models a name and the same name with a 1 mean the same, and can share a row.
 _ALIKE = {"vasicek", "cir", "cir2", "cir3"}
 _NUMBERED = ("theta", "kappa", "sigma", "lambda", "half_life", "kappa_plus_lambda", "kappa_theta")
-_SELECTION = ("maturities", "start", "end", "frequency", "weekday")
+_SELECTION = ("maturities", "start", "end", "exclude", "frequency", "weekday")
 
 
 class Starter:
@@ -164,6 +164,7 @@ class Starter:
             "maturities": list(self.panel.labels),
             "available": listed(self.available),
             "thinning": self.thinning,
+            "excluded": [{"start": start, "end": end} for start, end in self.panel.excluded],
         }
 
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from yieldlab.data import doubts, sampling
+from yieldlab.data import doubts, exclusion, sampling
 from yieldlab.data.maturities import label, listed, to_years_list
 from yieldlab.support.arrays import Array
 from yieldlab.support.errors import Doubt, InputError, code_of, unknown
@@ -35,6 +35,7 @@ class YieldPanel:
         notes: How the file was read, and what was assumed.
         warnings: What may have been misread, each with a `code`.
         restricted: Whether the data are licensed, and so are kept out of archives.
+        excluded: The periods that `select` left out, as pairs of a start and an end.
 
     Examples:
         >>> import yieldlab as yl
@@ -58,6 +59,7 @@ class YieldPanel:
     as_quoted: Array | None = None
     column_units: tuple[str, ...] = ()
     column_quotes: tuple[str, ...] = ()
+    excluded: tuple[tuple[str, str], ...] = ()
 
     @classmethod
     def regular(cls, yields: Array, maturities: Array, step: float) -> "YieldPanel":
@@ -114,6 +116,7 @@ class YieldPanel:
         end: object = None,
         frequency: str | None = None,
         weekday: str | None = None,
+        exclude: object = None,
     ) -> "YieldPanel":
         """Part of the panel.
 
@@ -123,6 +126,8 @@ class YieldPanel:
             end: The last, which is included.
             frequency: Thins the dates: monthly, quarterly and annual to the end of each period, weekly to one day.
             weekday: That day; Friday unless given. On a holiday the next weekday is taken, else the one before.
+            exclude: Periods to leave out, such as [('1979-10', '1982-09')], with both ends included. Time still
+                passes in them, so a fit does not take the dates on either side for neighbours.
 
         Returns:
             A panel with its maturities in ascending order, and with the warnings that concern the selection.
@@ -134,6 +139,7 @@ class YieldPanel:
         """
         panel: YieldPanel = self if maturities is None else self._take(slice(None), self._columns(maturities))
         panel, days = panel._thinned(frequency or ("weekly" if weekday else None), weekday)
+        panel, days = YieldPanel._without(panel, exclusion.periods_of(exclude), days, start, end)
         # Whoever names the maturities wants no others.
         settled = [] if maturities is None else ["columns_left_out"]
         if start is None and end is None:
@@ -150,8 +156,33 @@ class YieldPanel:
         if maturities is not None:
             chosen._require_values(self, window)
         settled += [code for code, bound in (("starts_late", start), ("ends_early", end)) if bound is not None]
-        short = doubts.uncovered(chosen, start, end, each=maturities is not None)
+        # An end of the window that was excluded is not one that the data fail to reach.
+        ends = [None if exclusion.covers(chosen.excluded, bound) else bound for bound in (start, end)]
+        short = doubts.uncovered(chosen, ends[0], ends[1], each=maturities is not None)
         return replace(chosen, warnings=(*doubts.about_selection(chosen, settled), *short))
+
+    def _without(
+        self, periods: list[exclusion.Period], days: Array, start: object, end: object
+    ) -> tuple["YieldPanel", Array]:
+        """Drop these periods from the panel and from `days`. Those that touch the window are noted."""
+        if not periods:
+            return self, days
+        window = (str(start or self.dates[0]), str(end or self.dates[-1]))
+        kept = np.ones(len(days), bool)
+        noted = []
+        for period in periods:
+            first, after = exclusion.bounds(period)
+            if period not in self.excluded and (after <= days[0] or first > days[-1]):
+                words = exclusion.in_words([period])
+                raise InputError(f"There is nothing to exclude in {words}: the data run from {self._span}.")
+            dropped = exclusion.within(days, period)
+            if (dropped & exclusion.within(days, window)).any():
+                noted.append(period)
+            kept &= ~dropped
+        if noted and not (kept & exclusion.within(days, window)).any():
+            raise InputError(f"Without {exclusion.in_words(noted)}, no date is left. Exclude less.")
+        notes = (*self.notes, exclusion.note_on(noted)) if noted else self.notes
+        return replace(self._take(kept, slice(None)), notes=notes, excluded=(*self.excluded, *noted)), days[kept]
 
     def _columns(self, maturities: Maturities) -> Array:
         wanted = to_years_list(maturities)
@@ -271,6 +302,7 @@ class YieldPanel:
             "warnings": list(map(str, self.warnings)),
             "warning_codes": list(map(code_of, self.warnings)),
             "restricted": self.restricted,
+            **({"excluded": list(map(list, self.excluded))} if self.excluded else {}),
         }
 
     @classmethod
@@ -303,6 +335,7 @@ class YieldPanel:
                 as_quoted=np.array(data["quoted"], float) if data["column_units"] else None,
                 column_units=tuple(data["column_units"]),
                 column_quotes=tuple(data["column_quotes"]),
+                excluded=tuple(map(tuple, data.get("excluded", ()))),
             )
             if not panel.yields.shape == panel.quoted.shape == (len(panel.dates), len(panel.maturities)):
                 raise ValueError("the yields do not match the dates and maturities")

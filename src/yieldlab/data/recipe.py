@@ -159,10 +159,11 @@ class Recipe(Spec):
     note: str = ""
     source: str = ""
     restricted: bool = False
+    original: bool = False  # the very data of the paper that the study is compared with
 
     @model_serializer(mode="wrap")
     def _dump(self, handler: Any) -> dict[str, Any]:
-        return _without_unused(handler(self), "strip")
+        return _without_unused(handler(self), "strip", "original")
 
     def _strips(self) -> list[tuple[str, ...]]:
         single = tuple(one for one in self.strip if isinstance(one, str))

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from yieldlab.data.panel import YieldPanel
+from yieldlab.display.gaps import show_gaps
 from yieldlab.display.style import COLORS, DASHES, GREY, dated, legend, panels, styled
 from yieldlab.estimators.result import Result
 from yieldlab.support.errors import InputError, unknown
@@ -137,4 +138,4 @@ def plot(fits: Sequence[Result], kind: str | None) -> "Figure":
     if kind not in PLOTS:
         raise unknown("plot", kind, PLOTS)
     with styled():
-        return PLOTS[kind]({fit.model.title: fit for fit in fits})
+        return show_gaps(PLOTS[kind]({fit.model.title: fit for fit in fits}), [fit.panel for fit in fits])

@@ -32,6 +32,7 @@ _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 class TableSpec(Spec):
     id: str
     caption: str
+    latex_caption: str = ""  # takes the caption's place in LaTeX, and is not escaped
     # Selects the cells, by default those of table `id`. The order of a list is the order in the table.
     where: Where = {}
     without: list[Where] = []

@@ -3,6 +3,7 @@
 import math
 import textwrap
 
+from yieldlab.data.exclusion import in_words
 from yieldlab.estimators.result import Result
 
 _WIDTH = 88
@@ -11,7 +12,8 @@ _WIDTH = 88
 def sample(fit: Result) -> str:
     panel = fit.panel
     labels = panel.labels if len(panel.labels) <= 12 else (*panel.labels[:3], "…", panel.labels[-1])
-    return f"{fit.nobs} observations, {panel.dates[0]} to {panel.dates[-1]}; {', '.join(labels)}"
+    without = f", without {in_words(panel.excluded)}" if panel.excluded else ""
+    return f"{fit.nobs} observations, {panel.dates[0]} to {panel.dates[-1]}{without}; {', '.join(labels)}"
 
 
 def kind_of_errors(fit: Result) -> str:

@@ -25,7 +25,7 @@ from yieldlab.paper.last_dates import last_month
 from yieldlab.paper.notes import QUICK_NOTE, listed, refusals, source_notes
 from yieldlab.paper.prose import Typeset, typeset
 from yieldlab.paper.results import Results
-from yieldlab.paper.scorecard import RULE, VERDICTS, Score, tally
+from yieldlab.paper.scorecard import VERDICTS, Score, rule_for, tally
 from yieldlab.studies.project import HOME, Project, slug
 from yieldlab.support import yamlfile
 from yieldlab.support.cells import KEY, as_lists, matches
@@ -199,6 +199,10 @@ class Chapter:
         notes = [*source_notes(self.results, spec.sources()), *refusals(self.results, spec.sources())]
         return " ".join([spec.caption, *notes])
 
+    def latex_caption(self, spec: FigureSpec) -> Markup:
+        notes = self.caption(spec).removeprefix(spec.caption)
+        return Markup(f"{spec.latex_caption} {latex(notes)}" if spec.latex_caption else latex(self.caption(spec)))
+
     def image(self, exhibit: str) -> str:
         return base64.b64encode(figure_path(self.project, self.name, exhibit, "png").read_bytes()).decode()
 
@@ -225,7 +229,7 @@ def _context(project: Project, studies: Sequence[str]) -> dict[str, Any]:
         "scored": [chapter for chapter in chapters if chapter.results.scores],
         "verdicts": VERDICTS,
         "total": tally(one for chapter in chapters for one in chapter.results.scores),
-        "rule": RULE,
+        "rule": rule_for(chapter.results.sources for chapter in chapters if chapter.results.scores),
         "references": bibliography(chapter.results.study for chapter in chapters),
         "banner": QUICK_NOTE if project.quick else "",
         "config": project.config,

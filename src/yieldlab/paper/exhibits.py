@@ -1,11 +1,14 @@
 """A study's tables and figures: their descriptions, their notes and their files."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
+from markupsafe import Markup
 from pydantic import model_validator
 
 from yieldlab.display import style
+from yieldlab.display.gaps import show_gaps
 from yieldlab.display.pivot import REFUSED, PivotTable, TableSpec, pivot
 from yieldlab.display.rendering import latex_table
 from yieldlab.paper.bibliography import cited
@@ -63,6 +66,11 @@ def table_path(project: Project, study: str, exhibit: str) -> Path:
 
 def figure_path(project: Project, study: str, exhibit: str, kind: str) -> Path:
     return project.paper / "figures" / study / f"{project.file_name(study, 'figures', exhibit)}.{kind}"
+
+
+def private_figure_path(project: Project, study: str, exhibit: str, kind: str) -> Path:
+    """Where a figure of restricted data is. A notice has its usual place."""
+    return project.paper / "restricted" / study / figure_path(project, study, exhibit, kind).name
 
 
 def data_needed(results: Results, spec: TableSpec | FigureSpec) -> dict[str, list[str]]:
@@ -146,7 +154,12 @@ def _missing_data_notes(needs: dict[str, list[str]], table: PivotTable, has_refu
 def typeset_tables(results: Results) -> dict[str, str]:
     """Each table's LaTeX, by id."""
     specs = exhibits_of(results.project, results.name).tables
-    return {spec.id: latex_table(build_table(results, spec), f"tab:{results.name}:{slug(spec.id)}") for spec in specs}
+    tables = {spec.id: with_latex_caption(build_table(results, spec), spec) for spec in specs}
+    return {name: latex_table(table, f"tab:{results.name}:{slug(name)}") for name, table in tables.items()}
+
+
+def with_latex_caption(table: PivotTable, spec: TableSpec) -> PivotTable:
+    return replace(table, caption=Markup(spec.latex_caption)) if spec.latex_caption else table
 
 
 def write_tables(results: Results) -> None:
@@ -170,13 +183,16 @@ def write_figures(results: Results) -> None:
         results.opened.clear()
         with style.styled():
             try:
-                figures = {path: spec.drawn(results)}
+                figures = {path: show_gaps(spec.drawn(results), results.opened_panels())}
             except Refused:
                 figures = {path: _notice("Not drawn: a fit was refused")}
             except NeedsData:
                 figures = {path: _notice("Needs data")}
-            if any(map(results.restricted, results.opened)):
-                private = project.paper / "restricted" / results.name / path.name
+            reads_restricted = any(project.is_restricted(project.find(name)) for name in spec.files())
+            private = private_figure_path(project, results.name, spec.id, "png")
+            for kind in (".png", ".pdf"):  # the figure may no longer be restricted
+                private.with_suffix(kind).unlink(missing_ok=True)
+            if reads_restricted or any(map(results.restricted, results.opened)):
                 figures = {private: figures[path], path: _notice(f"Restricted data: see {private.as_posix()}")}
             for figure in figures.values() if results.quick else ():
                 figure.text(1, 0, "quick run", ha="right", va="bottom", color=style.GREY, fontsize=7)

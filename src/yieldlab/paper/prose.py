@@ -13,6 +13,7 @@ from markupsafe import Markup, escape
 
 from yieldlab.display.text import latex
 from yieldlab.paper.dollars import replace_math
+from yieldlab.paper.markdown_limits import refuse_unsupported
 from yieldlab.paper.sandbox import Sandbox
 
 _HELD = re.compile("\ue000(\\d+)\ue001")
@@ -61,6 +62,7 @@ def typeset(source: str, context: dict[str, Any], inline: bool = False) -> Types
 
     environment = Sandbox(finalize=hold, optimized=False, trim_blocks=True)
     text = environment.from_string(replace_math(source, lambda match: hold(_math(match)))).render(**context)
+    refuse_unsupported(text)
     parser = MarkdownIt("commonmark", {"html": False, "typographer": True}).enable("smartquotes")
 
     def release(text: str, form: int, plain: Callable[[str], str]) -> str:

@@ -4,6 +4,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from yieldlab.data.panel import YieldPanel
 from yieldlab.display.text import parameter_label, statistic_label
 from yieldlab.estimators.result import Result
 from yieldlab.models.registry import MODELS, get_model
@@ -107,6 +108,10 @@ class Results:
         if name not in self._samples:
             self._samples[name] = SampleResults(self.project.sample_path(self.name, name))
         return self._samples[name]
+
+    def opened_panels(self) -> list[YieldPanel]:
+        """The panels of the samples that were asked for."""
+        return [self._samples[name].panel for name in self.opened if self._samples[name].available]
 
     def fit(self, sample: str, name: str) -> Result:
         """`name` is 'cir2/kalman', or 'cir2' for the first fit of that model."""

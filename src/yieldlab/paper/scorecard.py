@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from difflib import get_close_matches
 from pathlib import Path
 from statistics import mode
 from typing import Annotated, Any, Literal, NamedTuple
@@ -25,10 +26,26 @@ RULE = (
     "shown. Doubtful printed values are not judged."
 )
 _SHARES = ("coverage", "reject")
+_ON_ORIGINAL_DATA = (
+    "On those, a number is reproduced within two units of its last printed digit. Otherwise it differs, unless a "
+    "printed standard error decides."
+)
 _WIDE_SIMULATION = "Our Monte Carlo error is too wide to tell."
 _WIDE_ESTIMATE = "The printed standard error is too wide to tell."
 # The statistics of location, and the printed statistics that give their spread in the same units.
 _SPREADS = {"mean": ("sd", "rmse"), "median": ("sd", "rmse"), "bias": ("sd", "rmse"), "bias_pct": ("rmse_pct",)}
+
+
+def rule_for(studies: Iterable[Mapping[str, Any]]) -> str:
+    """Say whose data these studies use, and how their cells are judged. Each is given by its `sources`."""
+    samples = [about for sources in studies for about in sources.values() if "span" in about]
+    original = [about for about in samples if about.get("original")]
+    if not original:
+        return f"Our data stand in for the authors’ own. {RULE}"
+    rule = RULE.replace("Other numbers from data or from one draw are", "Any other number is")
+    if len(original) == len(samples):
+        return f"The data are the authors’ own. {_ON_ORIGINAL_DATA} {rule}"
+    return f"Some samples use the authors’ own data. {_ON_ORIGINAL_DATA} The other data stand in for theirs. {rule}"
 
 
 class Reason(Spec):
@@ -131,7 +148,14 @@ class _Judge:
         for reason in self.reasons:
             if reason.verdict and matches(key, reason.where):
                 return _Judgement(reason.verdict, reason.reason)
-        return _Judgement("differs", f"not computed: {self._why_it_differs(key)}")
+        why = self._why_it_differs(key)
+        return _Judgement("differs", f"not computed: {(why == 'unexplained' and self._suggestion(key)) or why}")
+
+    def _suggestion(self, key: Key) -> str:
+        """Name our nearest cell that has no printed one, in case the printed file's key is mistyped."""
+        spare = [",".join(own) for own in self.ours if own not in self.published]
+        near = get_close_matches(",".join(key), spare, n=1, cutoff=0.75)
+        return f"no cell has this key. Did you mean {near[0]}?" if near else ""
 
     def _simulated(self, cell: Cell, mc_se: float) -> _Judgement:
         ratio = self._replications_ratio(cell)
@@ -154,6 +178,8 @@ class _Judge:
             verdict, z = _judge_against_zero(cell.value, own_error.value, self.published[cell.key].resolution)
             return _Judgement(verdict, self._explain(cell, verdict, _WIDE_ESTIMATE), cell.value, z)
         verdict, z = _judge_estimate(cell, self.published[cell.key], printed_error)
+        if self.sources.get(cell.source, {}).get("original"):
+            verdict = _judge_on_original_data(cell.value, self.published[cell.key], verdict)
         return _Judgement(verdict, self._explain(cell, verdict, _WIDE_ESTIMATE), cell.value, z)
 
     def _replications_ratio(self, cell: Cell) -> float:
@@ -221,6 +247,13 @@ def _judge_against_zero(value: float, error: float, resolution: float) -> tuple[
     if not error > 0:
         return "shown", math.nan
     return "differs" if abs(value) > 2 * error else "consistent", value / error
+
+
+def _judge_on_original_data(value: float, printed: Printed, otherwise: str) -> str:
+    """`otherwise` is the verdict that the cell would have on other data."""
+    if abs(value - printed.value) <= 2 * (printed.resolution or 0.0) + 1e-12:
+        return "reproduced"
+    return "differs" if otherwise == "shown" else otherwise
 
 
 def tally(scores: Iterable[Score]) -> dict[str, int]:

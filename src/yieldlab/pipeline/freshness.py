@@ -31,7 +31,7 @@ def edited_outputs(step: Step, record: Record) -> list[str]:
 
 def reason_to_run(project: Project, step: Step) -> str:
     """Empty if the outputs are those of today's inputs, config and code."""
-    given = step.given_files()
+    given = step.given_files(project.makeable.includes)
     record = record_of(project.results, step)
     if record is None:
         return "there is no record of how it was made"
@@ -39,6 +39,8 @@ def reason_to_run(project: Project, step: Step) -> str:
         return "the code has changed"
     if record.params.get("design") != step.params["design"] or set(record.outputs) != set(step.outputs):
         return "the config or a description has changed"
+    if record.params.get("restricted") != step.params.get("restricted"):
+        return "other files are now restricted"
     if changed := changed_files([*given, *step.made], record):
         return f"{changed[0]} has changed"
     if len(record.inputs) != len({*given, *step.made}):

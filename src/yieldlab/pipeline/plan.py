@@ -1,18 +1,21 @@
 """What each job reads, depends on and writes under a given config. The rules, the jobs and `verify` all ask here."""
 
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from yieldlab.paper.document import prose_path
 from yieldlab.paper.exhibits import exhibits_of, figure_path, table_path
+from yieldlab.paper.manuscript.build import SUBMISSION, manuscript_files
 from yieldlab.paper.results import cited_paths, published_path
 from yieldlab.pipeline.citations import cited_in_text
 from yieldlab.pipeline.records import Step
 from yieldlab.studies.names import file_name, fingerprint
 from yieldlab.studies.project import Project
 from yieldlab.studies.source import code_version
+from yieldlab.support.errors import InputError
 
 Wildcards = Mapping[str, Any]
 # Keys of a description that each kind of exhibit ignores. Any other counts, so a new key is never overlooked.
@@ -43,12 +46,22 @@ def _printed(project: Project, study: str) -> list[Path]:
 
 
 def _behind_figures(project: Project, study: str) -> list[Path]:
-    """The printed numbers, the figures' own input files, and the plugins that draw them or whose fits they draw."""
+    """The printed numbers, the figures' own files and scripts, and the plugins behind the figures or their fits."""
     description = project.study(study)
     own = [project.find(name) for spec in exhibits_of(project, study).figures for name in spec.files()]
+    own += [path for spec in exhibits_of(project, study).figures for path in spec.code()]
     sources = {source for spec in exhibits_of(project, study).figures for source in spec.sources()}
     drawn = [sample for name, sample in description.samples.items() if f"samples/{name}" in sources]
     return [*_printed(project, study), *own, *project.code_behind(study, description.figures, *drawn)]
+
+
+def _restricted_in_figures(project: Project, study: str) -> list[str]:
+    """The figures' own input files that are restricted."""
+    if project.config.restricted or project.lineage.restricted:
+        names = [name for spec in exhibits_of(project, study).figures for name in spec.files()]
+        with suppress(InputError):
+            return [name for name in names if project.is_restricted(project.find(name))]
+    return []
 
 
 def table_files(project: Project, study: str) -> list[str]:
@@ -68,9 +81,10 @@ def _estimate(project: Project, study: str, wildcards: Wildcards) -> Step | None
     name = {file_name(name, samples): name for name in samples}.get(wildcards["sample"])
     if name is None:
         return None
+    params = {"name": name, "design": project.sample_design(study, name), "code": code_version("estimate")}
     return Step(
         log=f"{study}/estimate/{wildcards['sample']}",
-        params={"name": name, "design": project.sample_design(study, name), "code": code_version("estimate")},
+        params=params | ({"restricted": True} if project.reads_restricted_files(study, name) else {}),
         outputs=_names([project.sample_path(study, name)]),
         given=partial(project.sample_files, study, name),
     )
@@ -117,9 +131,10 @@ def _tables(project: Project, study: str, wildcards: Wildcards) -> Step:
 def _figures(project: Project, study: str, wildcards: Wildcards) -> Step | None:
     if not project.study(study).figures:
         return None
+    params = _reporting(_described(project, study, exclude=_NOT_IN_FIGURES), project.config.seed)
     return Step(
         log=f"{study}/figures",
-        params=_reporting(_described(project, study, exclude=_NOT_IN_FIGURES), project.config.seed),
+        params=params | ({"restricted": restricted} if (restricted := _restricted_in_figures(project, study)) else {}),
         outputs=figure_files(project, study, "pdf") + figure_files(project, study, "png"),
         made=_collected(project, study) + _computed(project, study),
         given=partial(_behind_figures, project, study),
@@ -151,6 +166,21 @@ def _document(project: Project, name: str, kind: str) -> Step | None:
     return Step(log, {"studies": studies} | params, outputs, made, lambda: given)
 
 
+def _manuscript(project: Project) -> Step | None:
+    if not project.config.manuscript:
+        return None
+    studies = project.default_studies
+    made = [path for study in studies for path in _collected(project, study)] + _exhibit_files(project, studies, "pdf")
+    params = _reporting({study: _described(project, study) for study in studies}, project.config.manuscript)
+    outputs = _names([project.paper / "manuscript.pdf", project.paper / f"{SUBMISSION}.zip"])
+
+    def given() -> list[Path]:
+        files = [*manuscript_files(project), *(path for study in studies for path in _printed(project, study))]
+        return [path for path in files if path.as_posix() not in made]
+
+    return Step("manuscript", {"studies": studies} | params, outputs, made, given)
+
+
 _OF_A_STUDY: dict[str, Callable[[Project, str, Wildcards], Step | None]] = {
     "estimate": _estimate,
     "simulate": _simulate,
@@ -173,4 +203,6 @@ def step_of(project: Project, rule: str, wildcards: Wildcards) -> Step | None:
         return _OF_A_STUDY[kind](project, study, wildcards) if study in project.sources else None
     if rule in ("html", "tex", "pdf"):
         return _document(project, wildcards["document"], rule)
+    if rule == "manuscript":
+        return _manuscript(project)
     return _scorecard(project) if rule == "scorecard" else None

@@ -43,9 +43,9 @@ class Step:
     made: list[str] = field(default_factory=list)  # the inputs that other jobs make
     given: Callable[[], list[Path]] = list  # finds the others, which may be absent where results are only checked
 
-    def given_files(self) -> list[str]:
+    def given_files(self, can_be_made: Callable[[str], bool] = ().__contains__) -> list[str]:
         paths = list(dict.fromkeys(map(shortened, self.given())))
-        if missing := [path for path in paths if not Path(path).is_file()]:
+        if missing := [path for path in paths if not Path(path).is_file() and not can_be_made(path)]:
             raise InputError(f"{missing[0]} was not found. Put it there, or correct its name in the description.")
         return paths
 
@@ -77,25 +77,38 @@ def _field(path: str, name: str) -> str:
     return ""
 
 
-def _git(*arguments: str) -> str | None:
-    if (HOME / ".git").exists():
-        with suppress(OSError, subprocess.SubprocessError):
-            command = ["git", "--no-optional-locks", *arguments]
-            answer = subprocess.run(command, cwd=HOME, capture_output=True, check=True).stdout
-            return answer.decode("utf-8", errors="replace").strip()
-    return None
+def _git(folder: Path, *arguments: str) -> str:
+    with suppress(OSError, subprocess.SubprocessError):
+        command = ["git", "--no-optional-locks", *arguments]
+        answer = subprocess.run(command, cwd=folder, capture_output=True, check=True).stdout
+        return answer.decode("utf-8", errors="replace").strip()
+    return ""
+
+
+def _commit(project: Path) -> dict[str, Any]:
+    """The commit of the project's repository, or else of yieldlab's checkout. None where there is neither."""
+    # A folder of which no file is tracked, such as an unpacked archive, only happens to lie in a repository.
+    is_own = project.resolve() != HOME.resolve() and bool(_git(project, "ls-files"))
+    folder = project if is_own else HOME
+    commit = _git(folder, "rev-parse", "HEAD") if is_own or (HOME / ".git").exists() else ""
+    if not commit:
+        return {"commit": None, "dirty": None}
+    dirty = bool(_git(folder, "status", "--porcelain", "--", "."))
+    return {"commit": commit, "dirty": dirty, "commit_of": "project" if is_own else "yieldlab"}
+
+
+def environment() -> dict[str, Any]:
+    """The code, packages and hardware of this process."""
+    return _environment(Path.cwd())
 
 
 @cache
-def environment() -> dict[str, Any]:
-    """The code, packages and hardware of this process. Outside a git checkout, `commit` and `dirty` are None."""
-    changes = _git("status", "--porcelain")
+def _environment(project: Path) -> dict[str, Any]:
     memory = _field("/proc/meminfo", "MemTotal")
     return {
         "code": {
             "version": __version__,
-            "commit": _git("rev-parse", "HEAD"),
-            "dirty": None if changes is None else bool(changes),
+            **_commit(project),
             "source": fingerprint([code_version(stage) for stage in EXCLUDED]),
         },
         "packages": {"python": platform.python_version()} | {name: metadata.version(name) for name in _PACKAGES},

@@ -15,7 +15,9 @@ from typing import Any
 
 from yieldlab.pipeline import workers
 from yieldlab.pipeline.settings import read_config
+from yieldlab.studies.lineage import OwnJob
 from yieldlab.support.errors import InputError
+from yieldlab.support.user_code import is_code
 
 STATE = Path(".snakemake")
 # What asks for a process of the job's own, by the names that Snakemake's scripts have for it.
@@ -78,6 +80,101 @@ def has_rule(workflow: Any, name: str) -> bool:
 def is_made_by_a_rule(workflow: Any, path: str) -> bool:
     """Whether any rule, such as one that the user added, has this output."""
     return any(rule.is_producer(path) for rule in workflow.rules)
+
+
+def _is_ours(rule: Any) -> bool:
+    return Path(str(rule.snakefile)).resolve().parent == workers.SCRIPTS.with_name("rules").resolve()
+
+
+def _own_rules(workflow: Any) -> list[Any]:
+    return [rule for rule in workflow.rules if not _is_ours(rule)]
+
+
+def own_outputs(workflow: Any) -> list[str]:
+    """Return the outputs of the user's own rules that have no wildcards."""
+    outputs = [output for rule in _own_rules(workflow) for output in rule.output]
+    return [Path(output).as_posix() for output in outputs if not output.contains_wildcard()]
+
+
+def rule_makes(workflow: Any, name: str, path: str) -> bool:
+    """Whether there is a rule of this name, and it has this output."""
+    return has_rule(workflow, name) and bool(workflow.get_rule(name).is_producer(path))
+
+
+def _script_of(rule: Any) -> str:
+    """Return the path of a rule's script or notebook. Its name may hold wildcards."""
+    script = rule.script or rule.notebook
+    return os.path.join(_location(rule.basedir), str(script)) if script else ""
+
+
+def _location(source: Any) -> str:
+    return str(source.get_path_or_uri(secret_free=True) if hasattr(source, "get_path_or_uri") else source)
+
+
+def own_sources(workflow: Any) -> list[str]:
+    """Return the user's Snakefiles, and the scripts and conda environments of all their rules."""
+    rules = _own_rules(workflow)
+    ours = workers.SCRIPTS.with_name("rules").resolve()
+    files = [file for file in map(_location, workflow.included) if Path(file).resolve().parent != ours]
+    files += map(_script_of, rules)
+    files += [str(path) for rule in rules for path in rule.input if isinstance(path, str) and is_code(path)]
+    files += [os.path.join(_location(one.basedir), one.conda_env) for one in rules if isinstance(one.conda_env, str)]
+    return files
+
+
+def own_targets(workflow: Any) -> list[str]:
+    """Return the files that the rule `all`, or else the default target, asks for."""
+    name = "all" if has_rule(workflow, "all") else workflow.default_target
+    rule = workflow.get_rule(name) if name else None
+    if rule is None or _is_ours(rule) or rule.has_wildcards():
+        return []
+    return list(map(str, rule.expand_input({})[0]))
+
+
+def _described(job: Any) -> OwnJob:
+    from snakemake.io import is_flagged
+
+    script = _script_of(job.rule)
+    with suppress(Exception):  # a folder's name may hold braces too
+        script = job.format_wildcards(script)
+    temporary = [str(path) for path in job.output if is_flagged(path, "temp")]
+    command = job.shellcmd if job.is_shell else ""
+    return OwnJob(job.rule.name, list(map(str, job.input)), list(map(str, job.output)), script, command, temporary)
+
+
+def after_own_jobs(finished: Callable[[OwnJob], None]) -> None:
+    """Call `finished` when a job of the user's own has made its outputs, and before any job reads them.
+
+    Snakemake has handlers only for a whole run.
+    """
+    from snakemake.jobs import Job
+
+    theirs = Job.postprocess
+
+    async def postprocess(job: Any, *arguments: Any, **keywords: Any) -> None:
+        await theirs(job, *arguments, **keywords)
+        if job.output and not _is_ours(job.rule) and not keywords.get("error"):
+            finished(_described(job))
+
+    Job.postprocess = postprocess
+
+
+def own_jobs_done(workflow: Any) -> list[OwnJob]:
+    """Return the user's own jobs in this run's graph that Snakemake sees no need to run."""
+    jobs = [job for job in workflow.dag.jobs if job.output and not _is_ours(job.rule)]
+    return [_described(job) for job in jobs if not workflow.dag.needrun(job)]
+
+
+def around_the_graph(workflow: Any, before: Callable[[], None], after: Callable[[], None]) -> None:
+    """Call these before and after the job graph is built. `onstart` is not called where there is nothing to do."""
+    theirs = workflow._build_dag
+
+    def ours(*arguments: Any, **keywords: Any) -> None:
+        before()
+        theirs(*arguments, **keywords)
+        after()
+
+    workflow._build_dag = ours
 
 
 def priorities_may_be_functions() -> bool:

@@ -4,6 +4,7 @@ from typing import Any, Self
 
 from pydantic import model_validator
 
+from yieldlab.data.exclusion import period_of
 from yieldlab.data.recipe import Day, Maturity, Recipe
 from yieldlab.studies.analyses import AnyAnalysis
 from yieldlab.studies.experiments import AnyExperiment
@@ -26,7 +27,24 @@ class DataSet(Spec):
         return handler({"bundled": data} if isinstance(data, dict) and "files" in data else data)
 
 
+class Period(Spec):
+    start: Day
+    end: Day
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_any_form(cls, data: Any) -> Any:
+        return data if isinstance(data, dict) else dict(zip(("start", "end"), period_of(data), strict=True))
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        period_of((self.start, self.end))
+        return self
+
+
 class Sample(Spec):
+    later_keys = frozenset({"exclude"})
+
     data: str
     title: str = ""
     maturities: list[Maturity] | None = None
@@ -35,6 +53,7 @@ class Sample(Spec):
     frequency: str | None = None
     weekday: str | None = None
     analyses: list[AnyAnalysis] = []
+    exclude: list[Period] = []
 
 
 class Copy(Spec):

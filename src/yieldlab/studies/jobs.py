@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from yieldlab.data.exclusion import note_on
 from yieldlab.data.panel import YieldPanel
 from yieldlab.estimators import storage
 from yieldlab.estimators.result import Result
@@ -34,11 +36,14 @@ def estimate_sample(project: Project, study: str, name: str) -> dict[str, Any]:
         return nothing | {"undownloaded": missing}
     paths = project.locate(recipe, download=False)
     whole = recipe.load(paths)
+    if project.reads_restricted_files(study, name):
+        whole = replace(whole, restricted=True)
     try:
         # A wrong maturity is a mistake in the description. A window that these data do not fill is this sample's own.
-        whole.select(sample.maturities, None, None, sample.frequency, sample.weekday)
+        exclude = [(period.start, period.end) for period in sample.exclude]
+        whole.select(sample.maturities, None, None, sample.frequency, sample.weekday, exclude)
         try:
-            panel = whole.select(sample.maturities, sample.start, sample.end, sample.frequency, sample.weekday)
+            panel = whole.select(sample.maturities, sample.start, sample.end, sample.frequency, sample.weekday, exclude)
         except InputError as error:
             places = [cell[:9] for analysis in sample.analyses for cell in placeholders(analysis)]
             return nothing | {"cells": documents.plain(places), "refused": {"sample": str(error)}}
@@ -47,13 +52,16 @@ def estimate_sample(project: Project, study: str, name: str) -> dict[str, Any]:
             cells = [cell for analysis in sample.analyses for cell in bench.cells_of(analysis)]
     except InputError as error:
         raise InputError(f"Sample {name} of {study}: {error}") from None
+    notes = [recipe.note if sample.end else recipe.full_note(paths), note_on(panel.excluded)]
     results = {
         "panel": panel.to_dict(),
-        "note": recipe.note if sample.end else recipe.full_note(paths),
+        "note": " ".join(filter(None, notes)),
         "fits": {label: storage.to_dict(fit) for label, fit in bench.fits.items()},
         "kept": documents.plain(bench.kept),
         "cells": documents.plain([cell[:9] for cell in cells]),
     }
+    if recipe.original:
+        results["original"] = True
     return results | ({"refused": bench.refused} if bench.refused else {})
 
 
@@ -66,6 +74,7 @@ class SampleResults:
         self.note: str = self._document["note"]
         self.kept: dict[str, Any] = self._document["kept"]
         self.refused: dict[str, str] = self._document.get("refused", {})  # what, and why
+        self.original: bool = self._document.get("original", False)  # whether its data are the paper's own
         self.undownloaded: list[str] = self._document.get("undownloaded", [])
         cells = (Cell(*row) for row in self._document["cells"])
         self.cells = [cell._replace(value=math.nan) if cell.value is None else cell for cell in cells]
@@ -148,6 +157,8 @@ def _about_sample(description: Study, name: str, stored: SampleResults) -> dict[
     if not stored.available and not stored.refused:
         return about | _about_missing_data(description.data[sample.data].how_to_get, stored)
     about |= {"note": stored.note, "warnings": [], "not_converged": []}
+    if stored.original:
+        about["original"] = True
     if stored.refused:
         about["refused"] = stored.refused
     if not stored.available:

@@ -1,17 +1,20 @@
 """A folder with a config: its studies, the jobs that they need, and where their results go."""
 
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
+from contextlib import suppress
+from fnmatch import fnmatch
 from functools import cached_property, partial
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, NamedTuple
 
 from pydantic import NonNegativeInt, PositiveFloat, PositiveInt
 
 from yieldlab.data.download import Unreachable
-from yieldlab.data.recipe import Recipe
+from yieldlab.data.recipe import Part, Recipe
 from yieldlab.studies.description import Study, parse_study
 from yieldlab.studies.fitting import finding_models
+from yieldlab.studies.lineage import Lineage, can_be_restricted
 from yieldlab.studies.montecarlo.replications import chunks
 from yieldlab.studies.names import file_name, is_refused_by_windows
 from yieldlab.studies.names import fingerprint as fingerprint
@@ -34,7 +37,7 @@ PACKED = Path("data", "packed", "packed.json")
 # The workflow's rules, and the folders and files that lie beside a study's.
 _RULES = ("all", "estimate", "simulate", "cells", "scorecard", "html", "tex", "pdf", "archive")
 _FOLDERS = ("quick", "reference", "logs", "audit", "paper", "report", "tables", "figures")
-_FILES = ("manifest.json", "README.md", "scorecard.csv", "archive.tar.gz")
+_FILES = ("manifest.json", "README.md", "scorecard.csv", "archive.tar.gz", "rules.json")
 
 
 class Config(Spec):
@@ -49,6 +52,15 @@ class Config(Spec):
     replications: Annotated[PositiveInt, limits.at_most("replications")] | None = None
     chunk_seconds: PositiveFloat = 20.0
     plugins: list[str] = []  # Python files that register models, estimators, noises or uses
+    manuscript: str | None = None  # the user's own LaTeX file, which is built as paper/manuscript.pdf
+    restricted: list[str] = []  # further files that may not be passed on, with * as a wildcard
+
+
+class Makeable(NamedTuple):
+    """What the Snakefile's rules can make. Only the process that reads the Snakefile knows."""
+
+    named: Callable[[], Collection[str]] = tuple  # the outputs that have no wildcards
+    includes: Callable[[str], bool] = ().__contains__
 
 
 def shortened(path: Path | str) -> str:
@@ -92,6 +104,7 @@ class Project:
         self._absent: dict[Recipe, list[str]] = {}
         self.failed_downloads: dict[str, str] = {}  # by file name, what went wrong
         self.fallbacks: list[str] = []  # a warning for each file that this run took from a copy
+        self.makeable = Makeable()
 
     @cached_property
     def sources(self) -> dict[str, Path | None]:
@@ -169,8 +182,18 @@ class Project:
         """Refuse a mistake anywhere before the first job starts."""
         for name in (*self.sources, *self.config.datasets):
             self.study(name)
+        if self.config.manuscript:
+            self._check_manuscript(self.config.manuscript)
         if self.config.data_dir and not self._data_dir.is_dir() and not (self.root / PACKED).parent.is_dir():
             raise InputError(f"config: data_dir {self.config.data_dir} is not a folder.")
+
+    def _check_manuscript(self, name: str) -> None:
+        if not name.endswith(".tex"):
+            raise InputError(f"config: the manuscript {name} must be a LaTeX file, whose name ends in .tex.")
+        if shortened(name) in [(self.paper / f"{one}.tex").as_posix() for one in ("paper", "report", *self.sources)]:
+            raise InputError(f"config: the workflow writes {name} itself. Move the manuscript to manuscript/main.tex.")
+        if taken := {"manuscript", "submission"}.intersection(self.sources):
+            raise InputError(f"config: the study name {min(taken)!r} is taken by the manuscript. Choose another.")
 
     @property
     def _data_dir(self) -> Path:
@@ -190,8 +213,48 @@ class Project:
     def locate(self, recipe: Recipe, download: bool = True) -> list[Path]:
         folders = [Path(), *self._folders]
         parts = tuple(part.model_copy(update={"name": self._unpacked(part.name, folders)}) for part in recipe.files)
-        recipe = recipe.model_copy(update={"files": parts})
-        return recipe.locate(self._folders, self.root / "data" / "downloads" if download else None)
+        awaited = [self._awaited(part) for part in parts]
+        others = tuple(part for part, path in zip(parts, awaited, strict=True) if path is None)
+        recipe = recipe.model_copy(update={"files": others})
+        found = iter(recipe.locate(self._folders, self.root / "data" / "downloads" if download else None))
+        return [path or next(found) for path in awaited]
+
+    def _awaited(self, part: Part) -> Path | None:
+        """Where one of the user's rules will put a file that is not there yet."""
+        named = self.makeable.named()
+        places = [Path(part.name), *(folder / part.name for folder in self._folders)]
+        for place in places:
+            if place.is_file():
+                return None
+            if shortened(place) in named:
+                return place
+        for path in map(Path, named):
+            if path.name == Path(part.name).name and path.is_relative_to("data"):
+                return path
+        by_pattern = next((place for place in places if self.makeable.includes(shortened(place))), None)
+        return by_pattern if by_pattern and not part.addresses and part.find(self._folders) is None else None
+
+    @cached_property
+    def lineage(self) -> Lineage:
+        return Lineage.read(self.root)
+
+    def is_listed(self, path: str) -> bool:
+        """Whether the config's `restricted` names this file, or a folder that holds it."""
+        names = [Path(path).name, path, *(folder.as_posix() for folder in Path(path).parents)]
+        return any(fnmatch(name, Path(one).expanduser().as_posix()) for one in self.config.restricted for name in names)
+
+    def is_restricted(self, file: Path) -> bool:
+        """Whether the config lists this file as restricted, or one of the user's rules made it from such data."""
+        path = shortened(file)
+        is_derived = path in self.lineage.restricted and path in self.lineage.makers
+        return (is_derived or self.is_listed(path)) and can_be_restricted(path)
+
+    def reads_restricted_files(self, study: str, sample: str) -> bool:
+        """Whether a sample is restricted by `is_restricted`, whatever its recipe and the reader say."""
+        if self.config.restricted or self.lineage.restricted:
+            with suppress(InputError):
+                return any(map(self.is_restricted, self.sample_files(study, sample)))
+        return False
 
     def find(self, name: str) -> Path:
         """Any other input file, looked for where data files are."""
@@ -233,7 +296,8 @@ class Project:
             return []
         analyses = self.study(study).samples[sample].analyses
         further = [self.find(name) for analysis in analyses for name in analysis.files()]
-        return [*self.locate(recipe, download=False), *further, *self.code_behind(study, *analyses)]
+        scripts = [path for analysis in analyses for path in analysis.code()]
+        return [*self.locate(recipe, download=False), *further, *scripts, *self.code_behind(study, *analyses)]
 
     def sample_design(self, study: str, sample: str) -> str:
         """Everything in the config that one sample's results depend on."""

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, field
 
 from yieldlab.estimators.result import Result
-from yieldlab.studies.analyses import Analysis, Workbench
+from yieldlab.studies.analyses import Analysis, Mistake, Workbench
 from yieldlab.studies.fitting import FitSpec
 from yieldlab.support.cells import Cell
 from yieldlab.support.errors import InputError
@@ -17,10 +17,6 @@ class _FitRefused(InputError):
     def __init__(self, spec: FitSpec, reason: str) -> None:
         super().__init__(reason)
         self.spec = spec
-
-
-class _NameClash(Exception):
-    """A mistake in the description, which no data would mend. It must not pass for a refusal."""
 
 
 def placeholder(table: str, panel: str, model: str = "", estimator: str = "") -> Cell:
@@ -48,14 +44,14 @@ class ForgivingWorkbench(Workbench):
                 return super().fit(spec)
             except FAILURES as error:
                 if self._specs[spec.name] != spec:
-                    raise _NameClash(error) from None
+                    raise Mistake(error) from None
                 self.refused[spec.name] = _reason(error)
         raise _FitRefused(spec, self.refused[spec.name])
 
     def cells_of(self, analysis: Analysis) -> list[Cell]:
         try:
             return self._cells(analysis, getattr(analysis, "fits", []))
-        except _NameClash as error:
+        except Mistake as error:
             raise InputError(str(error)) from None
 
     def _cells(self, analysis: Analysis, fits: list[FitSpec]) -> list[Cell]:
@@ -64,11 +60,11 @@ class ForgivingWorkbench(Workbench):
             return list((analysis.model_copy(update={"fits": fits}) if fits else analysis).run(self))
         except FAILURES as error:
             culprit = error.spec if isinstance(error, _FitRefused) else None
-            if len(fits) > 1:
+            if len(fits) > 1 and analysis.takes_fits_apart:
                 at = fits.index(culprit) if culprit in fits else -1
                 groups = [fits[:at], [fits[at]], fits[at + 1 :]] if at >= 0 else [[spec] for spec in fits]
                 return [cell for group in groups if group for cell in self._cells(analysis, group)]
-            spec = fits[0] if fits else culprit
+            spec = culprit or next(iter(fits), None)
             if culprit is None:
                 self.refused[f"{analysis.kind} of {spec.name}" if spec else analysis.kind] = _reason(error)
             return [placeholder(analysis.table, analysis.panel, *(spec.labels if spec else ()))]

@@ -14,7 +14,8 @@ EXCLUDED = {
     "estimate": ("cli", "audit", "pipeline", "paper", "display"),
     "report": ("cli",),
 }
-_REPORTING = ("archive.py", "document.py", "figures.py", "pdf.py", "scorecard.py", "tables.py")
+_TYPESETTING = ("document.py", "manuscript.py", "pdf.py", "submission.py")
+_REPORTING = ("archive.py", "figures.py", "scorecard.py", "tables.py", *_TYPESETTING)
 EXCLUDED_SCRIPTS = {
     "simulate": (*_REPORTING, "estimate.py"),
     "estimate": (*_REPORTING, "simulate.py", "cells.py"),

@@ -13,11 +13,15 @@ from types import ModuleType
 
 from yieldlab.support.errors import InputError
 
+_CODE_ENDINGS = (".py", ".r", ".rmd", ".jl", ".m", ".do", ".ado", ".sas", ".sh", ".awk", ".pl", ".rs", ".smk")
 _modules: dict[Path, tuple[bytes, ModuleType]] = {}  # with the source from which each was made
 
 
-def load_module(file: Path) -> ModuleType:
-    """Run a file as a module, which can import the modules beside it. It runs again only if it has changed."""
+def load_module(file: Path, keep: bool = True) -> ModuleType:
+    """Run a file as a module, which can import the modules beside it.
+
+    A module that was kept runs again only if its file has changed.
+    """
     file = file.absolute()
     try:
         source = file.read_bytes()
@@ -36,7 +40,8 @@ def load_module(file: Path) -> ModuleType:
     with reporting_errors_in(file):
         # Compiled here, since a cached copy would miss an edit within the same second.
         exec(compile(source, file, "exec"), vars(module))
-    _modules[file] = (source, module)
+    if keep:
+        _modules[file] = (source, module)
     return module
 
 
@@ -47,12 +52,17 @@ def reporting_errors_in(file: Path) -> Iterator[None]:
         yield
     except SyntaxError as error:
         raise InputError(f"{_shown(Path(error.filename or file))}, line {error.lineno}: {error.msg}.") from None
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         own = {str(path) for path in with_local_imports(file)}
         frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename in own]
         where = f"{_shown(Path(frames[-1].filename))}, line {frames[-1].lineno}" if frames else _shown(file)
         cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
         raise InputError(f"{where}: {cause}") from error
+
+
+def is_code(path: str) -> bool:
+    """Whether a file's name is that of a program, and so not of data."""
+    return Path(path).suffix.lower() in _CODE_ENDINGS or Path(path).name.lower() == "snakefile"
 
 
 def with_local_imports(file: Path) -> list[Path]:

@@ -37,6 +37,7 @@ def read_yields(
     end: object = None,
     frequency: str | None = None,
     weekday: str | None = None,
+    exclude: object = None,
 ) -> YieldPanel:
     """Read yields as their publisher wrote them.
 
@@ -55,10 +56,11 @@ def read_yields(
             Sheets of one name in an archive's workbooks are joined, as are several names with commas between them.
         maturities: Those to keep. Where no heading names a maturity, they name the columns in their order.
             Nelson-Siegel and Svensson parameters give any maturities.
-        start: As in `YieldPanel.select`, like the next three.
+        start: As in `YieldPanel.select`, like the next four.
         end: The last year, month or day.
         frequency: To which the dates are thinned.
         weekday: Of weekly dates.
+        exclude: Periods to leave out, such as [('1979-10', '1982-09')].
 
     Returns:
         Continuously compounded zero-coupon yields in decimals. Print the panel to see what was assumed.
@@ -78,11 +80,11 @@ def read_yields(
     wanted = None if maturities is None else to_years_list(maturities)
     panels = [read_one(one, options, wanted) for one in sources]
     if len(panels) == 1:
-        return panels[0].select(wanted, start, end, frequency, weekday)
+        return panels[0].select(wanted, start, end, frequency, weekday, exclude)
     if len({panel.frequency for panel in panels}) > 1:
         panels = [panel.select(frequency=frequency, weekday=weekday) for panel in panels]
     names = [Path(one).name if _is_path(one) else f"DataFrame {at}" for at, one in enumerate(sources, 1)]
-    return join_curves(panels, names).select(wanted, start, end, frequency, weekday)
+    return join_curves(panels, names).select(wanted, start, end, frequency, weekday, exclude)
 
 
 def _is_path(source: object) -> bool:

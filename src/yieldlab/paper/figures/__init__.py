@@ -1,6 +1,7 @@
 """The kinds of figure that a study can ask for."""
 
 from abc import abstractmethod
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from yieldlab.paper.results import NeedsData, Results
@@ -22,6 +23,7 @@ KINDS = {
     "profiles": "short_rate.Profiles",
     "estimates": "sampling.EstimatesFigure",
     "test_statistic": "sampling.TestStatistic",
+    "script": "script.ScriptFigure",
 }
 
 
@@ -33,9 +35,14 @@ class FigureSpec(Spec):
     kind: str
     id: str
     caption: str
+    latex_caption: str = ""  # takes the caption's place in LaTeX, and is not escaped
 
     def files(self) -> list[str]:
         """Input files of its own, looked for where data files are."""
+        return []
+
+    def code(self) -> list[Path]:
+        """The user's own source files that it runs."""
         return []
 
     @abstractmethod

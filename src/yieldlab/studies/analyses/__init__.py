@@ -4,7 +4,7 @@ from abc import abstractmethod
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, ClassVar
 
 from pydantic import SerializeAsAny
 
@@ -30,7 +30,12 @@ KINDS = {
     "snp": "short_rate.DensitySearch",
     "summary": "summary.SummaryStatistics",
     "published_premia": "published.PublishedPremia",
+    "script": "script.ScriptAnalysis",
 }
+
+
+class Mistake(Exception):
+    """A mistake in the description or in a script, which no data would mend. It must not pass for a refusal."""
 
 
 @dataclass
@@ -55,6 +60,9 @@ class Workbench:
 
 
 class Analysis(Spec):
+    # Whether it can go on with its other fits when one is refused.
+    takes_fits_apart: ClassVar[bool] = True
+
     kind: str
     table: str
     panel: str = ""  # the sample's name, unless given
@@ -62,6 +70,10 @@ class Analysis(Spec):
     def files(self) -> list[str]:
         """Further input files, looked for where data files are."""
         return list(dict.fromkeys(name for spec in getattr(self, "fits", []) for name in spec.files()))
+
+    def code(self) -> list[Path]:
+        """The user's own source files that it runs."""
+        return []
 
     @abstractmethod
     def run(self, bench: Workbench) -> Iterable[Cell]: ...

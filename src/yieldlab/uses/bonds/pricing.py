@@ -21,7 +21,7 @@ def continued(sample: YieldPanel, whole: YieldPanel) -> YieldPanel:
     """The sample's maturities at its frequency, from its first date to the last of `whole`."""
     thinned = sample.frequency == "weekly" and whole.frequency == "daily"
     weekday = sampling.WEEKDAYS[sampling.usual_weekday(sample.dates)] if thinned else None
-    panel = whole.select(sample.maturities, frequency=sample.frequency, weekday=weekday)
+    panel = whole.select(sample.maturities, frequency=sample.frequency, weekday=weekday, exclude=sample.excluded)
     return panel.select(start=str(sample.dates[0].astype("M8[D]")))
 
 

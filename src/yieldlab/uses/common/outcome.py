@@ -9,6 +9,7 @@ import pandas as pd
 
 from yieldlab.data.panel import YieldPanel
 from yieldlab.data.sampling import DAY, MONTH, month_ends
+from yieldlab.display.gaps import show_gaps
 from yieldlab.display.style import styled
 from yieldlab.support.arrays import Array
 from yieldlab.support.documents import plain
@@ -87,7 +88,7 @@ class Outcome:
             >>> fit.forecast("1y").plot().savefig("forecast.png")
         """
         with styled():
-            return self.use.draw(self)
+            return show_gaps(self.use.draw(self), [self.panel] if hasattr(self, "panel") else [])
 
 
 def long_table(dates: Array, name: str, labels: Iterable[str], **columns: Array) -> pd.DataFrame:
