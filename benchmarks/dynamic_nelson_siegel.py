@@ -3,10 +3,11 @@
     python benchmarks/dynamic_nelson_siegel.py [FBFITTED.txt]
 
 With Diebold and Li's file, the sample is that of Diebold, Rudebusch and Aruoba (2006): 348 months of 17 yields, and 36
-parameters. Without it, the sample is the bundled McCulloch-Kwon yields from 1964.
+parameters. Without it, a sample of that size is simulated.
 
-Both sides start from the two-step estimates, whose time counts on our side only. statsmodels gets its compiled filter,
-the stationary law by one linear solve, complex-step derivatives, yields in per cent, and unconstrained parameters.
+Ours is the default fit, which starts from the two-step estimates. statsmodels is given that start for nothing, with its
+compiled filter, the stationary law by one linear solve, complex-step derivatives, yields in per cent, and unconstrained
+parameters.
 """
 
 import os
@@ -21,6 +22,7 @@ import numpy as np
 from statsmodels.tsa.statespace.mlemodel import MLEModel
 
 import yieldlab as yl
+from yieldlab.models.registry import get_model
 
 LOWER = np.tril_indices(3)
 
@@ -73,7 +75,10 @@ def timed(work, repeats=1):
 
 def sample():
     if len(sys.argv) == 1:
-        return yl.example_yields("mcculloch_kwon").select(start=1964)
+        values = [0.9, 0.08, -0.015, -0.004, 0.15, 0.6, 2.0, 0.011, 0.022, 0.033, 0.001]
+        truth = dict(zip([*get_model("dns").names, "noise"], values, strict=True))
+        months = np.array([3, 6, 9, 12, 15, 18, 21, 24, 30, *range(36, 121, 12)])
+        return yl.simulate("dns", truth, maturities=months / 12, dates=348)
     panel = yl.read_yields(sys.argv[1], start=1972)
     return panel.select(panel.labels[1:])
 
@@ -81,31 +86,26 @@ def sample():
 def main():
     warnings.simplefilter("ignore")
     panel = sample()
+    start = their_start(yl.fit(panel, "dns_correlated", "two_step"))
 
-    def from_two_steps():
-        fit = yl.fit(panel, "dns_correlated", start=yl.fit(panel, "dns_correlated", "two_step").params)
+    def ours():
+        fit = yl.fit(panel, "dns_correlated")
         return fit.loglik, fit.std_errors
 
     def theirs():
         result = NelsonSiegel(panel).fit(start, maxiter=2000, maxfun=10**6, cov_type="robust", disp=False)
         return result.llf + panel.yields.size * np.log(100), result.bse
 
-    from_two_steps()  # loads the compiled code
-    start = their_start(yl.fit(panel, "dns_correlated", "two_step"))
-    (maximum, _), our_seconds = timed(from_two_steps, 9)
-    searched, search_seconds = timed(lambda: yl.fit(panel, "dns_correlated"))
+    ours()  # loads the compiled code
+    (maximum, _), our_seconds = timed(ours, 9)
     (loglik, _), their_seconds = timed(theirs)
     assert loglik < maximum + 1e-3, "statsmodels found a higher maximum"
 
     print(f"{len(panel.dates)} months, {len(panel.labels)} yields")
-    print(f"statsmodels:              {loglik:.3f} in {their_seconds:.1f} s")
-    for name, found, seconds in (
-        ("from two steps", maximum, our_seconds),
-        ("global search", searched.loglik, search_seconds),
-    ):
-        print(f"yieldlab, {name + ':':15} {found:.3f} in {seconds:.3f} s, {their_seconds / seconds:.0f} times as fast")
+    print(f"statsmodels: {loglik:.3f} in {their_seconds:.1f} s")
+    print(f"yieldlab:    {maximum:.3f} in {our_seconds:.3f} s, {their_seconds / our_seconds:.0f} times as fast")
     if loglik < maximum - 0.01:
-        print("statsmodels stopped short of the maximum, so these ratios are lower bounds.")
+        print("statsmodels stopped short of the maximum, so that ratio is a lower bound.")
 
 
 if __name__ == "__main__":

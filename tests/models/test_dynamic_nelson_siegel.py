@@ -69,6 +69,22 @@ def test_the_lm_test_counts_restrictions_as_the_arbitrage_free_model_does(kalman
     assert kalman.lm_test().df == estimate(panel, "afns", start=kalman.params, noise="common").lm_test().df == 17
 
 
+@pytest.mark.parametrize("noise", ["maturity", "common"])
+def test_a_wide_panel_needs_no_search_to_reach_its_maximum(noise, monkeypatch):
+    wide = yl.simulate("dns", TRUTH | {"noise": 1e-3}, maturities=[0.25, 0.5, *range(1, 11)], dates=120)
+    quick = estimate(wide, "dns", noise=noise)
+    monkeypatch.setattr(get_model("dns"), "first_estimator", "")
+    searched = estimate(wide, "dns", noise=noise)
+    assert "did not search" in " ".join(quick.notes) and "did not search" not in " ".join(searched.notes)
+    assert quick.loglik == pytest.approx(searched.loglik, abs=1e-5)
+
+
+def test_a_yield_that_is_priced_exactly_calls_for_the_search():
+    truth = TRUTH | {"noise": 1e-3, "noise_6m": 0.0, "noise_2y": 0.0, "noise_9y": 0.0}
+    fit = estimate(yl.simulate("dns", truth, maturities=[0.25, 0.5, *range(1, 11)], dates=120), "dns")
+    assert fit.estimates.at_bound and "did not search" not in " ".join(fit.notes)
+
+
 def test_what_needs_a_pricing_measure_says_so(kalman):
     for use in (kalman.term_premia, lambda: kalman.scenarios(measure="risk_neutral")):
         with pytest.raises(yl.InputError, match=r"dns has no pricing measure.*Use afns,"):

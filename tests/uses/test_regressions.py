@@ -148,6 +148,12 @@ def test_what_cannot_be_run_is_refused(selection, arguments, message):
         yl.regressions(yl.example_yields().select(**selection), *arguments)
 
 
+@pytest.mark.parametrize("name", REGRESSIONS)
+def test_a_flat_curve_gives_no_slope_from_rounding(panel, name):
+    with pytest.raises(yl.InputError, match="never change"):
+        yl.regressions(replace(panel, yields=np.full_like(panel.yields, 0.03)), name)
+
+
 def test_samples_from_a_model_have_its_population_slope():
     """With one factor, the change in a yield and its spread are both known multiples of the short rate."""
     fit = at_the_truth("gaussian1", FLEXIBLE, dates=6000, maturities="1y,2y")

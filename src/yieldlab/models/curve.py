@@ -34,6 +34,7 @@ class CurveModel(Model):
     floor: Array  # of each factor: 0 or −inf
     lowest_rate = -np.inf  # that the model can produce
     search_effort = 1.0  # the share of the usual number of starts that its likelihood calls for
+    first_estimator = ""  # one that needs no start, and whose estimates spare the search on a wide panel
     linear = True  # whether the physical drift is affine, so that exact moments are known
     affine = False  # whether the yields are
     default_filter = "kalman"

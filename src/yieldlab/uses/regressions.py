@@ -97,11 +97,13 @@ class Regressions(Use):
         panel = regression.panel
         holding = regression.holding
         found = regression.slopes(panel.yields)
-        if np.isnan(found.coefficients).all():
+        if found.counts.max() < regression.fewest:
             raise InputError(
-                f"The {regression.title} regression needs yields that move, on {regression.fewest} dates and again "
+                f"The {regression.title} regression needs yields on {regression.fewest} dates and again "
                 f"{holding.label} later. There are {found.counts.max()} such dates. Widen the window."
             )
+        if np.isnan(found.coefficients).all():
+            raise InputError("The yields or their spreads never change, so there is nothing to regress.")
         lags = int(np.ceil(_LAGS_PER_STEP * holding.steps)) if self.lags is None else self.lags
         columns = {"slope": found.coefficients, "std_error": _std_errors(found, panel, lags), "r2": found.r2}
         table = pd.DataFrame(columns | {"n": found.counts}, pd.Index(regression.labels, name="maturity"))
@@ -110,7 +112,7 @@ class Regressions(Use):
         if regression.hypothesis is not None:
             notes.append(f"If term premia are constant, the slope is {regression.hypothesis:g}.")
         if lacking := table.index[table.slope.isna()].tolist():
-            notes.append(f"For {listed(lacking)} there are fewer than {regression.fewest} dates, and so no slope.")
+            notes.append(f"For {listed(lacking)} there is no slope: it needs {regression.fewest} dates, and a change.")
         details = {}
         if first_stage := regression.first_stage(panel.yields):
             details["factor"] = _factor_table(*first_stage, panel, lags)

@@ -6,6 +6,7 @@ from typing import Any
 
 from yieldlab.data.panel import YieldPanel
 from yieldlab.estimators.checks import check_panel, observed
+from yieldlab.estimators.curve.first_estimates import climb_from_first_estimates
 from yieldlab.estimators.curve.initial_state import first_date_note, infer, release_initial_state
 from yieldlab.estimators.curve.one_yield import unpriced
 from yieldlab.estimators.curve.quasi_likelihood import QuasiLikelihood
@@ -64,7 +65,8 @@ def estimate_by_filter(
         own = likelihood.but(fixed={**likelihood.parameters.fixed, **also_fixed}) if also_fixed else likelihood
         return _maximise(own, start, errors, list(warnings), keep)
 
-    fit = maximise(start, {})
+    climbed = climb_from_first_estimates(likelihood, lambda first: maximise(first, {})) if start is None else None
+    fit = climbed or maximise(start, {})
     if not keep:
         fit = without_wandering_noise(fit, start, maximise)
     fit.notes[:0] = notes

@@ -33,6 +33,7 @@ class DynamicNelsonSiegel(AffineModel):
     factors = 3
     floor = np.full(3, -np.inf)
     search_effort = 0.3
+    first_estimator = "two_step"
 
     def __init__(self, correlated: bool = False) -> None:
         self.correlated = correlated

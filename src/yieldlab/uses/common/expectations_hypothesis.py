@@ -23,6 +23,7 @@ from yieldlab.uses.common.arguments import Horizon
 from yieldlab.uses.common.returns import Holding
 
 _SAME = 1e-3  # maturities that differ by less are one, in years
+_ROUNDING = 1e-13  # a regressor that moves by less is constant
 _FEWEST_DATES = 12
 _FEWEST_PERIODS = 3  # that do not overlap
 _LONGEST_FORWARD = 5  # of Cochrane and Piazzesi's, in holding periods
@@ -148,7 +149,8 @@ def _columnwise(outcomes: Array, regressors: Array, fewest: int, constant: bool 
     with np.errstate(divide="ignore", invalid="ignore"):
         x = kept(regressors, constant)
         y = kept(outcomes, constant)
-        squares = np.where(counts >= fewest, (x**2).sum(axis=0), np.nan)
+        squares = (x**2).sum(axis=0)
+        squares[(counts < fewest) | (squares < counts * _ROUNDING**2)] = np.nan
         slopes = (x * y).sum(axis=0) / squares
         residuals = y - slopes * x
         r2 = 1 - (residuals**2).sum(axis=0) / (kept(outcomes, True) ** 2).sum(axis=0)
@@ -251,7 +253,7 @@ class CochranePiazzesi(Regression):
         coefficients = weights @ average[seen]
         residuals = average[seen] - design[seen] @ coefficients
         influence[seen] = weights.T * residuals[:, None]
-        r2 = 1 - residuals.var() / average[seen].var()
+        r2 = 1 - residuals.var() / (average[seen].var() or np.nan)
         return self._names, Estimated(coefficients, np.full(size, r2), np.full(size, seen.sum()), influence)
 
     def slopes(self, yields: Array) -> Estimated:
