@@ -23,6 +23,7 @@ _AFTER_USES = ("init", "models", "trace", "verify", "accept", "diff")
 _SHORT_NAMES = {
     "smoothed_states": "smooth",
     "diagnostics": "diagnose",
+    "excess_returns": "returns",
     "shadow_rate": "shadow",
     "bound_probability": "bound",
 }

@@ -40,7 +40,7 @@ _ERRORS = ("mean_error", "rmse", "rmse_walk")
 
 
 class Backtest(Use):
-    """Compare forecasts out of sample with a random walk and with other models."""
+    """Compare forecasts with a random walk and with rivals."""
 
     name = "backtest"
     kept = ("gain",)  # the walk's squared error less the model's, summed over maturities, by horizon and origin

@@ -35,7 +35,7 @@ _NUDGE = 1e-6  # of a factor
 
 
 class ExcessReturns(Use):
-    """Give the excess returns on bonds that a fit expects on each date."""
+    """Give the excess returns that a fit expects, by date."""
 
     name = "excess_returns"
     estimate = "expected"

@@ -41,7 +41,7 @@ def _check_samples(count: object) -> None:
 
 
 class Regressions(Use):
-    """Test the expectations hypothesis, in the data and in samples from a fit."""
+    """Test the expectations hypothesis, in data or in a fit."""
 
     name = "regressions"
     needs_fit = False
