@@ -166,6 +166,12 @@ class Workshop:
 
 
 @pytest.fixture(scope="session")
+def workshop():
+    """The class, for a test module that builds a project of its own."""
+    return Workshop
+
+
+@pytest.fixture(scope="session")
 def yields(bundled):
     return bundled.select(["3m", "1y", "5y"], start="1983-01")
 

@@ -70,7 +70,7 @@ class Recorder:
             command=job.command,
             finished=finished,
             temporary=_files_among(job.temporary),
-            licensed=[path for path in data if not self._is_a_result(path) and _holds_a_vendors_series(Path(path))],
+            licensed=[path for path in data if not self._is_a_result(path) and holds_a_vendors_series(Path(path))],
             unchecked=[path for path in (*job.inputs, *job.outputs) if not _files_among([path])],
         )
         self._jobs = [one for one in self._jobs if outputs.keys().isdisjoint(one.outputs)]
@@ -143,7 +143,7 @@ def _imported_by_the_snakefile() -> list[str]:
     return sorted(file for file in files if isinstance(file, str) and file.startswith(here) and _is_own(file))
 
 
-def _holds_a_vendors_series(path: Path) -> bool:
+def holds_a_vendors_series(path: Path) -> bool:
     """Ask the reader. A raw file may be beyond it, and then a vendor's code among its first lines decides."""
     from yieldlab.data.reader.read import read_yields
     from yieldlab.data.reader.spellings.publishers import by_code
