@@ -73,6 +73,7 @@ nav:
       - warnings.md
   - Studies:
       - studies.md
+      - your_paper.md
       - audit.md
       - clusters.md
   - The papers:

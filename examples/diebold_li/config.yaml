@@ -32,6 +32,10 @@ study:
           run: code/forecasts.py:forecast_errors
           with: {horizon: 6, estimate_from: 1985-01, forecast_from: 1994-01}
 
+  reasons:
+    - where: {model: ns_ar1, parameter: yield_3y, statistic: autocorr18}
+      reason: Unexplained. The other statistics of these errors agree, so the printed number may be a misprint.
+
   labels:
     ns_ar1: Nelson-Siegel with AR(1) factors
     random_walk: Random walk

@@ -1,5 +1,6 @@
 import re
 import shutil
+import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -137,3 +138,19 @@ def test_one_series_is_forecast_and_backtested(run, csv, monkeypatch):
         )
         assert 0.01 < lower < mean < upper < 0.11
         assert 0.8 < ratio < 1.3
+
+
+def test_the_files_for_a_repository(run, csv):
+    Path("study").mkdir()
+    Path("study/.gitignore").write_text("mine")
+    assert run("init", "study", "--data", csv, "--exclude", "1979-10:1982-09").status == 0
+    assert Path("study/.gitignore").read_text() == "mine" and "-text" in Path("study/.gitattributes").read_text()
+    config = yaml.safe_load(Path("study/config.yaml").read_text(encoding="utf-8"))
+    assert config["study"]["samples"]["full"]["exclude"] == [{"start": "1979-10", "end": "1982-09"}]
+
+    _, wheel, *pins = Path("study/requirements.txt").read_text().splitlines()
+    assert f"numpy=={np.__version__}" in pins and not any(pin.startswith("pytest") for pin in pins)
+    names = zipfile.ZipFile(Path("study", wheel)).namelist()
+    assert {"yieldlab/api.py", "yieldlab/bundled/workflow/rules/main.smk"} <= set(names)
+    steps = yaml.safe_load(Path("study/.github/workflows/rebuild.yml").read_text())["jobs"]["rebuild"]["steps"]
+    assert any("yieldlab verify --reference" in step.get("run", "") for step in steps)

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from yieldlab.audit.findings import Findings
 from yieldlab.audit.manifest import NAME, Manifest, inside, packed_path
-from yieldlab.audit.present import check_present
+from yieldlab.audit.present import advise, check_present
 from yieldlab.audit.readme import BUNDLED_DATA, in_checkout, shareable, write_trail
 from yieldlab.audit.reference import REFERENCE
 from yieldlab.audit.verify import check_files
@@ -30,7 +30,9 @@ _WORKFLOW = ("workflow/**/*.smk", "workflow/**/*.py", "workflow/**/*.yaml", "env
 _BUNDLED = (*_WORKFLOW, *BUNDLED_DATA, "data/published/*.csv", "data/README.md", "LICENSE")
 _CITED = "results/reference/explanations/cells.csv"  # the papers' reasons look numbers up there
 _DEVELOPMENT = ("benchmarks/*.py", "benchmarks/*.json", "scripts/*.py")
-_CHECKOUT = ("run", "pyproject.toml", "requirements.lock", "docs/**/*.md", "examples/*.yaml", ".ci/*", *_DEVELOPMENT)
+_EXAMPLE_FILES = ("Snakefile", "*.yaml", "*.md", ".gitignore", "code/*.py", "manuscript/*.*", "data/printed.csv")
+_EXAMPLES = ("examples/*.yaml", *(f"examples/*/{name}" for name in _EXAMPLE_FILES))
+_CHECKOUT = ("run", "pyproject.toml", "requirements.lock", "docs/**/*.md", *_EXAMPLES, ".ci/*", *_DEVELOPMENT)
 _PYPROJECT = f"""[build-system]
 requires = ["hatchling"]
 build-backend = "hatchling.build"
@@ -148,7 +150,9 @@ def write_archive(results: Path, target: Path) -> None:
     check_files(findings := Findings(), manifest)
     check_present(findings, manifest, manifest.jobs)
     if findings.faults:
-        raise InputError("\n".join(["The archive would not verify. Rebuild these first:", *findings.faults]))
+        advise(findings, manifest)
+        advice = [f"To mend this: {command}" for command in findings.advice]
+        raise InputError("\n".join(["The archive would not verify. Rebuild these first:", *findings.faults, *advice]))
     with replacing(target) as partial, tarfile.open(partial, "w:gz", compresslevel=6) as archive:
         for name, source in sorted(_members(manifest).items()):
             content = source.encode() if isinstance(source, str) else source.read_bytes()

@@ -58,7 +58,8 @@ class Recorder:
         inputs = _files_among(job.inputs)
         outputs = _checksums(_files_among(job.outputs))
         # A command often names its script without listing it as an input.
-        named = [word for word in re.split(r"""[\s'";|&<>()=]+""", job.command) if is_code(word) and _is_own(word)]
+        words = re.split(r"""[\s'";|&<>()=]+""", job.filled_command)
+        named = [word for word in words if is_code(word) and _is_own(word)]
         code = [path for path in _with_imports([job.script, *named, *filter(is_code, inputs)]) if path not in outputs]
         data = [path for path in inputs if path not in code]
         record = RuleJob(

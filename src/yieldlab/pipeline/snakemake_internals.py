@@ -138,8 +138,15 @@ def _described(job: Any) -> OwnJob:
     with suppress(Exception):  # a folder's name may hold braces too
         script = job.format_wildcards(script)
     temporary = [str(path) for path in job.output if is_flagged(path, "temp")]
-    command = job.shellcmd if job.is_shell else ""
-    return OwnJob(job.rule.name, list(map(str, job.input)), list(map(str, job.output)), script, command, temporary)
+    return OwnJob(
+        rule=job.rule.name,
+        inputs=list(map(str, job.input)),
+        outputs=list(map(str, job.output)),
+        script=script,
+        command=job.rule.shellcmd or "",
+        filled_command=job.shellcmd if job.is_shell else "",
+        temporary=temporary,
+    )
 
 
 def after_own_jobs(finished: Callable[[OwnJob], None]) -> None:

@@ -22,7 +22,8 @@ class OwnJob(NamedTuple):
     inputs: list[str]
     outputs: list[str]
     script: str
-    command: str
+    command: str  # as the Snakefile has it
+    filled_command: str  # as it ran. It may hold a password, so it is never stored
     temporary: list[str]
 
 
