@@ -50,6 +50,7 @@ nav:
   - Data:
       - data.md
       - bundled.md
+      - curves.md
       - surveys.md
   - Models:
       - models.md

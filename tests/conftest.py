@@ -32,7 +32,7 @@ def outside():
 @pytest.fixture(scope="session")
 def bundled():
     """The bundled yields with 9 months interpolated."""
-    from yieldlab.data.recipe import Recipe
+    from yieldlab.studies.recipe import Recipe
 
     recipe = Recipe.parse({"files": ["mcculloch_kwon.csv"], "interpolate": ["9m"]}, "test")
     return recipe.load(recipe.locate([ROOT / "data" / "raw"], None))

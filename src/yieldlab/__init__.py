@@ -13,6 +13,9 @@ _PUBLIC: dict[str, lazy.Entry] = {
     "regressions": "api.regressions",
     "affine_model": "models.affine.stated.affine_model",
     "price_bonds": "uses.bonds.pricing.price_bonds",
+    "fit_curves": "curves.fit_curves",
+    "Curves": "curves.Curves",
+    "example_quotes": "examples.example_quotes",
     "compare": "display.comparison.compare",
     "InputError": "support.errors.InputError",
     "YieldlabWarning": "support.errors.YieldlabWarning",
@@ -25,14 +28,17 @@ _PUBLIC: dict[str, lazy.Entry] = {
     "example_yields": "examples.example_yields",
 }
 __all__ = [
+    "Curves",
     "Fit",
     "InputError",
     "YieldPanel",
     "YieldlabWarning",
     "affine_model",
     "compare",
+    "example_quotes",
     "example_yields",
     "fit",
+    "fit_curves",
     "load_fit",
     "price_bonds",
     "read_surveys",
@@ -47,11 +53,12 @@ moved.install()
 # Type checkers and editors read the first branch. A `__getattr__` in their sight would let any misspelt name pass.
 if TYPE_CHECKING:
     from yieldlab.api import Fit, fit, load_fit, regressions
+    from yieldlab.curves import Curves, fit_curves
     from yieldlab.data.panel import YieldPanel
     from yieldlab.data.reader.read import read_yields
     from yieldlab.data.reader.surveys import read_surveys
     from yieldlab.display.comparison import compare
-    from yieldlab.examples import example_yields, simulate, yield_curve
+    from yieldlab.examples import example_quotes, example_yields, simulate, yield_curve
     from yieldlab.models.affine.stated import affine_model
     from yieldlab.parts import register
     from yieldlab.support.errors import InputError, YieldlabWarning

@@ -194,3 +194,25 @@ def example_yields(name: str = "us_treasury") -> YieldPanel:
     if name not in EXAMPLES:
         raise unknown("example", name, EXAMPLES)
     return read_yields(HOME / "data" / "raw" / f"{name}.csv")
+
+
+def example_quotes(seed: int = 1) -> "pd.DataFrame":
+    """Simulated prices of bills and notes at each month end of 2000-2019, for trying `fit_curves`.
+
+    The bonds never existed. They are priced from `example_yields()`, with 2 basis points of noise in each yield, and
+    their names say that they are simulated.
+
+    Args:
+        seed: The same seed gives the same prices.
+
+    Returns:
+        A row for each quote, with its date, name, maturity, coupon in per cent, and clean price.
+
+    Examples:
+        >>> import yieldlab as yl
+        >>> yl.example_quotes()["name"].iloc[-1]
+        'simulated 1.75% 2029-11-15'
+    """
+    from yieldlab.bonds.simulation import simulated_quotes
+
+    return simulated_quotes(example_yields().select(start=2000), np.random.default_rng(whole_number("seed", seed, 0)))

@@ -10,9 +10,9 @@ import pytest
 
 from yieldlab import InputError
 from yieldlab.data import download
-from yieldlab.data.recipe import Recipe
 from yieldlab.studies.jobs import estimate_sample
 from yieldlab.studies.project import Project
+from yieldlab.studies.recipe import Recipe
 
 CURVE = b"date,3m,1y,5y\n1990-01-31,7.25,8.25,9.25\n1990-02-28,6.25,8.25,8.75\n1990-03-30,6.75,7.25,8.25\n"
 SHA256 = hashlib.sha256(CURVE).hexdigest()

@@ -13,7 +13,7 @@ import pytest
 import yaml
 
 from yieldlab import InputError
-from yieldlab.data.recipe import Recipe
+from yieldlab.studies.recipe import Recipe
 
 CURVE = "date,3m,1y,5y\n1990-01-31,7,8,9\n1990-02-28,6,8,\n1990-03-30,,7,8\n"
 
@@ -143,7 +143,7 @@ def test_a_failed_download_says_which_file_to_put_where(server, tmp_path, remote
 
 def test_a_recipe_and_a_text_file_need_no_pandas(root):
     code = (
-        "import sys; from yieldlab.data.recipe import Recipe;"
+        "import sys; from yieldlab.studies.recipe import Recipe;"
         "print(Recipe(files='a').load([sys.argv[1]]).step, 'pandas' in sys.modules)"
     )
     printed = subprocess.check_output([sys.executable, "-c", code, root / "data/raw/mcculloch_kwon.csv"], text=True)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from yieldlab import InputError
-from yieldlab.data.recipe import Recipe
+from yieldlab.studies.recipe import Recipe
 
 
 def stripped(folder, bill, notes, bonds, knots=("6m", "5y", "30y")):

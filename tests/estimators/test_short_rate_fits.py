@@ -9,7 +9,6 @@ from statsmodels.stats.sandwich_covariance import S_hac_simple
 
 import yieldlab as yl
 from yieldlab.api import estimate
-from yieldlab.data.recipe import Recipe
 from yieldlab.estimators.emm import snp_scores
 from yieldlab.estimators.inference.covariance import newey_west
 from yieldlab.estimators.rate.closed_form.continuous_time import areas
@@ -17,6 +16,7 @@ from yieldlab.models.independent.diffusions import exact_path
 from yieldlab.models.rate.ckls import NESTED
 from yieldlab.models.rate.schemes import path
 from yieldlab.models.registry import get_model
+from yieldlab.studies.recipe import Recipe
 
 CIR = {"kappa": 0.8, "theta": 0.06, "sigma": 0.08}
 CIR_ESTIMATORS = ["ctml", "lde", "cme", "ols", "gmm", "dtml", "ies", "llf_discrete", "llf_aggregate", "gmm_aggregate"]

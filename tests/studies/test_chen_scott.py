@@ -3,11 +3,11 @@ import pytest
 import yaml
 
 from yieldlab.api import estimate
-from yieldlab.data.recipe import Recipe
 from yieldlab.paper.scorecard import read_published, score
 from yieldlab.studies import jobs
 from yieldlab.studies.montecarlo.draws import Draws
 from yieldlab.studies.project import Project
+from yieldlab.studies.recipe import Recipe
 
 
 def test_the_filters_errors_are_those_of_table_7(root, tmp_path):

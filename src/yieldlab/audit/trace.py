@@ -249,6 +249,8 @@ def data_notes(manifest: Manifest, job: Record) -> list[str]:
             notes.append(f"{part.name} was downloaded from {address}")
         elif part.url:
             notes.append(part.url)
+        if part.curves:
+            notes.append(f"{part.name} holds bond quotes, to which zero curves were fitted by {part.curves.method}.")
     if any(path in manifest.restricted for path in job.outputs):
         how = (
             study.data[study.samples[sample].data].how_to_get

@@ -9,23 +9,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from yieldlab.data.sampling import DAY, MONTH, month_ends
+from yieldlab.data.sampling import DAY, month_ends
 from yieldlab.support.arrays import Array
 
 FACE = 100.0
 _DAYS_A_YEAR = 365.25
+# A later settlement or another day count moves accrued interest by less than the interest of this many days.
+ODD_DAYS = 10
 
 
 class Bonds(NamedTuple):
     """One row for each quote. The last three fields have a column for each payment, padded with zeros."""
 
-    dates: Array  # of the quote, which is also its settlement
+    dates: Array  # of the quote
     names: Array
     prices: Array  # with accrued interest
     accrued: Array  # NaN where the source gives only cash flows
     frequency: Array  # coupon periods a year
     amounts: Array
-    years: Array  # until the payment, as a model counts time
+    years: Array  # from settlement until the payment, as a model counts time
     periods: Array  # until the payment, as a yield counts time
 
     def take(self, rows: Array) -> "Bonds":
@@ -35,6 +37,11 @@ class Bonds(NamedTuple):
     def terms(self) -> Array:
         """Years to maturity."""
         return np.asarray(self.years.max(axis=1))
+
+    @property
+    def days(self) -> Array:
+        """Days from settlement until each payment."""
+        return np.rint(self.years * _DAYS_A_YEAR).astype(int)
 
     def yields(self, prices: Array) -> Array:
         """The yields to maturity at these prices."""
@@ -63,9 +70,13 @@ def _calendar(dates: Array, maturities: Array, frequency: Array) -> tuple[Array,
     last = maturities.astype("M8[M]")
     months = 12 // frequency
     most = ((last - dates.astype("M8[M]")).astype(int) // months).max() + 2
-    due = last[:, None] - months[:, None] * np.arange(most) * MONTH
+    due = last.astype(int)[:, None] - months[:, None] * np.arange(most)
+    # NumPy is slow to turn months into days, so each month is turned once and then looked up.
+    earliest = due.min()
+    first_days = np.arange(earliest, due.max() + 2).astype("M8[M]").astype("M8[D]").astype(int)
+    place = due - earliest
     day = np.where(maturities == month_ends(maturities), 30, (maturities - last.astype("M8[D]")).astype(int))
-    days = (np.minimum(due.astype("M8[D]") + day[:, None] * DAY, month_ends(due)) - dates[:, None]).astype(int)
+    days = np.minimum(first_days[place] + day[:, None], first_days[place + 1] - 1) - dates.astype(int)[:, None]
     rows = np.arange(len(dates))
     count = (days > 0).sum(axis=1)
     following = days[rows, count - 1]
@@ -73,19 +84,49 @@ def _calendar(dates: Array, maturities: Array, frequency: Array) -> tuple[Array,
 
 
 def coupon_bonds(
-    dates: Array, names: Array, maturities: Array, coupons: Array, frequency: Array, prices: Array, clean: bool
+    dates: Array,
+    names: Array,
+    maturities: Array,
+    coupons: Array,
+    frequency: Array,
+    prices: Array,
+    clean: bool,
+    given_accrued: Array | None = None,
+    ex_dividend: int = 0,
 ) -> Bonds:
-    """`coupons` are in decimals a year, and zero for a bill. Every bond must mature after its date."""
+    """Lay out the payments of bonds that settle on `dates`, and that all mature later.
+
+    `coupons` are in decimals a year, and zero for a bill. `given_accrued` holds wherever it is not NaN. Elsewhere, a
+    buyer who settles fewer than `ex_dividend` weekdays before a coupon does not get it.
+    """
     days, count, share = _calendar(dates, maturities, frequency)
     later = count[:, None] - 1 - np.arange(days.shape[1])  # whole periods after the next coupon
+    following = (np.arange(len(dates)), count - 1)
     payment = FACE * coupons / frequency
-    amounts = payment[:, None] * (later >= 0)
-    amounts[:, 0] += FACE
     accrued = payment * (1 - share)
+    if ex_dividend:
+        is_late = np.busday_count(dates, dates + days[following] * DAY) < ex_dividend
+        accrued = accrued - is_late * payment
+    if given_accrued is not None:
+        accrued = np.where(np.isnan(given_accrued), accrued, given_accrued)
+    amounts = payment[:, None] * (later >= 0)
+    amounts[following] = _next_coupon(payment, share, accrued, coupons)
+    amounts[:, 0] += FACE
     paid = amounts > 0
     years = paid * days / _DAYS_A_YEAR
     periods = paid * (later + share[:, None])
     return Bonds(dates, names, prices + clean * accrued, accrued, frequency, amounts, years, periods)
+
+
+def _next_coupon(payment: Array, share: Array, accrued: Array, coupons: Array) -> Array:
+    """Return what the buyer gets on the next coupon date: the regular `payment`, unless `accrued` shows otherwise.
+
+    Negative accrued interest means that the bond is ex-dividend. Accrued interest far from the regular amount means a
+    short or long first coupon, which is then the interest so far plus that of the `share` of the period still to run.
+    """
+    implied = accrued + payment * share
+    is_odd = np.abs(implied - payment) > FACE * coupons * ODD_DAYS / 365
+    return np.where(accrued < 0, 0.0, np.where(is_odd, implied, payment))
 
 
 def from_payments(date: np.datetime64, prices: Array, days: Array, amounts: Array) -> Bonds:
@@ -111,6 +152,8 @@ def zero_coupon(dates: Array, terms: Array, yields: Array) -> Bonds:
 
 
 def joined(parts: Sequence[Bonds]) -> Bonds:
+    if len(parts) == 1:
+        return parts[0]
     width = max(part.amounts.shape[1] for part in parts)
 
     def padded(field: Array) -> Array:

@@ -1,243 +1,270 @@
 """A table of bond quotes: one with named columns, or the Treasury's FedInvest file."""
 
-import datetime
 import re
-import warnings
 from collections.abc import Callable
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
-from yieldlab.bonds import thirty_seconds
-from yieldlab.bonds.cashflows import Bonds, coupon_bonds
-from yieldlab.bonds.quote_layout import NAMES, find_layout
-from yieldlab.data import sampling
+from yieldlab.bonds import quote_cells, quote_choice, thirty_seconds
+from yieldlab.bonds.cashflows import FACE, ODD_DAYS
+from yieldlab.bonds.listing import FREQUENCIES, UNITS, LeftOut, Listing, Quotes, Reading
+from yieldlab.bonds.quote_cells import HIGHEST_PRICE, LOWEST_BILL_PRICE, QuoteCells
+from yieldlab.bonds.quote_dates import Dates, one_date, read_dates
+from yieldlab.bonds.quote_layout import ANY_NAME, key_of
 from yieldlab.data.maturities import listed
-from yieldlab.data.reader.sources.grid import Grid, cell_at, shown
-from yieldlab.data.reader.spellings.date_columns import parse_dates
-from yieldlab.data.reader.spellings.dates import readings
+from yieldlab.data.reader.sources.grid import Grid
 from yieldlab.data.reader.spellings.numbers import number
 from yieldlab.support.arrays import Array
-from yieldlab.support.errors import Doubt, InputError, YieldlabWarning
+from yieldlab.support.errors import Doubt, InputError
 
-_NOT_FIXED = re.compile(r"tips|frn|float|index|inflation|callable|flower", re.IGNORECASE)
-_FREQUENCIES = {
-    "a|annual(ly)?|yearly|1y|12m": 1,
-    "s|sa|semi.?(annual(ly)?)?|half.?yearly|6m": 2,
-    "q|quarterly|3m": 4,
-    "m|monthly|1m": 12,
-}
-_YES = r"y(es)?|t(rue)?|1|callable"
-_NO = r"no?|f(alse)?|0|(non|not).?callable|bullet|"
-_WRITE_ORDER = "Say which with date_order="
-UNITS = {"percent": 0.01, "decimal": 1.0}
-HIGHEST_PRICE = 500.0
+SIMULATED = "simulated"
 _HIGHEST_COUPON = 0.5
-# No bill that repays 100 within a year costs less: a smaller quote is a rate.
-_LOWEST_BILL_PRICE = 30.0
-
-
-def one_date(given: object, name: str) -> np.datetime64:
-    """The date of a file that holds none: as given, else from its name."""
-    if given is not None:
-        first, last = sampling.span(given, "date")
-        if first != last:
-            raise InputError(f"The date {given} is not one day. Write it as 2024-09-09.")
-        return first
-    found = re.search(r"\d{4}-\d\d-\d\d|(?<!\d)\d\d?[a-z]{3}\d\d(\d\d)?|(?<!\d)(19|20)\d{6}", name, re.IGNORECASE)
-    options = readings(found[0]) if found else {}
-    if not (reading := options.get("fixed") or options.get("ymd")):
-        raise InputError(f"{name} does not say when it was quoted. Add a column `date`, or give date='2024-09-09'.")
-    return _in_century(reading, datetime.date.today().year - 99)
-
-
-def _in_century(reading: tuple[int, int, int], earliest: int) -> np.datetime64:
-    year, month, day = reading
-    year = year if year >= 100 else earliest + (year - earliest) % 100
-    return np.datetime64(f"{year}-{month:02}-01") + np.timedelta64(day - 1, "D")
+# Columns that could not change what a bond pays, and so need no warning.
+_HARMLESS = f"{ANY_NAME}|(mod(ified)?|macaulay)?duration|t[dm](yld|duratn|retnua)|chg|change|endofday"
+# By their ISINs, the countries whose government bonds pay once a year.
+_ANNUAL_PAYERS = ("AT", "BE", "CH", "CZ", "DE", "DK", "ES", "FI", "FR", "GR", "IE", "NL", "NO", "PL", "PT", "SE")
+_GILTS_EX_DIVIDEND = 7
+# So many quotes are enough to show a table's conventions.
+_SAMPLE = 2000
 
 
 class QuoteTable:
-    def __init__(self, grid: Grid) -> None:
-        self.grid = grid
-        self.columns, self.first, self.fedinvest = find_layout(grid)
-        self.cells = {row: grid.row(row) for row in range(self.first, grid.length)}
-        # Titles and footnotes fill one cell, and pages that were pasted together repeat the headings.
-        headings = grid.texts(self.first - 1) if self.first else None
-        texts = ((row, grid.texts(row)) for row in self.cells)
-        self.rows = [row for row, own in texts if sum(map(bool, own)) > 1 and own != headings and own[0][:2] != "# "]
+    def __init__(self, grid: Grid, reading: Reading) -> None:
+        self.name = grid.name
+        self.reading = reading
+        self.cells = QuoteCells(grid, forgiving=reading.for_curves)
+        self.notes: list[str] = []
+        self.warnings: list[Doubt] = []
 
-    def text(self, row: int, column: str) -> str:
-        return cell_at(self.cells[row], self.columns[column]) if column in self.columns else ""
-
-    def require(self, sound: Any, column: str, message: str) -> None:
-        if not np.all(sound):
-            row = self.rows[int(np.argmin(sound))]
-            raise self.grid.error(row, self.columns[column], f"{shown(self.text(row, column))} {message}")
-
-    def numbers(self, column: str, read: Callable[[str], float | None] = number) -> Array:
-        values = [read(self.text(row, column)) for row in self.rows]
-        self.require([value is not None for value in values], column, "is not a number. Correct it.")
-        return np.array(values, float)
-
-    def bonds(self, date: object, order: str | None, units: str | None) -> Bonds:
+    def listing(self) -> Listing:
         """Return the fixed-rate bonds that have a quote, cannot be called and have not matured."""
+        cells = self.cells
         self._name_unused_columns()
-        self._keep(np.logical_not(self._callable()))
-        self._keep([not _NOT_FIXED.search(self.text(row, "type")) for row in self.rows])
-        self._keep((self._prices(_price) > 0) | ~np.isnan(self.numbers("discount")))
-        if not self.rows:
-            raise InputError(f"{self.grid.name} has no price of a fixed-rate bond that cannot be called. Add some.")
-        dates, maturities = self._dates(date, order)
-        self.require(maturities >= dates, "maturity", "is before the date of the quote. Correct one of the two.")
-        coupons = self._coupons(units)
-        days = (maturities - dates).astype(int)
-        prices = self._with_bills(self._prices(_price), self.numbers("discount"), coupons, days)
+        quote_choice.choose_curve(cells, self.reading)
+        quote_choice.leave_out_special(cells)
+        quoted = self._prices(quote_cells.price)
+        discounts = cells.numbers("discount")
+        cells.leave_out(~(quoted > 0) & np.isnan(discounts), "It has no price.")
+        self._require_some("has no price of a fixed-rate bond that cannot be called. Add some.")
+        dates = self._dates()
+        coupons = self._coupons()
+        prices = self._with_bills(quoted, discounts, coupons, (dates.maturity - dates.settlement).astype(int))
         frequencies = self._frequencies(coupons)
-        names = np.array([self.text(row, "name") or str(row - self.first + 1) for row in self.rows])
-        alive = days > 0
-        if not alive.any():
-            raise InputError(f"{self.grid.name}: every bond matures on the day of its quote. Check the dates.")
-        self._keep(alive)
-        dates, names, maturities, coupons, frequencies, prices = (
-            field[alive] for field in (dates, names, maturities, coupons, frequencies, prices)
+        accrued = self._accrued(prices, coupons)
+        cells.leave_out(dates.maturity <= dates.settlement, "It matures by the day of settlement.")
+        self._require_some("holds only bonds that mature on the day of their quote. Check the dates.")
+        cells.leave_out(dates.issue > dates.settlement, "It is not yet issued.")
+        self._require_some("holds only bonds that are not yet issued. Check the dates.")
+
+        names = self._names()
+        fields = (dates.quoted, dates.settlement, names, dates.maturity, coupons, frequencies, prices, accrued)
+        quotes = Quotes(*(field[cells.alive] for field in fields))
+        listing = Listing(quotes, self._price_columns != ["full_price"], self._ex_dividend(quotes))
+        listing = self._with_points_settled(self._with_frequency_settled(listing, quotes), quoted)
+        self._check_settlement(listing)
+        self._report_faults()
+        is_simulated = all(name.startswith(SIMULATED) for name in cells.live_texts("name"))
+        if is_simulated:
+            self.notes.append("The quotes are simulated, and are no market's prices.")
+        return replace(
+            listing,
+            left_out=tuple(LeftOut(dates.quoted[at], names[at], why) for at, why in sorted(cells.reasons.items())),
+            notes=tuple(self.notes),
+            warnings=tuple(self.warnings),
+            restricted=cells.layout.restricted,
+            simulated=is_simulated,
         )
-        clean = self._price_columns != ["full_price"]
-        return self._with_points_settled(coupon_bonds(dates, names, maturities, coupons, frequencies, prices, clean))
 
-    def _keep(self, wanted: Any) -> None:
-        self.rows = [row for row, keep in zip(self.rows, wanted, strict=True) if keep]
+    def _require_some(self, complaint: str) -> None:
+        if not self.cells.alive.any():
+            raise InputError(f"{self.name} {complaint}")
 
-    def _frequencies(self, coupons: Array) -> Array:
-        frequencies = np.nan_to_num(self.numbers("frequency", _frequency), nan=2)
-        frequencies[(frequencies == 0) & (coupons == 0)] = 2
-        self.require(np.isin(frequencies, (1, 2, 4, 12)), "frequency", "is not 1, 2, 4 or 12 coupons a year.")
-        return frequencies.astype(int)
+    def _warn(self, code: str, text: str) -> None:
+        self.warnings.append(Doubt(code, f"{self.name}: {text}"))
 
-    def _with_points_settled(self, bonds: Bonds) -> Bonds:
-        """Read prices such as 100.145 in 32nds, where the table shows that they are no decimals."""
-        cells = [self.text(row, column) for column in self._price_columns for row in self.rows]
-        prices = [cell for cell in cells if (_price(cell) or 0) > _LOWEST_BILL_PRICE]
-        if not thirty_seconds.may_follow_the_point(prices):
-            return bonds
-        rise = self._prices(_price_with_32nds_after_point) - self._prices(_price)
-        stated_yields = np.array([number(self.text(row, "yield")) for row in self.rows], float)
-        return thirty_seconds.settled(bonds, rise, prices, stated_yields, self.grid.name)
+    def _report_faults(self) -> None:
+        if faulty := self.cells.faulty:
+            rows = "One row was" if len(faulty) == 1 else f"{len(faulty):,} rows were"
+            text = f"{rows} left out for a mistake, as `left_out` lists. {self.cells.reasons[min(faulty)]}"
+            self.warnings.append(Doubt("bonds_left_out", text))
 
     def _name_unused_columns(self) -> None:
-        headings = [] if self.fedinvest else self.grid.texts(self.first - 1)
-        unused = [
-            repr(heading)
-            for at, heading in enumerate(headings)
-            if heading and at not in self.columns.values() and any(cell_at(self.cells[row], at) for row in self.rows)
-        ]
-        if unused := [name for name in unused if not re.fullmatch(f"'({NAMES})'", name.lower())]:
-            text = (
-                f"{self.grid.name}: these columns were ignored: {listed(unused)}. Every bond is taken to have a fixed "
-                "coupon, to accrue actual/actual and to settle on the date of its quote."
-            )
-            warnings.warn(YieldlabWarning(Doubt("columns_left_out", text)), stacklevel=5)
+        headings = [] if self.cells.layout.fedinvest else self.cells.headings
+        unused = [heading for at, heading in enumerate(headings) if heading and at in self.cells.unused]
+        if unused := [repr(heading) for heading in unused if not re.fullmatch(_HARMLESS, key_of(heading))]:
+            assumed = "Every bond is taken to have a fixed coupon"
+            assumed += "." if self.cells.has("accrued") else " and to accrue actual/actual."
+            self._warn("columns_left_out", f"these columns were ignored: {listed(unused)}. {assumed}")
 
-    def _callable(self) -> list[bool]:
-        flags = [self.text(row, "callable").lower() for row in self.rows]
-        yes = [bool(re.fullmatch(_YES, flag) or readings(flag)) for flag in flags]
-        sound = [
-            can or bool(re.fullmatch(_NO, flag)) or number(flag) is not None
-            for can, flag in zip(yes, flags, strict=True)
-        ]
-        self.require(sound, "callable", "does not say whether the bond is callable. Write yes or no.")
-        return [can or bool(readings(self.text(row, "call_date"))) for can, row in zip(yes, self.rows, strict=True)]
+    def _names(self) -> Array:
+        """Return each bond's name, or else its row among the quotes, from 1."""
+        names = self.cells.column("name" if self.cells.has("name") else "description").map(str, object)
+        nameless = np.flatnonzero(names == "")
+        names[nameless] = [str(row) for row in (self.cells.rows[nameless] - self.cells.layout.first_row + 1).tolist()]
+        return names
 
-    def _with_bills(self, prices: Array, rates: Array, coupons: Array, days: Array) -> Array:
-        """Dealers quote bills as a discount rate, in per cent, in the columns where notes have their price."""
-        low = (coupons == 0) & (days <= 366) & (prices > 0) & (prices < _LOWEST_BILL_PRICE)
-        if (prices[~low] > 0).any() and np.median(prices[~low & (prices > 0)]) < 2:
-            raise InputError(f"{self.grid.name}: most prices are under 2. Give them per 100 of face value.")
-        column = self._price_columns[0]
-        # Near 1, a quote may be a price per 1. And only bills are known to be quoted at a discount.
-        named = np.array(["bill" in self.text(row, "type").lower() for row in self.rows])
-        sure = named & ((np.abs(prices - 0.95) > 0.06) | (prices > _LOWEST_BILL_PRICE).any())
-        self.require(
-            ~low | sure,
-            column,
-            "is no price per 100 of face value. If it is a bill's discount rate, move it to a column `discount`.",
-        )
-        self.require((prices > 0) | (coupons == 0), "discount", "is a discount rate, but only a bill has one.")
-        if low.any():
-            text = f"{self.grid.name}: the quotes of {low.sum()} of the bills were read as discount rates in per cent."
-            warnings.warn(YieldlabWarning(Doubt("quote_doubtful", text)), stacklevel=5)
-        rates = np.where(low, prices, rates)
-        return np.where(low | (prices == 0), 100 - rates * days / 360, prices)
+    def _dates(self) -> Dates:
+        cells = self.cells
+        dates = read_dates(cells, self.reading)
+        if self.reading.date is not None and cells.has("date"):
+            day = one_date(self.reading.date, self.name)
+            cells.alive &= dates.quoted == day
+            cells.reasons = {at: why for at, why in cells.reasons.items() if dates.quoted[at] == day}
+            cells.faulty = [at for at in cells.faulty if at in cells.reasons]
+            self._require_some(f"has a column of dates, and no quote on {day}. Change date=, or leave it out.")
+        is_later = dates.maturity >= dates.quoted
+        cells.require(is_later, "maturity", "is before the date of the quote. Correct one of the two.")
+        return dates
 
     @property
     def _price_columns(self) -> list[str]:
-        return next(([name] for name in ("price", "full_price") if name in self.columns), ["bid", "ask"])
+        return next(([name] for name in ("price", "full_price") if self.cells.has(name)), ["bid", "ask"])
 
     def _prices(self, read: Callable[[str], float | None]) -> Array:
         """Return each row's price, or the mean of its bid and ask. It is zero where there is no quote."""
-        sides = np.nan_to_num([self.numbers(column, read) for column in self._price_columns])
+        sides = np.nan_to_num([self.cells.numbers(column, read) for column in self._price_columns])
+        if self.cells.layout.crsp:
+            sides = np.abs(sides)  # CRSP marks a price that is only a bid, or no quote, with a minus sign.
         for column, side in zip(self._price_columns, sides, strict=True):
-            self.require((side >= 0) & (side < HIGHEST_PRICE), column, "is no price per 100 of face value. Correct it.")
+            is_price = (side >= 0) & (side < HIGHEST_PRICE)
+            self.cells.require(is_price, column, "is no price per 100 of face value. Correct it.")
         return np.asarray(sides.sum(axis=0) / np.maximum((sides > 0).sum(axis=0), 1))
 
-    def _coupons(self, units: str | None) -> Array:
-        coupons = self.numbers("coupon")
-        self.require(np.isfinite(coupons), "coupon", "is no coupon. Write 0 for a bill.")
-        marked = np.array(["%" in self.text(row, "coupon") for row in self.rows])
-        highest = coupons[~marked].max(initial=0.0)
-        if units is None and 0 < highest < 0.2 and not self.fedinvest:
+    def _with_bills(self, prices: Array, rates: Array, coupons: Array, days: Array) -> Array:
+        """Dealers quote bills as a discount rate, in per cent, in the columns where notes have their price."""
+        cells = self.cells
+        low = cells.alive & (coupons == 0) & (days <= 366) & (prices > 0) & (prices < LOWEST_BILL_PRICE)
+        others = prices[cells.alive & ~low & (prices > 0)]
+        if len(others) and np.median(others) < 2:
+            raise InputError(f"{self.name}: most prices are under 2. Give them per 100 of face value.")
+        # Near 1, a quote may be a price per 1. And only bills are known to be quoted at a discount.
+        is_sure = cells.matches("type", "bill") & ((np.abs(prices - 0.95) > 0.06) | (others > LOWEST_BILL_PRICE).any())
+        cells.require(
+            ~low | is_sure,
+            self._price_columns[0],
+            "is no price per 100 of face value. If it is a bill's discount rate, move it to a column `discount`.",
+        )
+        cells.require((prices > 0) | (coupons == 0), "discount", "is a discount rate, but only a bill has one.")
+        if count := (low & cells.alive).sum():
+            self._warn("quote_doubtful", f"the quotes of {count} of the bills were read as discount rates in per cent.")
+        rates = np.where(low, prices, rates)
+        return np.where(low | (prices == 0), 100 - rates * days / 360, prices)
+
+    def _coupons(self) -> Array:
+        cells = self.cells
+        coupons = cells.numbers("coupon", quote_cells.coupon)
+        has_none = cells.matches("type", "bill|strip|zero") | (cells.numbers("crsp_type") == 4)
+        coupons[np.isnan(coupons) & has_none] = 0.0
+        cells.require(np.isfinite(coupons), "coupon", "is no coupon. Write 0 for a bill.")
+        is_marked = cells.matches("coupon", "%")
+        highest = coupons[cells.alive & ~is_marked].max(initial=0.0)
+        if self.reading.units is None and 0 < highest < 0.2 and not cells.layout.fedinvest:
             raise InputError(
-                f"{self.grid.name}: the highest coupon, {highest:g}, may be in per cent or a decimal. "
+                f"{self.name}: the highest coupon, {highest:g}, may be in per cent or a decimal. "
                 "Say which with units='percent' or units='decimal'."
             )
-        usual = "decimal" if self.fedinvest and highest < 0.2 else "percent"
-        coupons = coupons * np.where(marked, UNITS["percent"], UNITS[units or usual])
-        self.require((coupons >= 0) & (coupons < _HIGHEST_COUPON), "coupon", "is no yearly coupon. Check its units.")
+        usual = "decimal" if cells.layout.fedinvest and highest < 0.2 else "percent"
+        coupons = coupons * np.where(is_marked, UNITS["percent"], UNITS[self.reading.units or usual])
+        cells.require((coupons >= 0) & (coupons < _HIGHEST_COUPON), "coupon", "is no yearly coupon. Check its units.")
         return coupons
 
-    def _dates(self, date: object, order: str | None) -> tuple[Array, Array]:
-        """Both columns are read as one, since the maturities usually settle the order of day and month."""
-        if date is not None and "date" in self.columns:
-            raise InputError(f"{self.grid.name} has a column of dates. Leave out date=.")
-        columns = [name for name in ("maturity", "date") if name in self.columns]
-        count = len(self.rows)
-        cells = [self.text(row, column) for column in columns for row in self.rows]
-        for column in columns:
-            whole = [any(day for *_, day in readings(self.text(row, column)).values()) for row in self.rows]
-            self.require(whole, column, "is not a day. Write it as 2024-09-09.")
+    def _frequencies(self, coupons: Array) -> Array:
+        usual = self.reading.coupon_frequency or 2
+        frequencies = np.nan_to_num(self.cells.numbers("frequency", quote_cells.frequency), nan=usual)
+        frequencies[(frequencies == 0) & (coupons == 0)] = usual
+        self.cells.require(np.isin(frequencies, FREQUENCIES), "frequency", "is not 1, 2, 4 or 12 coupons a year.")
+        return frequencies.astype(int)
 
-        def refuse(at: int, message: str) -> InputError:
-            return self.grid.error(self.rows[at % count], self.columns[columns[at // count]], message)
-
-        parsed = parse_dates(cells, order, refuse, _WRITE_ORDER)[0]
-
-        def placed(at: int, earliest: int) -> np.datetime64:
-            """A two-digit year may lie in the future here, which it never does in a series of yields."""
-            day = parsed[at].item()
-            nearest = min(
-                readings(cells[at]).values(),
-                key=lambda r: ((r[0] - day.year) % 100 != 0, abs(31 * (r[1] - day.month) + r[2] - day.day)),
-            )
-            return _in_century(nearest, earliest)
-
-        if "date" in self.columns:
-            dates = np.array([placed(count + at, datetime.date.today().year - 99) for at in range(count)])
+    def _accrued(self, prices: Array, coupons: Array) -> Array:
+        """Return the accrued interest that the table gives, in a column or as the gap between two prices."""
+        cells = self.cells
+        if cells.has("accrued"):
+            column = "accrued"
+            accrued = cells.numbers(column, quote_cells.decimal)
+        elif cells.has("price") and cells.has("full_price"):
+            column = "full_price"
+            accrued = cells.numbers(column, quote_cells.price) - prices
         else:
-            dates = np.full(count, one_date(date, self.grid.name))
-        return dates, np.array([placed(at, day.year - 10) for at, day in enumerate(dates.tolist())])
+            return np.full(len(prices), np.nan)
+        # A long first coupon may run for up to two years, and no bond is ex-dividend for a quarter. 0.01 is rounding.
+        yearly = FACE * coupons
+        is_absurd = (accrued > 2 * yearly + 0.01) | (accrued < -yearly / 4 - 0.01)
+        cells.require(~is_absurd, column, "does not fit the coupon. Give accrued interest per 100 of face value.")
+        return np.where(coupons == 0, 0.0, accrued)
+
+    def _countries(self) -> set[str]:
+        return set(np.unique(quote_choice.countries(self.cells)[self.cells.alive]).tolist())
+
+    def _ex_dividend(self, quotes: Quotes) -> int:
+        if self.reading.ex_dividend is not None:
+            return self.reading.ex_dividend
+        if self._countries() != {"GB"} or not np.isnan(quotes.accrued).any():
+            return 0
+        self.notes.append(f"{self.name}: the bonds are taken for gilts, which go ex-dividend seven weekdays early.")
+        return _GILTS_EX_DIVIDEND
+
+    def _with_frequency_settled(self, listing: Listing, quotes: Quotes) -> Listing:
+        """Where nothing says how often coupons are paid, see whether the accrued interest is that of annual ones."""
+        if self.cells.has("frequency") or self.reading.coupon_frequency:
+            return listing
+        annual = replace(listing, quotes=quotes._replace(frequency=np.ones_like(quotes.frequency)))
+        gaps = [np.abs(_days_of_extra_interest(one)) for one in (listing, annual)]
+        semiannual_misses, annual_misses = (np.sum(gap > ODD_DAYS) for gap in gaps)
+        if semiannual_misses > 2 * annual_misses and semiannual_misses > len(gaps[0]) / 5:
+            self.notes.append(f"{self.name}: coupons are taken to be annual, as the accrued interest shows.")
+            return annual
+        if not len(gaps[0]) and (payers := sorted(self._countries() & set(_ANNUAL_PAYERS))):
+            self._warn(
+                "quote_doubtful",
+                f"two coupons a year were assumed, but bonds with ISINs from {listed(payers)} usually pay one. "
+                "Add a column `frequency`, or give coupon_frequency=1.",
+            )
+        return listing
+
+    def _check_settlement(self, listing: Listing) -> None:
+        """Say so if the given accrued interest runs past the day from which the payments are discounted."""
+        extra = _days_of_extra_interest(listing)
+        if len(extra) and 0.75 < np.median(extra) < ODD_DAYS:
+            self.notes.append(
+                f"{self.name}: the accrued interest runs about {np.median(extra):.0f} days past the day from which "
+                "payments are discounted. If trades settle later, give the weekdays, such as settlement=2."
+            )
+
+    def _with_points_settled(self, listing: Listing, quoted: Array) -> Listing:
+        """Read prices such as 100.145 in 32nds, where the table shows that they are no decimals."""
+        cells = self.cells
+        texts = [one for column in self._price_columns for one in cells.live_texts(column)]
+        first = [one for one in texts[:_SAMPLE] if (quote_cells.price(one) or 0) > LOWEST_BILL_PRICE]
+        if not thirty_seconds.may_follow_the_point(first):
+            return listing
+        prices = [one for one in texts if (quote_cells.price(one) or 0) > LOWEST_BILL_PRICE]
+        if not thirty_seconds.may_follow_the_point(prices):
+            return listing
+        rise = (self._prices(quote_cells.price_with_32nds_after_point) - quoted)[cells.alive]
+        stated_yields = cells.column("yield").map(number, float)[cells.alive]
+        rows = _sample(np.arange(len(rise)))
+        in_32nds, warning = thirty_seconds.settle(listing.bonds(rows), rise[rows], prices, stated_yields[rows])
+        if warning:
+            self._warn("quote_doubtful", warning)
+        if not in_32nds:
+            return listing
+        quotes = listing.quotes._replace(prices=listing.quotes.prices + rise)
+        if cells.has("full_price") and cells.has("price") and not cells.has("accrued"):
+            quotes = quotes._replace(accrued=quotes.accrued - rise)
+        return replace(listing, quotes=quotes)
 
 
-def _frequency(text: str) -> float | None:
-    return next((count for words, count in _FREQUENCIES.items() if re.fullmatch(words, text.lower())), number(text))
+def _sample(rows: Array) -> Array:
+    return rows[:: max(1, len(rows) // _SAMPLE)]
 
 
-def _price(text: str) -> float | None:
-    """Read a decimal, or 32nds as dealers write them."""
-    if (price := thirty_seconds.with_dash(text)) is not None:
-        return price
-    return None if "'" in text.lstrip("'") else number(text.removeprefix("$"))
-
-
-def _price_with_32nds_after_point(text: str) -> float | None:
-    price = _price(text)
-    return thirty_seconds.after_point(text) if price and price > _LOWEST_BILL_PRICE else price
+def _days_of_extra_interest(listing: Listing) -> Array:
+    """For a sample of coupon bonds, return by how many days' interest the given accrued interest exceeds our own."""
+    quotes = listing.quotes
+    assert isinstance(quotes, Quotes)
+    rows = _sample(np.flatnonzero((quotes.accrued > 0) & (quotes.coupons > 0)))
+    if not len(rows):
+        return np.zeros(0)
+    without = replace(listing, quotes=quotes._replace(accrued=np.full(len(quotes.accrued), np.nan)))
+    return np.asarray(365 * (quotes.accrued[rows] - without.bonds(rows).accrued) / (FACE * quotes.coupons[rows]))

@@ -1,6 +1,7 @@
 """Reading bond quotes: a table with named columns, the Treasury's FedInvest file, or arrays of prices and payments."""
 
 import os
+import warnings
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -8,38 +9,51 @@ from typing import Any
 import numpy as np
 
 from yieldlab.bonds.cashflows import Bonds, from_payments
-from yieldlab.bonds.quote_table import HIGHEST_PRICE, UNITS, QuoteTable, one_date
+from yieldlab.bonds.listing import Listing, Reading
+from yieldlab.bonds.quote_cells import HIGHEST_PRICE
+from yieldlab.bonds.quote_dates import one_date
+from yieldlab.bonds.quote_table import QuoteTable
 from yieldlab.data.reader.sources.files import open_file
 from yieldlab.data.reader.sources.frames import frame_grid
-from yieldlab.data.reader.spellings.dates import DATE_ORDERS
-from yieldlab.support.errors import InputError, unknown
+from yieldlab.support.errors import InputError, YieldlabWarning, unknown
 
 
-def read_quotes(source: Any, date: object = None, date_order: str | None = None, units: str | None = None) -> Bonds:
-    """The fixed-rate bonds that cannot be called, from a path or a DataFrame. `units` are those of the coupons."""
-    if date_order is not None and date_order not in DATE_ORDERS:
-        raise unknown("date order", date_order, DATE_ORDERS)
-    if units is not None and units not in UNITS:
-        raise unknown("unit of the coupons", units, UNITS)
+def read_quotes(
+    source: Any, date: object = None, date_order: str | None = None, units: str | None = None, **others: Any
+) -> Bonds:
+    """Return the fixed-rate bonds that cannot be called, and refuse a faulty row. The options are `Reading`'s."""
+    listing = read_listing(source, Reading(date, date_order, units, **others))
+    for doubt in listing.warnings:
+        warnings.warn(YieldlabWarning(doubt), stacklevel=3)
+    return listing.bonds(np.arange(len(listing.quotes.dates)))
+
+
+def read_listing(source: Any, reading: Reading) -> Listing:
+    """Read a path or a DataFrame. Of a workbook, the first sheet with quotes is taken unless one is named."""
     if not isinstance(source, str | os.PathLike):
         import pandas as pd
 
         if not isinstance(source, pd.DataFrame):
             raise InputError(f"Cannot read quotes from a {type(source).__name__}. Give a path or a pandas DataFrame.")
-        return QuoteTable(frame_grid(source, "The DataFrame")).bonds(date, date_order, units)
+        return QuoteTable(frame_grid(source, "The DataFrame"), reading).listing()
     path = Path(source).expanduser()
     if path.suffix == ".npy":
-        return _arrays(path, one_date(date, path.name))
+        return Listing(_arrays(path, one_date(reading.date, path.name)))
     if path.suffix == ".npz":
         raise InputError(f"{path.name} holds only payments. Give the prices, price_DATE.npy, from the same folder.")
+    parts = open_file(path)
+    if reading.sheet is not None:
+        if reading.sheet not in parts:
+            raise unknown("sheet", reading.sheet, parts)
+        parts = {reading.sheet: parts[reading.sheet]}
     refusals = []
-    for part in open_file(path).values():
+    for part in parts.values():
         try:
-            table = QuoteTable(part())
+            table = QuoteTable(part(), reading)
         except InputError as error:
             refusals.append(error)
         else:
-            return table.bonds(date, date_order, units)
+            return table.listing()
     raise refusals[0]
 
 

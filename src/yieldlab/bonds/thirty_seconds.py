@@ -1,13 +1,11 @@
 """Prices in 32nds. Dealers write 100 + 14⅝/32 as 100-145, and newspapers as 100.145, which looks like a decimal."""
 
 import re
-import warnings
 
 import numpy as np
 
 from yieldlab.bonds.cashflows import Bonds
 from yieldlab.support.arrays import Array
-from yieldlab.support.errors import Doubt, YieldlabWarning
 
 _WITH_DASH = re.compile(r"(\d+)[-:']([0-2]\d|3[01])([0-7+]?)")
 # A spreadsheet may have dropped zeros at the end, or added them.
@@ -35,33 +33,32 @@ def after_point(text: str) -> float | None:
 
 def may_follow_the_point(prices: list[str]) -> bool:
     """Say whether all the prices could be in 32nds with a point, and some would then differ."""
-    values = [after_point(text) for text in prices]
-    return None not in values and any(value % 1 for value in values if value)
+    if any(after_point(text) is None for text in prices):
+        return False
+    return any((after_point(text) or 0) % 1 for text in prices)
 
 
-def settled(bonds: Bonds, rise: Array, prices: list[str], stated_yields: Array, name: str) -> Bonds:
-    """Choose between `bonds`, whose `prices` were read as decimals, and the same with their prices higher by `rise`.
+def settle(bonds: Bonds, rise: Array, prices: list[str], stated_yields: Array) -> tuple[bool, str]:
+    """Say whether `prices` are in 32nds, and give the text of a warning, which may be empty.
 
-    The file's own yields decide if they can. Otherwise the number of prices does.
+    `bonds` have the prices as decimals, and 32nds would make them higher by `rise`. The file's own yields decide if
+    they can. Otherwise the number of prices does.
     """
-    in_32nds = bonds._replace(prices=bonds.prices + rise)
     decimals_miss = _miss(bonds, stated_yields, rise > 0)
-    others_miss = _miss(in_32nds, stated_yields, rise > 0)
+    others_miss = _miss(bonds._replace(prices=bonds.prices + rise), stated_yields, rise > 0)
     count = _telling_count(prices)
     example = next(text for text in prices if (after_point(text) or 0) % 1)
     meaning = f"so that {example} is {after_point(example):.10g}"
     if decimals_miss < others_miss / 2:
-        return bonds
+        return False, ""
     if others_miss < decimals_miss / 2:
-        _warn(f"{name}: the prices were read in 32nds, {meaning}, since the file's own yields then agree with them.")
-        return in_32nds
+        return True, f"the prices were read in 32nds, {meaning}, since the file's own yields then agree with them."
     add_yields = "A column `yield`, with the bonds' yields to maturity, would settle it"
     if count >= _CONCLUSIVE:
-        _warn(f"{name}: the prices were read in 32nds, {meaning}, since no fraction passes .317. {add_yields}.")
-        return in_32nds
+        return True, f"the prices were read in 32nds, {meaning}, since no fraction passes .317. {add_yields}."
     if count >= _SUSPICIOUS:
-        _warn(f"{name}: the prices were read as decimals, but may be in 32nds, {meaning}. If so, write 99.16 as 99-16.")
-    return bonds
+        return False, f"the prices were read as decimals, but may be in 32nds, {meaning}. If so, write 99.16 as 99-16."
+    return False, ""
 
 
 def _miss(bonds: Bonds, stated: Array, telling: Array) -> float:
@@ -77,7 +74,3 @@ def _telling_count(prices: list[str]) -> int:
     """Count the different whole numbers among the prices, except where the fraction is a round one such as .25."""
     values = np.array([text.replace(",", ".") for text in prices], float)
     return len(np.unique(np.floor(values[values * 8 % 1 > 0])))
-
-
-def _warn(text: str) -> None:
-    warnings.warn(YieldlabWarning(Doubt("quote_doubtful", text)), stacklevel=7)

@@ -5,9 +5,9 @@ from typing import Any, Self
 from pydantic import model_validator
 
 from yieldlab.data.exclusion import period_of
-from yieldlab.data.recipe import Day, Maturity, Recipe
 from yieldlab.studies.analyses import AnyAnalysis
 from yieldlab.studies.experiments import AnyExperiment
+from yieldlab.studies.recipe import Day, Maturity, Recipe
 from yieldlab.support.cells import Where, check_parts
 from yieldlab.support.errors import InputError, unknown
 from yieldlab.support.spec import Spec

@@ -11,7 +11,6 @@ from typing import Annotated, Any, Literal, NamedTuple
 from pydantic import NonNegativeInt, PositiveFloat, PositiveInt
 
 from yieldlab.data.download import Unreachable
-from yieldlab.data.recipe import Part, Recipe
 from yieldlab.studies.description import Study, parse_study
 from yieldlab.studies.fitting import finding_models
 from yieldlab.studies.lineage import Lineage, can_be_restricted
@@ -19,6 +18,7 @@ from yieldlab.studies.montecarlo.replications import chunks
 from yieldlab.studies.names import file_name, is_refused_by_windows
 from yieldlab.studies.names import fingerprint as fingerprint
 from yieldlab.studies.names import slug as slug
+from yieldlab.studies.recipe import Part, Recipe
 from yieldlab.support import lazy, limits, plugins, yamlfile
 from yieldlab.support.documents import read_document
 from yieldlab.support.errors import InputError, unknown

@@ -7,10 +7,10 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BaseModel, Field
 
-from yieldlab.data.recipe import Day
 from yieldlab.data.terms import span_of
 from yieldlab.estimators.result import Result
 from yieldlab.studies.fitting import FitSpec
+from yieldlab.studies.recipe import Day
 from yieldlab.uses.common.options import Declared
 
 

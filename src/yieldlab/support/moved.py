@@ -52,6 +52,7 @@ _BETWEEN_PACKAGES = [
     ("reporting.", "display.", "summary comparison fit_plots style text pivot rendering"),
     ("reporting.", "paper.", "bibliography document evidence exhibits figures findings notes prose resemblance"),
     ("reporting.", "", "results:paper.results scorecard:paper.scorecard outcome_plots:uses.common.outcome"),
+    ("data.", "studies.", "recipe"),
     ("studies.", "", "cells:support.cells runaway:estimators.runaway"),
 ]
 MODULES |= {

@@ -11,9 +11,9 @@ from yieldlab.bonds.quotes import files_of, read_quotes
 from yieldlab.data import sampling
 from yieldlab.data.maturities import label, to_years
 from yieldlab.data.panel import YieldPanel
-from yieldlab.data.recipe import Day, Maturity
 from yieldlab.studies.analyses import Analysis, Workbench
 from yieldlab.studies.fitting import FitSpec
+from yieldlab.studies.recipe import Day, Maturity
 from yieldlab.support.arrays import Array
 from yieldlab.support.cells import Cell
 from yieldlab.support.errors import InputError

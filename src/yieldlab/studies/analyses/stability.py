@@ -6,9 +6,9 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from yieldlab.data.recipe import Day
 from yieldlab.studies.analyses import Analysis, Workbench
 from yieldlab.studies.fitting import FitSpec
+from yieldlab.studies.recipe import Day
 from yieldlab.support import limits
 from yieldlab.support.cells import Cell
 from yieldlab.uses.resampling.bootstrap import FEWEST

@@ -8,7 +8,6 @@ import numpy as np
 from pydantic import Field, PositiveFloat, PositiveInt, model_validator
 
 from yieldlab.data.maturities import to_years
-from yieldlab.data.recipe import Maturity
 from yieldlab.estimators.parameters import Parameters
 from yieldlab.estimators.rate.series import require_square_root
 from yieldlab.estimators.result import Result
@@ -18,6 +17,7 @@ from yieldlab.studies.experiments.short_rate import Process
 from yieldlab.studies.montecarlo import statistics
 from yieldlab.studies.montecarlo.draws import Draws
 from yieldlab.studies.montecarlo.replications import Replicate, Row
+from yieldlab.studies.recipe import Maturity
 from yieldlab.support.arrays import Array
 from yieldlab.support.cells import Cell
 

@@ -11,7 +11,6 @@ from pydantic import Field, PositiveFloat, PositiveInt, model_validator
 
 from yieldlab.data.maturities import to_years
 from yieldlab.data.panel import YieldPanel
-from yieldlab.data.recipe import Maturity
 from yieldlab.estimators.parameters import Parameters
 from yieldlab.estimators.rate.series import rate_model, require_square_root
 from yieldlab.estimators.result import Result
@@ -26,6 +25,7 @@ from yieldlab.studies.fitting import FitSpec
 from yieldlab.studies.montecarlo import statistics
 from yieldlab.studies.montecarlo.draws import Draws
 from yieldlab.studies.montecarlo.replications import Replicate, Row
+from yieldlab.studies.recipe import Maturity
 from yieldlab.studies.units import Units, score_ratios
 from yieldlab.support import limits
 from yieldlab.support.arrays import Array

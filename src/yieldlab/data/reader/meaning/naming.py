@@ -151,7 +151,7 @@ def refuse_a_list_of_bonds(table: Table) -> None:
     if due and _OF_A_BOND.search(" ".join(others).lower()):
         raise NoTable(
             f"{table.grid.name} is a list of bonds, not yields over time: the dates under {due[0][:40]!r} are those on "
-            "which they mature. Give it to price_bonds, as the quotes."
+            "which they mature. Give it to price_bonds, or make yields of it with fit_curves or `yieldlab curves`."
         )
 
 

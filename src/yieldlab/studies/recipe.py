@@ -1,12 +1,13 @@
 """A study's data as a description: which files, where they come from, and what is done to them."""
 
 import os
+import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_serializer, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, StrictInt, model_serializer, model_validator
 
 from yieldlab.data import derive, sampling
 from yieldlab.data.download import Address, Sha256, Unreachable, Url, failures_before, fetch, origin
@@ -17,7 +18,7 @@ from yieldlab.data.reader.meaning.options import Options
 from yieldlab.data.reader.published import read_premium
 from yieldlab.data.reader.read import read_one
 from yieldlab.data.reader.surveys import read_surveys
-from yieldlab.support.errors import InputError, unknown
+from yieldlab.support.errors import InputError, YieldlabWarning, unknown
 from yieldlab.support.files import checksum
 from yieldlab.support.spec import Spec
 
@@ -42,6 +43,30 @@ def _without_unused(fields: dict[str, Any], *newer: str) -> dict[str, Any]:
     return {key: value for key, value in fields.items() if value or key not in newer}
 
 
+class CurveFitting(Spec):
+    """How a file of bond quotes becomes zero yields. The keys are arguments of `fit_curves`."""
+
+    method: str = "kernel_ridge"
+    shortest: Maturity | None = None
+    bills: bool = True
+    date: Day | None = None
+    settlement: StrictInt | Day | None = None
+    coupon_frequency: Literal[1, 2, 4, 12] | None = None
+    ex_dividend: int | None = Field(None, ge=0)
+    extrapolate: bool = False
+
+    @model_validator(mode="after")
+    def _known_method(self) -> Self:
+        from yieldlab.bonds.curves.registry import method_name
+
+        method_name(self.method)
+        return self
+
+
+def _fitting(value: Any) -> Any:
+    return {"method": value} if isinstance(value, str) else value
+
+
 class Part(Spec):
     """One file: where to get it, how to read it, and what to take from it."""
 
@@ -62,6 +87,7 @@ class Part(Spec):
     frequency: str | None = None
     weekday: str | None = None
     holds: Literal["surveys", "premia"] | None = None  # for a file that comes with the yields, for analyses to name
+    curves: Annotated[CurveFitting | None, BeforeValidator(_fitting)] = None  # for a file of bond quotes
 
     @model_validator(mode="after")
     def _known_choices(self) -> Self:
@@ -70,11 +96,19 @@ class Part(Spec):
             raise unknown("frequency", self.frequency, sampling.PER_YEAR)
         if self.weekday is not None:
             sampling.weekday_number(self.weekday)
+        if self.curves is not None:
+            self._check_quotes()
         return self
+
+    def _check_quotes(self) -> None:
+        if given := [key for key in ("quote", "maturity_unit", "columns", "holds") if getattr(self, key)]:
+            raise InputError(f"`{given[0]}` does not apply to a file of bond quotes. Leave it out, or `curves`.")
+        if self.name.endswith(".npy"):
+            raise InputError("A study takes bond quotes as a table, and not as arrays. Save them as CSV.")
 
     @model_serializer(mode="wrap")
     def _dump(self, handler: Any) -> dict[str, Any]:
-        return _without_unused(handler(self), "copies", "columns", "holds")
+        return _without_unused(handler(self), "copies", "columns", "holds", "curves")
 
     @property
     def addresses(self) -> list[Address]:
@@ -89,11 +123,23 @@ class Part(Spec):
         if self.sha256 and path.is_file() and (found := checksum(path)) not in pinned:
             raise InputError(f"{path} has SHA-256 {found}, not {self.sha256}. Get it again, or update sha256.")
         wanted = None if self.maturities is None else to_years_list(self.maturities)
-        panel = read_one(path, self._options(), to_years_list(self.columns) if self.columns else wanted)
+        if self.curves is None:
+            panel = read_one(path, self._options(), to_years_list(self.columns) if self.columns else wanted)
+        else:
+            panel = self._from_quotes(path, self.curves)
         try:
             return panel.select(wanted, self.start, self.end, self.frequency, self.weekday)
         except InputError as error:
             raise InputError(f"{path.name}: {error}") from None
+
+    def _from_quotes(self, path: Path, fitting: CurveFitting) -> YieldPanel:
+        from yieldlab.curves import fit_curves
+
+        reading = self.model_dump(include={"start", "end", "curve", "date_order", "units", "sheet"})
+        # The panel keeps the warnings, and they appear under the study's tables.
+        with warnings.catch_warnings(action="ignore", category=YieldlabWarning):
+            curves = fit_curves(path, **reading, **fitting.model_dump(exclude={"extrapolate"}))
+            return curves.panel(self.maturities, extrapolate=fitting.extrapolate)
 
     def fallback_warning(self, path: Path) -> str:
         """What to say of a download that its first address did not serve. Empty for any other file."""
