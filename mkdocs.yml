@@ -51,6 +51,8 @@ nav:
       - data.md
       - bundled.md
       - curves.md
+      - premia.md
+      - what_if.md
       - surveys.md
   - Models:
       - models.md

@@ -76,13 +76,16 @@ class Fit(Result):
         vars(fit).update(vars(result))
         return fit
 
-    def apply(self, panel: YieldPanel, *, surveys: Surveys | None = None, bound: object = None) -> "Fit":
+    def apply(
+        self, panel: YieldPanel, *, surveys: Surveys | None = None, bound: object = None, macro: object = None
+    ) -> "Fit":
         """Carry the fit to other dates, at any frequency, without estimating again.
 
         Args:
             panel: With the fitted maturities; others are ignored. Include some history before the dates of interest.
             surveys: Newer ones, in place of the fit's own.
             bound: A longer series for a shadow-rate model's lower bound.
+            macro: Newer values of the fit's macro series, as `fit` takes them.
 
         Returns:
             A fit with the same estimates and covariance, and with the factors filtered from `panel`.
@@ -96,7 +99,7 @@ class Fit(Result):
         """
         from yieldlab.estimators.apply import apply
 
-        carried = Fit.of(apply(self, panel, surveys=surveys, bound=bound))
+        carried = Fit.of(apply(self, panel, surveys=surveys, bound=bound, macro=macro))
         _issue(text for text in carried.warnings if text not in self.warnings)
         return carried
 
@@ -222,7 +225,12 @@ class Fit(Result):
         return self._run("smoothed_states", None, level=level)
 
     def forecast(
-        self, horizon: "Horizon" = "1y", maturities: Maturities | None = None, *, level: float = 0.9
+        self,
+        horizon: "Horizon" = "1y",
+        maturities: Maturities | None = None,
+        *,
+        level: float = 0.9,
+        given: object = None,
     ) -> "Outcome":
         """Forecast yields from the end of the sample.
 
@@ -230,9 +238,11 @@ class Fit(Result):
             horizon: A span such as '6m', or a number of sampling intervals.
             maturities: Any, or forward rates such as '5y5y'. By default the fitted ones.
             level: Of the intervals, which allow for future shocks, the filtered factors and the estimated parameters.
+            given: A path to hold: a DataFrame by future date, whose columns are maturities or macro series, with NaN
+                where nothing is held. `{"3m": 0.04}` holds a value on every date.
 
         Returns:
-            A `table` by maturity and date.
+            A `table` by maturity or macro series, and date. With `given` it also has `expected_rate` and `premium`.
 
         Examples:
             >>> import yieldlab as yl
@@ -240,7 +250,7 @@ class Fit(Result):
             >>> fit.forecast("1y").table.loc[("10y", "2020-12-31"), ["lower", "mean", "upper"]].round(3).tolist()
             [0.013, 0.03, 0.047]
         """
-        return self._run("forecast", None, horizon=horizon, maturities=maturities, level=level)
+        return self._run("forecast", None, horizon=horizon, maturities=maturities, level=level, given=given)
 
     def scenarios(
         self,
@@ -250,6 +260,7 @@ class Fit(Result):
         paths: int = 1000,
         seed: int = 0,
         measure: str = "physical",
+        given: object = None,
     ) -> "Outcome":
         """Draw random paths of the curve from the end of the sample.
 
@@ -259,6 +270,7 @@ class Fit(Result):
             paths: How many.
             seed: The same seed gives the same paths.
             measure: 'physical', or 'risk_neutral' for pricing, which adds each path's `discount` factor.
+            given: A path that every scenario follows, as in `forecast`.
 
         Returns:
             A `table` by path and date, with a column for each maturity.
@@ -270,7 +282,14 @@ class Fit(Result):
             (1200, 2)
         """
         return self._run(
-            "scenarios", None, horizon=horizon, maturities=maturities, paths=paths, seed=seed, measure=measure
+            "scenarios",
+            None,
+            horizon=horizon,
+            maturities=maturities,
+            paths=paths,
+            seed=seed,
+            measure=measure,
+            given=given,
         )
 
     def term_premia(
@@ -311,6 +330,57 @@ class Fit(Result):
         return self._run(
             "premia", jobs, maturities=maturities, level=level, bias_corrected=bias_corrected, **in_real_time
         )
+
+    def changes(
+        self, first: object = None, second: object = None, maturities: Maturities | None = None, *, level: float = 0.9
+    ) -> "Outcome":
+        """Split the change in yields between two dates into expected short rates and term premia.
+
+        Args:
+            first: The earlier date. A month or a year stands for its last date. By default a year before the second.
+            second: The later date. By default the last.
+            maturities: Any, or forward rates such as '5y5y'. By default the fitted ones.
+            level: Of the bands, which are for the change itself.
+
+        Returns:
+            A `table` by maturity, with the columns of `term_premia`.
+
+        Examples:
+            >>> import yieldlab as yl
+            >>> fit = yl.fit(yl.example_yields().select(["3m", "2y", "10y"]), "vasicek", noise="common")
+            >>> change = fit.changes("2007-06", "2008-12", ["10y"]).table.loc["10y"]
+            >>> print(abs(change.expected_rate + change.premium - change.fitted) < 1e-12)
+            True
+        """
+        return self._run("changes", None, first=first, second=second, maturities=maturities, level=level)
+
+    def impulse_responses(
+        self,
+        horizon: "Horizon" = "5y",
+        maturities: Maturities | None = None,
+        *,
+        order: Iterable[str] | None = None,
+        level: float = 0.9,
+    ) -> "Outcome":
+        """The responses of rates, expected rates, premia and macro series to shocks, and variance decompositions.
+
+        Args:
+            horizon: A span such as '5y', or a number of sampling intervals.
+            maturities: Any, forward rates, or macro series. By default the fitted ones.
+            order: A Cholesky order of macro series, maturities or factors, such as ['inflation', '3m']. Any other
+                factors follow. Without it the shocks are generalised, and depend on no order.
+            level: Of the intervals, which allow for the estimated parameters.
+
+        Returns:
+            A `table` by variable, shock and steps ahead, of the `response` and the shock's `share` of the variance.
+
+        Examples:
+            >>> import yieldlab as yl
+            >>> fit = yl.fit(yl.example_yields().select(["3m", "2y", "10y"]), "vasicek", noise="common")
+            >>> print(fit.impulse_responses("1y", "10y").table.loc["10y", "factor1", 12].share.round(6))
+            1.0
+        """
+        return self._run("impulse_responses", None, horizon=horizon, maturities=maturities, order=order, level=level)
 
     def shadow_rate(self, *, level: float = 0.9, sensitivity: float = 0.0025, smoothed: bool = False) -> "Outcome":
         """The shadow rate of shadow2 or shadow3. Under the bound, its level and its changes depend on the model.
@@ -608,6 +678,7 @@ def fit(
         panel: The yields, from `read_yields`, `example_yields` or `simulate`.
         model: A name, a YAML file, or the result of `affine_model`. The command `yieldlab models` lists the names.
 
+            - 'auto': the recommended model for term premia. It chooses the maturities and the frequency too.
             - 'vasicek', 'cir', 'cir2', 'cir3': the classic models.
             - 'a0_3', 'afns', 'acm': Gaussian models, for term premia and forecasts.
             - 'dns', 'dns_correlated': dynamic Nelson-Siegel, the usual benchmark for forecasts.
@@ -623,6 +694,13 @@ def fit(
             - noise: 'maturity' estimates a standard deviation for each yield; 'common' one for all.
             - noise_process: 'white'; or 'ar1', whose standard errors hold when the residuals persist.
             - surveys: None; or forecasts from `read_surveys`, which anchor term premia.
+            - survey_process: 'white'; or 'ar1', since forecasters' errors persist.
+            - sharpe: None; or the Sharpe ratio of a prior on the prices of risk, such as 0.5.
+            - long_run: None; or a view of the short rate five to ten years ahead and its standard deviation, such as
+              (0.025, 0.01). The view may be a series by date.
+            - macro: None; or up to four macro series as unspanned factors of a0_3 and the like: a DataFrame by
+              date, a file, or the result of `read_macro`. `macro_lag` is the months until each value is published.
+            - initial: 'stationary'; 'conditional' on the first date, as in most papers; or 'parameter'.
             - errors: 'robust'; 'adjusted', which is better for slow factors; 'information' or 'outer_product'.
             - degenerate: 'set_aside' passes over a maximum that only fits noise; 'keep' takes the highest.
 

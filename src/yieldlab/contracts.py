@@ -37,6 +37,7 @@ _TRIED = (
     ("vasicek_rate", "3m"),
     ("cir_rate", "3m"),
     ("snp", "3m"),
+    ("auto", "3m,2y,10y"),
 )
 
 
@@ -60,6 +61,8 @@ def check_model(name: str) -> None:
     _require(model.title and len(set(model.names)) == len(model.names), "A model has a title, and distinct `names`.")
     _require(model.positive <= set(model.names), "`positive` lists only the model's own parameters.")
     _require(len(model.axes) == len(model.names), "A model has one axis for each parameter.")
+    if not model.names:
+        return
     if not isinstance(model, CurveModel):
         _check_axes(model, model.from_axes(np.array([np.clip(0.1, *axis[:2]) for axis in model.axes])))
         return
@@ -126,7 +129,7 @@ def check_estimator(name: str) -> None:
     fit = _first_that_works(lambda panel, model: estimate(panel, model, name, **_plain_options(name)))
     _require(np.isfinite(fit.model.vector(fit.estimates.values)).all(), "The estimates are finite.")
     _require(fit.cov.shape == (len(fit.params),) * 2, "The covariance has a row and a column for each estimate.")
-    again = estimate(fit.panel, fit.model, name, **fit.options)
+    again = estimate(fit.panel, fit.model, fit.estimator, **fit.options)
     _require(again.params.equals(fit.params), "The same call gives the same estimates.")
     _require(fit.model.title in fit.summary(), "The fit has a summary.")
     _check_saving(fit)

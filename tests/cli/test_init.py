@@ -41,9 +41,9 @@ def workhorse(study):
 @pytest.mark.parametrize(
     ("flags", "fit", "maturities"),
     [
-        (["--start", "1990"], ("shadow3", "ar1"), 8),
-        (["--end", "2007"], ("a0_3", "ar1"), 8),
-        (["--maturities", "3m,2y,10y"], ("shadow2", "ar1"), 3),
+        (["--start", "1990"], ("auto", "white"), 8),
+        (["--maturities", "3m,2y,10y"], ("auto", "white"), 3),
+        (["--start", "2011", "--end", "2012"], ("shadow3", "white"), 8),
         (["--model", "shadow3", "--model", "cir"], ("shadow3", "ar1"), 8),
         (["--model", "cir"], ("cir", "ar1"), 4),
     ],
@@ -56,7 +56,7 @@ def test_forecasts_and_premia_get_a_model_that_suits(run, root, monkeypatch, fla
 
 def test_white_noise_stays_white(run, monkeypatch):
     write_days(6, ["3m", "1y", "2y", "5y", "10y"])
-    assert run("init", "study", "--data", "days.csv", "--units", "percent").status == 0
+    assert run("init", "study", "--data", "days.csv", "--units", "percent", "--model", "a0_3").status == 0
     assert workhorse(project_in("study", monkeypatch).study("study")) == ("a0_3", "white")
 
 
@@ -68,7 +68,7 @@ def test_the_bundled_file(run, csv, monkeypatch):
     assert (early.start, early.end, late.start, late.end) == ("1946-12", "1968-12", "1969-01", "1991-02")
     assert models_of(full) == ["vasicek", "cir", "cir2"]
     assert curve.maturities == ["3m", "5m", "6m", "11m", "1y", "3y", "5y", "10y"]
-    assert workhorse(study) == ("a0_3", "ar1")
+    assert workhorse(study) == ("auto", "white")
     assert [(one.model, one.sample) for one in study.experiments.values()] == [("vasicek", "full"), ("cir", "full")]
 
 

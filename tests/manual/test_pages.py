@@ -15,7 +15,9 @@ def blocks(path):
 
 
 @pytest.mark.filterwarnings("ignore::yieldlab.support.errors.YieldlabWarning")
-@pytest.mark.parametrize("page", ["README.md", "docs/extending.md", "docs/benchmarks.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/extending.md", "docs/benchmarks.md", "docs/premia.md", "docs/what_if.md"]
+)
 def test_a_page_runs_as_it_stands(page, root, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names = {}

@@ -188,7 +188,8 @@ def test_the_plan_of_complete_data_is_the_general_one(persistent):
     data = Observations(np.zeros((60, 4)), rows, gaps)
     # A hole at the very end takes the general way, and changes no earlier date.
     holed = data._replace(values=np.where(np.arange(240).reshape(60, 4) == 239, np.nan, 0.0))
-    quick, general = plan(data, 2, persistent, 0.3), plan(holed, 2, persistent, 0.3)
+    columns = np.where(np.arange(4) < persistent, 0.3, 0.0), np.zeros(4, np.int64)
+    quick, general = plan(data, 2, *columns), plan(holed, 2, *columns)
     assert quick.widths is quick.places is general.widths is general.places is None
     for name in ("lags", "parked", "alike"):
         np.testing.assert_array_equal(getattr(quick, name)[:59], getattr(general, name)[:59])

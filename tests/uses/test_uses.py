@@ -131,7 +131,7 @@ def test_expected_short_rate_is_the_average_over_simulated_paths(name, values, c
     model, start, rng = fitted.model, np.array([0.1, 0.03])[: fitted.model.factors], np.random.default_rng(0)
     paths = np.array([[start, *model.simulate(fitted.params, 50, 0.1, rng, start)] for _ in range(2000)])
     averages = np.trapezoid(model.yields(fitted.params, paths, [0.0])[..., 0], axis=1) / 50
-    ours = decompose(fitted, start[None], parse_terms(5))[0].item()
+    ours = decompose(fitted.model, fitted.params, start[None], parse_terms(5))[0].item()
     assert abs(ours - averages.mean()) < 4 * averages.std() / np.sqrt(2000)
 
 

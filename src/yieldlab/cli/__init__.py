@@ -26,6 +26,7 @@ _SHORT_NAMES = {
     "excess_returns": "returns",
     "shadow_rate": "shadow",
     "bound_probability": "bound",
+    "impulse_responses": "responses",
 }
 
 

@@ -32,6 +32,17 @@ class Estimation:
     ] = None
     surveys: Annotated[list[Path] | None, text("FILE", "Survey forecasts of a short yield. May be repeated.")] = None
     survey_series: Annotated[str | None, text("LIST", "Which of their questions, such as TBILL6,BILL10.")] = None
+    survey_process: Annotated[str | None, text("KIND", "white (the default), or ar1 for errors that persist.")] = None
+    macro: Annotated[list[Path] | None, text("FILE", "Macro series, as unspanned factors. May be repeated.")] = None
+    macro_series: Annotated[str | None, text("LIST", "Which of them, such as UNRATE,INF.")] = None
+    macro_lag: Annotated[str | None, text("SPAN", "How long until each value is published, such as 1m.")] = None
+    sharpe: Annotated[float | None, text("RATIO", "A prior on the prices of risk; 0.5 is recommended.")] = None
+    long_run: Annotated[
+        str | None, text("VIEW,SD", "The short rate 5 to 10 years ahead, such as 2.5%,1%. VIEW may be a file by date.")
+    ] = None
+    initial: Annotated[str | None, text("KIND", "The first state: stationary (default), conditional or parameter.")] = (
+        None
+    )
     errors: Annotated[str | None, text("KIND", "robust (default), adjusted, information or outer_product.")] = None
     degenerate: Annotated[
         str | None, text("CHOICE", "set_aside (the default) passes over a maximum that only fits noise; keep takes it.")
@@ -53,7 +64,7 @@ class Estimation:
         each = list(zip(models, self._options_of_each(models), strict=True))
         for model, options in each:
             check_options(self.estimator or model.default_estimator, options, model)
-        panel = source.sample()
+        panel = source.sample(any_width=all(model.chooses_its_data for model in models))
         return [estimate(panel, model, self.estimator, start, fixed, self.jobs, **options) for model, options in each]
 
     def _start(self) -> dict[str, float] | None:
@@ -81,12 +92,34 @@ class Estimation:
     def _shared_options(self) -> dict[str, Any]:
         """Those of --option, and those that have flags of their own."""
         options = {name: _literal(value) for name, value in _pairs(self.option or [], "--option").items()}
-        for name in ("noise", "noise_process", "errors", "degenerate"):
-            if value := getattr(self, name):
+        for name in (
+            "noise",
+            "noise_process",
+            "survey_process",
+            "macro_lag",
+            "sharpe",
+            "initial",
+            "errors",
+            "degenerate",
+        ):
+            if (value := getattr(self, name)) not in (None, ""):
                 options[name] = value
-        if surveys := self.forecasts():
-            options["surveys"] = surveys
-        return options
+        if self.long_run:
+            options["long_run"] = stated_view(self.long_run)
+        return options | self.series()
+
+    def series(self) -> dict[str, Any]:
+        """The surveys and macro series that are given, by their options. `apply` takes these too."""
+        return {option: given for option, given in (("surveys", self.forecasts()), ("macro", self._macro())) if given}
+
+    def _macro(self) -> Any:
+        if self.macro_series and not self.macro:
+            raise InputError("--macro-series chooses among the series of --macro FILE. Add that.")
+        if not self.macro:
+            return None
+        from yieldlab.data.reader.macro import read_macro
+
+        return read_macro(self.macro, series=self.macro_series)
 
     def forecasts(self) -> "Surveys | None":
         from yieldlab.data.reader.surveys import read_surveys
@@ -94,6 +127,14 @@ class Estimation:
         if self.survey_series and not self.surveys:
             raise InputError("--survey-series chooses among the forecasts of --surveys FILE. Add that.")
         return read_surveys(self.surveys, series=self.survey_series) if self.surveys else None
+
+
+def stated_view(given: str) -> Any:
+    """The option `long_run`, from a view or a file of them, and perhaps a standard deviation after a comma."""
+    from yieldlab.measurement.series.long_run import LongRunSeries
+
+    described = given if Path(given).is_file() or "," not in given else given.rsplit(",", 1)
+    return LongRunSeries.read(described, lambda name: Path(name).expanduser())
 
 
 def stated_bound(given: Path) -> Any:

@@ -64,7 +64,8 @@ def protect(outputs: Iterable[Path | None], *options: object) -> None:
 def _named_files(group: object) -> list[Path]:
     values = [one for value in vars(group).values() for one in (value if isinstance(value, list) else [value])]
     models = [Path(name) for name in model_names(getattr(group, "model", [])) if Path(name).suffix]
-    return [*(value for value in values if isinstance(value, Path)), *models]
+    views = [Path(name) for name in (getattr(group, "long_run", None) or "").rsplit(",", 1) if Path(name).is_file()]
+    return [*(value for value in values if isinstance(value, Path)), *models, *views]
 
 
 def one_for_each(path: Path, names: Sequence[str]) -> list[Path]:

@@ -64,10 +64,10 @@ class Source(Reading):
                 raise InputError(f"{file} is not a file. List maturities with commas and no spaces, such as 3m,1y,5y.")
         return read_yields(self.files, **self.keywords())
 
-    def sample(self) -> "YieldPanel":
+    def sample(self, any_width: bool = False) -> "YieldPanel":
         """The panel to estimate on, with a note of how it was read."""
         panel = self.read()
-        if self.maturities is None and len(panel.labels) > _MOST_MATURITIES:
+        if not any_width and self.maturities is None and len(panel.labels) > _MOST_MATURITIES:
             monthly = " --frequency monthly" if panel.frequency == "daily" else ""
             raise InputError(
                 f"The data hold {len(panel.labels)} maturities. A fit to all of them could take hours, and neighbours "

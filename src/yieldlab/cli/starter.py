@@ -92,7 +92,6 @@ class Starter:
         if not chosen:
             name, why = curve_model(panel)
         model = get_model(name)
-        assert isinstance(model, CurveModel)
         options, reasons = workhorse(panel, model)
         return {
             "name": model.name,

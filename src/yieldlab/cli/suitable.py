@@ -7,10 +7,12 @@ import numpy as np
 from yieldlab.data.panel import YieldPanel
 from yieldlab.estimators.curve.bound_choice import at_a_bound
 from yieldlab.estimators.registry import options_of
+from yieldlab.models.base import Model
 from yieldlab.models.curve import CurveModel
 
 # From one month to the next.
 _PERSISTENT = 0.5
+_FEWEST_YEARS = 3  # for auto
 
 
 class Workhorse(NamedTuple):
@@ -34,7 +36,9 @@ def classic_models(panel: YieldPanel) -> tuple[list[str], str]:
 
 
 def curve_model(panel: YieldPanel) -> tuple[str, str]:
-    """A model for forecasts and premia, and the reason. It has fewer factors than there are yields."""
+    """A model for forecasts and premia, and the reason. A sample that is too short for auto gets a plain one."""
+    if panel.gaps.sum() * panel.step >= _FEWEST_YEARS and len(panel.dates) >= 12 * _FEWEST_YEARS:
+        return "auto", "The recommended model for term premia, with a prior on Sharpe ratios."
     factors = min(len(panel.labels) - 1, 3)
     if factors == 1:
         return "vasicek", "One factor, since there are only two yields."
@@ -43,9 +47,9 @@ def curve_model(panel: YieldPanel) -> tuple[str, str]:
     return f"a0_{factors}", "A Gaussian model with correlated factors, since the yields stay clear of a lower bound."
 
 
-def workhorse(panel: YieldPanel, model: CurveModel) -> Workhorse:
+def workhorse(panel: YieldPanel, model: Model) -> Workhorse:
     """One variance for all yields, since with one for each a model tends to fit a few exactly."""
-    if "noise_process" not in options_of(model.default_estimator):
+    if not isinstance(model, CurveModel) or "noise_process" not in options_of(model.default_estimator):
         return Workhorse({}, [])
     kept = _persistence(panel, model.factors)
     if not kept > _PERSISTENT:

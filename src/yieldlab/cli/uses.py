@@ -62,15 +62,15 @@ def _fit(subject: Subject, fitting: Fitting) -> "Fit":
         return fitting.fits(subject)[0]
     if not saved:
         raise InputError("Give a saved fit first, or add --model NAME to estimate on these yields.")
-    surveys = {"surveys": None, "survey_series": None} if newer.files else {}
-    options = asdict(fitting) | surveys | ({} if newer.files else subject.keywords())
+    series = dict.fromkeys(("surveys", "survey_series", "macro", "macro_series")) if newer.files else {}
+    options = asdict(fitting) | series | ({} if newer.files else subject.keywords())
     if given := [name for name, value in options.items() if value and name != "jobs"]:
         hint = " To choose the maturities to report, use --at." if "maturities" in given else ""
         flag = given[0].replace("_", "-")
         raise InputError(f"--{flag} is for estimating on a file of yields. Leave it out with a saved fit.{hint}")
     fit = load_fit(subject.files[0])
     if newer.files:
-        fit = fit.apply(newer.read(), surveys=fitting.forecasts())
+        fit = fit.apply(newer.read(), **fitting.series())
         note(fit.panel.describe())
     return fit
 

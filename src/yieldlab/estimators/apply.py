@@ -15,7 +15,14 @@ from yieldlab.measurement.registry import SUPPLEMENTS
 from yieldlab.models.curve import CurveModel
 from yieldlab.support.errors import Doubt, InputError, code_of
 
-_OF_NEW_DATA = ("applied", "maturities_missing", "poor_fit_to_new_data", "yields_under_bound", "later_surveys")
+_OF_NEW_DATA = (
+    "applied",
+    "maturities_missing",
+    "poor_fit_to_new_data",
+    "yields_under_bound",
+    "later_surveys",
+    "macro_ragged",
+)
 # The new data's residuals may be this many times those of the estimate's own, and this much more, before a warning.
 _WORSE = 3.0
 _SLACK = 5e-4

@@ -27,6 +27,7 @@ _OURS: dict[str, lazy.Entry] = {
     "simulated_ml": "curve.simulated_ml.estimate",
     "acm": "curve.acm.estimate",
     "two_step": "curve.two_step.estimate",
+    "auto": "curve.recommended.estimate",
     "llf_discrete": ("rate.gaussian_ml.estimate", {"aggregate": False}),
     "llf_aggregate": ("rate.gaussian_ml.estimate", {"aggregate": True}),
     "gmm": "rate.gmm.estimate",
@@ -54,7 +55,8 @@ def _keywords(function: Callable[..., Result]) -> list[str]:
     own = inspect.signature(getattr(function, "func", function)).parameters
     named = [name for name, parameter in own.items() if parameter.kind is parameter.KEYWORD_ONLY]
     takes_series = "series" in own and own["series"].kind is inspect.Parameter.VAR_KEYWORD
-    return [*named, *SUPPLEMENTS] if takes_series else named
+    of_series = [option for kind in SUPPLEMENTS.values() for option in (kind.option, *kind.settings)]
+    return [*named, *of_series] if takes_series else named
 
 
 def check_options(estimator: str, options: Mapping[str, Any], model: Model) -> None:
@@ -82,9 +84,12 @@ def estimate(
     check_options(name, options, resolved)
     if settings := {key: value for key, value in options.items() if key in resolved.options}:
         resolved = resolved.configured(**settings)
+    options |= {kind.option: kind.dated(given, panel) for kind, given in supplements_among(options)}
     own_options = {key: value for key, value in options.items() if key not in settings}
     fixed = {} if fixed is None else dict(fixed)
     result = _run(partial(ESTIMATORS[name], resolved, panel, **own_options), start, fixed, _unused(options, panel))
+    if result.estimator != name and result.options:  # the estimator chose another, whose result is complete
+        return result
     result.converged &= not result.warned("degenerate")
     result.estimator = name
     result.options = options | {key: resolved.settings[key] for key in settings} | ({"fixed": fixed} if fixed else {})

@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 # A model's notes that count as warnings.
 _GRAVE = ("explosive", "nearly_integrated", "short_sample")
 # The notes that a table of estimates repeats, since its reader could not otherwise tell how the estimates were chosen.
-_FOR_TABLES = ("degenerate_set_aside", "noise_limited", "bound_not_met", "unpriced")
+_FOR_TABLES = ("degenerate_set_aside", "noise_limited", "bound_not_met", "unpriced", "prior", "long_run")
 
 
 class Mode(NamedTuple):

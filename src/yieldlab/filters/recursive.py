@@ -29,34 +29,32 @@ AnyPass = Pass | LaggedPass
 _STRUCTURES = {"independent": 0, "lagged": 1}
 
 
-def _is_lagged(noise: Noise) -> bool:
-    """Whether the noise needs the lagged kernel. One that neither kernel would read in full is refused."""
+def _check_structure(noise: Noise) -> None:
+    """Refuse a noise that neither kernel would read in full."""
     if _STRUCTURES.get(noise.structure) != len(noise.typical()):
         raise InputError(
             f"The Kalman filter cannot read the noise {noise.name}, whose structure is {noise.structure!r} with "
             f"{len(noise.typical())} numbers after the variances. It reads 'independent' with none, and "
             "'lagged' with ρ."
         )
-    return noise.structure == "lagged"
 
 
 class Recursion(ABC):
     """A filter made ready for many passes over one panel."""
 
     soft = Floor()
+    dates_given = 0  # at the start, on which the likelihood is conditional
 
     def __init__(self, model: CurveModel, measurement: Measurement, panel: YieldPanel, plain: bool) -> None:
         """`plain` says that white noise can use the kernel for linear observations, which is the faster."""
         self.model = model
         self.step = panel.step
         self.maturities, self.outlooks, self.data = measurement.observe(panel)
-        self.lagged = _is_lagged(measurement.noise)
+        _check_structure(measurement.noise)
+        self.lagged = bool(measurement.persistent) or not measurement.is_white
         self.plan = None
-        if self.lagged:
-            ratio = panel.step / measurement.noise.step
-            self.plan = plan(self.data, model.factors, len(measurement.yields.labels), ratio)
-        elif not plain:
-            self.plan = plan(self.data, model.factors, 0, 1.0)
+        if self.lagged or not plain:
+            self.plan = plan(self.data, model.factors, *measurement.lags(panel.step))
         else:
             warm_up(model.factors)
 

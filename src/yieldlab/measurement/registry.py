@@ -7,14 +7,17 @@ from yieldlab.data.panel import YieldPanel
 from yieldlab.measurement.measurement import Measurement
 from yieldlab.measurement.noise.base import Noise
 from yieldlab.measurement.series.base import Supplement
+from yieldlab.measurement.series.long_run import LongRunSeries
+from yieldlab.measurement.series.macro import MacroSeries
 from yieldlab.measurement.series.surveys import SurveySeries
 from yieldlab.measurement.series.yields import YieldSeries
 from yieldlab.models.base import Model
+from yieldlab.support.errors import InputError
 from yieldlab.support.registry import Origin, Registry
 
 NOISES = Registry.within(__package__, "noise process", {"white": "noise.white.WhiteNoise", "ar1": "noise.ar1.AR1Noise"})
 # By the option of `fit` that gives each, in the order of their columns.
-SUPPLEMENTS: dict[str, type[Supplement]] = {kind.option: kind for kind in (SurveySeries,)}
+SUPPLEMENTS: dict[str, type[Supplement]] = {kind.option: kind for kind in (SurveySeries, LongRunSeries, MacroSeries)}
 
 
 def measurement_of(
@@ -31,7 +34,13 @@ def measurement_of(
 def measurement_for(panel: YieldPanel, noise: str, noise_process: str, **series: Any) -> Measurement:
     """The measurement of a panel, with whatever it can use of the supplements in `series`."""
     measurement = measurement_of(panel.labels, panel.step, noise, noise_process)
-    usable = [kind.of(given, panel) for kind, given in supplements_among(series)]
+    usable = []
+    for option, kind in SUPPLEMENTS.items():
+        settings = {name: series[name] for name in kind.settings if series.get(name) is not None}
+        if series.get(option) is not None:
+            usable.append(kind.of(series[option], panel, **settings))
+        elif settings:
+            raise InputError(f"{next(iter(settings))} belongs to the option {option}. Give that too, or leave it out.")
     return measurement.with_supplements([one for one in usable if one is not None]) if usable else measurement
 
 
@@ -70,7 +79,7 @@ def translated(values: Mapping[str, float], source: Measurement, target: Measure
 
 def is_noise(name: str) -> bool:
     """Whether a measurement could have a parameter of this name."""
-    prefixes = ("noise", *(kind.prefix for kind in SUPPLEMENTS.values()))
+    prefixes = ("noise", *(prefix for kind in SUPPLEMENTS.values() for prefix in kind.prefixes))
     return name.startswith(prefixes) or any(name in kind.names for kind in NOISES.values())
 
 

@@ -46,6 +46,7 @@ class Model(ABC):
     names: tuple[str, ...]
     positive: frozenset[str] = frozenset()
     default_estimator = "kalman"
+    chooses_its_data = False  # whether its estimator picks the maturities and the frequency itself
     terse = False  # whether its parameters are so many that summaries show only `derived`
     premium_note = ""  # how its term premium departs from the usual definition
     statement: dict[str, Any] | None = None  # of a model that a user stated: enough to make it again

@@ -7,6 +7,7 @@ import numpy as np
 
 from yieldlab.data.panel import YieldPanel
 from yieldlab.models.base import Model, Scale
+from yieldlab.models.risk import Compensation
 from yieldlab.numerics.statespace import StateSpace
 from yieldlab.support.arrays import Array
 from yieldlab.support.errors import Doubt, InputError
@@ -27,6 +28,14 @@ class Outlook(NamedTuple):
         return np.asarray(weights / weights.sum())
 
 
+class Direct(NamedTuple):
+    """A factor that is itself an observed series, which is `centre` + `scale` times the factor."""
+
+    name: str
+    centre: float
+    scale: float
+
+
 class CurveModel(Model):
     """`states` have the factors along their last axis, and results have the maturities there."""
 
@@ -38,6 +47,7 @@ class CurveModel(Model):
     linear = True  # whether the physical drift is affine, so that exact moments are known
     affine = False  # whether the yields are
     default_filter = "kalman"
+    direct: tuple[Direct, ...] = ()  # its last factors, if they are observed series
 
     # What a model must give.
 
@@ -120,6 +130,10 @@ class CurveModel(Model):
         return -np.inf
 
     # For the estimators and their search.
+
+    def compensation(self, params: Array, maturities: Array) -> Compensation:
+        """For complex `params` of shape (B, p). Only a model with constant volatility and a pricing measure has it."""
+        raise InputError(f"sharpe is for Gaussian and shadow-rate models, which {self.name} is not. Use a0_3.")
 
     def pricing_only(self) -> list[str]:
         """The prices of risk, which one yield cannot identify. With these at zero, investors are risk-neutral."""

@@ -12,6 +12,7 @@ from yieldlab.support.files import PathLike
 from yieldlab.support.registry import Origin, Registry
 
 _OURS: dict[str, lazy.Entry] = {
+    "auto": "recommended.Recommended",
     "vasicek": "independent.vasicek.Vasicek",
     "cir": ("independent.cir.CIR", {"factors": 1}),
     "cir2": ("independent.cir.CIR", {"factors": 2}),

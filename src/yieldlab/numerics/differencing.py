@@ -36,6 +36,8 @@ def difference(
     ds: Array,
     y: Array,
     lags: Array,
+    owners: Array,
+    rhos: int,
     parked: Array,
     places: Array | None,
     line: Array,
@@ -48,14 +50,15 @@ def difference(
 ) -> None:
     """Make the differenced observations `z`, from this date's lines and each column's `old` line and `last` value.
 
-    Unless they are to be renewed, only the intercepts change.
+    The system ends with `rhos` values of ρ, and `owners` says how far before the end each column's stands. Unless the
+    observations are to be renewed, only their intercepts change.
     """
     N, L = line.shape
     K = L - 1
     W = z.shape[1] - 2
     size = len(s)
     lagged = len(bs) > K
-    NOISE = size - N - (1 if lagged else 0)
+    NOISE = size - N - rhos
     for n in range(N):
         if np.isnan(y[n]):
             continue
@@ -63,7 +66,8 @@ def difference(
         r = 0.0
         slope = 0.0
         lag = lags[n]
-        rho = s[size - 1]
+        RHO = size - 1 - owners[n]
+        rho = s[RHO]
         if lag == 1.0:
             r = rho
             slope = 1.0
@@ -76,7 +80,7 @@ def difference(
         for b in range(blocks):
             own = (b * N + n) * L
             at = (b * N + n) * (W + 2)
-            dr = load(ds, b * size + size - 1) * slope
+            dr = load(ds, b * size + RHO) * slope
             store(dz, at + W, load(dline, own) + dr * (last[n] - old[n, 0]) - r * load(dold, own))
             if not renew:
                 continue

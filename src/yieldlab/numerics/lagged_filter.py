@@ -72,7 +72,7 @@ class LaggedPass(NamedTuple):
 def run_lagged(
     system: System, data: Observations, floor: Array, lagged: bool, layout: Plan, soft: Floor, record: int = NOTHING
 ) -> LaggedPass:
-    """If `lagged`, ρ is the system's last value. The log-likelihood is −inf where a variance is not positive."""
+    """If `lagged`, the system ends with each ρ. The log-likelihood is −inf where a variance is not positive."""
     K = system.factors
     parameters = system.parameters
     if parameters and not soft.iterations:
@@ -181,6 +181,8 @@ def _run(
     places: Array | None,
     widths: Array | None,
     alike: Array,
+    owners: Array,
+    rhos: int,
     weights: Array | None,
     spans: Array,
     shifts: Array,
@@ -205,7 +207,7 @@ def _run(
     ROOT = 2 * K + 2 * K * K
     SLOPE = 3 * K + 3 * K * K
     FIRST = SLOPE + K * K * K
-    lines = (size - FIRST - N - (1 if lagged else 0)) // L
+    lines = (size - FIRST - N - rhos) // L
 
     # The mean and the variance share their memory, so that an iteration can go back to the forecast in one copy.
     state = np.zeros(W + W * W)
@@ -342,7 +344,26 @@ def _run(
                 )
             elif fresh:
                 look_up(s, ds, FIRST, lines, active, rows[t], line, dline)
-            difference(bs, active, fresh, s, ds, today, lags[t], parked[t], places, line, dline, old, dold, last, z, dz)
+            difference(
+                bs,
+                active,
+                fresh,
+                s,
+                ds,
+                today,
+                lags[t],
+                owners,
+                rhos,
+                parked[t],
+                places,
+                line,
+                dline,
+                old,
+                dold,
+                last,
+                z,
+                dz,
+            )
             if record and phase == FINAL:
                 _standardise(D, moving, today, z, S, P, spreads, surprises[t])
                 if record == INFORMATION:

@@ -56,13 +56,18 @@ def estimate_sample(project: Project, study: str, name: str) -> dict[str, Any]:
     results = {
         "panel": panel.to_dict(),
         "note": " ".join(filter(None, notes)),
-        "fits": {label: storage.to_dict(fit) for label, fit in bench.fits.items()},
+        "fits": {label: _stored(fit, panel) for label, fit in bench.fits.items()},
         "kept": documents.plain(bench.kept),
         "cells": documents.plain([cell[:9] for cell in cells]),
     }
     if recipe.original:
         results["original"] = True
     return results | ({"refused": bench.refused} if bench.refused else {})
+
+
+def _stored(fit: Result, panel: YieldPanel) -> dict[str, Any]:
+    """A fit as its sample's file holds it. One that chose its own part of the sample keeps that too."""
+    return storage.to_dict(fit) | ({} if fit.panel is panel else {"panel": fit.panel.to_dict()})
 
 
 class SampleResults:
@@ -85,7 +90,10 @@ class SampleResults:
 
     @cached_property
     def fits(self) -> dict[str, Result]:
-        return {name: storage.from_dict(fit, self.panel) for name, fit in self._document["fits"].items()}
+        return {
+            name: storage.from_dict(fit, YieldPanel.from_dict(fit["panel"]) if "panel" in fit else self.panel)
+            for name, fit in self._document["fits"].items()
+        }
 
 
 def fits_behind(project: Project, study: str, experiment: str) -> dict[str, Result]:

@@ -13,11 +13,13 @@ from yieldlab.estimators.result import Result
 from yieldlab.support import limits
 from yieldlab.support.arrays import Array
 from yieldlab.uses.common.ahead import below_the_sample, factors_ahead, simulate_factors
-from yieldlab.uses.common.arguments import ahead_label, cautions, critical, steps_of, terms_of
+from yieldlab.uses.common.arguments import ahead_label, cautions, critical, steps_of
+from yieldlab.uses.common.conditional import conditional_forecast
 from yieldlab.uses.common.drawing import BAND, a_few, interval_label, with_history
 from yieldlab.uses.common.evaluation import Evaluation, allowances, quadratic, with_estimation_error
+from yieldlab.uses.common.given import Variables, read_given, reported_variables
 from yieldlab.uses.common.one_rate import forecast_rate, is_of_one_rate
-from yieldlab.uses.common.options import Ahead, Level, Reported
+from yieldlab.uses.common.options import Ahead, Held, Level, Shown
 from yieldlab.uses.common.outcome import Outcome, future_dates, long_table
 from yieldlab.uses.common.use import Row, Use
 
@@ -35,22 +37,41 @@ class Forecast(Use):
     estimate = "mean"
 
     horizon: Ahead = "1y"
-    maturities: Reported = None
+    maturities: Shown = None
     level: Level = 0.9
+    given: Held = None
 
     def compute(self, fit: Result) -> Outcome:
-        if is_of_one_rate(fit):
+        if is_of_one_rate(fit) and self.given is None:
             return forecast_rate(fit, self.horizon, self.maturities, self.level)
+        model = fit.curve
+        steps = steps_of(self.horizon, fit.panel)
+        reported = reported_variables(self.maturities, fit)
+        if self.given is None:
+            outcome = self._unconditional(fit, reported, steps)
+        else:
+            given = read_given(self.given, model, fit.panel, steps)
+            outcome = conditional_forecast(fit, given, reported, steps, self.level)
+        if reported.macro:
+            outcome.details["macro"] = reported.labels[-len(reported.macro) :]
+            outcome.notes.append("The macro series are in their own units.")
+        if reported.terms:
+            outcome.warnings[:0] = cautions(fit, reported.terms)
+        return outcome
+
+    def _unconditional(self, fit: Result, reported: Variables, steps: int) -> Outcome:
         panel = fit.panel
         evaluated = Evaluation(fit)
-        steps = steps_of(self.horizon, panel)
-        terms = terms_of(self.maturities, panel)
         if not evaluated.today.normal:
             limits.check("paths x steps", _PATHS * steps)
-        mean, of_estimates, notes = with_estimation_error(fit, partial(_expected_yields, terms, steps))
-        columns = _spread(evaluated, terms, mean, of_estimates, self.level)
+        mean, of_estimates, notes = with_estimation_error(fit, partial(_expected, reported, steps))
+        count = len(reported.labels) - len(reported.macro)
+        spreads = [_macro_spread(evaluated, reported, mean[:, count:], of_estimates[:, count:], self.level)]
+        if reported.terms:
+            spreads.insert(0, _spread(evaluated, reported.terms, mean[:, :count], of_estimates[:, :count], self.level))
+        columns = {name: np.hstack([one[name] for one in spreads]) for name in spreads[0]}
         ahead = np.broadcast_to(np.arange(1, steps + 1)[:, None], mean.shape)
-        table = long_table(future_dates(panel, steps), "maturity", terms.labels, steps=ahead, mean=mean, **columns)
+        table = long_table(future_dates(panel, steps), "maturity", reported.labels, steps=ahead, mean=mean, **columns)
 
         sources = allowances(fit, "future shocks", "today's factors", "noise")
         notes.insert(0, f"{100 * self.level:g}% intervals allow for {sources}.")
@@ -59,27 +80,36 @@ class Forecast(Use):
                 "A factor is nearly integrated: its mean reversion is biased upward, which the intervals ignore."
             )
         title = f"Forecasts by {fit.model.name} from {panel.dates[-1]}, per cent"
-        return Outcome(title, table, notes, cautions(fit, terms) + below_the_sample(evaluated, steps))
+        return Outcome(title, table, notes, below_the_sample(evaluated, steps))
 
     def rates(self, table: pd.DataFrame) -> list[str]:
-        return ["mean"]
+        return [name for name in ("mean", "expected_rate", "premium") if name in table]
 
     def digest(self, outcome: Outcome) -> pd.DataFrame:
         """The first, middle and last dates, and the last that is not withheld."""
         table = outcome.table
         last = table.steps.max()
         shown = {1, (last + 1) // 2, last, table.steps[table["mean"].notna()].max()}
-        return 100 * table[table.steps.isin(shown)].set_index("steps", append=True)
+        columns = [name for name in table if not name.startswith(("expected_rate_", "premium_"))]
+        table = table.loc[table.steps.isin(shown), columns].set_index("steps", append=True)
+        return table.mul(
+            np.where(table.index.get_level_values(0).isin(outcome.details.get("macro", ())), 1, 100), axis=0
+        )
 
     def cells(self, outcome: Outcome) -> Iterator[Row]:
         for (maturity, _), row in outcome.table.iterrows():
-            yield Row(f"yield_{maturity}", row.drop("steps"), ahead_label(int(row.steps), outcome.panel))
+            parameter = maturity if maturity in outcome.details.get("macro", ()) else f"yield_{maturity}"
+            yield Row(parameter, row.drop("steps"), ahead_label(int(row.steps), outcome.panel))
 
     def draw(self, outcome: Outcome) -> "Figure":
-        labels = a_few(outcome.table.index.get_level_values("maturity"), 4)
-        figure, axes = with_history(outcome.panel, labels, outcome.table.steps.max())
+        macro = outcome.details.get("macro", [])
+        rates = [name for name in outcome.table.index.unique("maturity") if name not in macro]
+        labels = [*(a_few(rates, 4) if rates else ()), *macro]
+        figure, axes = with_history(outcome.panel, labels, outcome.table.steps.max(), macro)
         for axis, name in zip(axes, labels, strict=True):
-            own = 100 * outcome.table.loc[name]
+            own = outcome.table.loc[name] * (1 if name in macro else 100)
+            if "expected_rate" in own and name not in macro:
+                axis.plot(own.index, own.expected_rate, "--", color=COLORS[1], label="Expected short rate")
             axis.plot(own.index, own["mean"], "-" if len(own) > 1 else "o", color=COLORS[0], label="Forecast")
             band = axis.fill_between if len(own) > 1 else axis.vlines
             band(
@@ -94,11 +124,24 @@ class Forecast(Use):
         return figure
 
 
-def _expected_yields(terms: Terms, steps: int, at: Evaluation) -> Array:
-    """The model's expected yields plus what is left of today's noise, as (steps, terms)."""
-    curves = at.today.expected_yields(at.params, *factors_ahead(at, _LAST, steps), terms.years)
+def _expected(reported: Variables, steps: int, at: Evaluation) -> Array:
+    """The model's expected yields plus what is left of today's noise, and then its macro series: (steps, variables)."""
+    means, covs = factors_ahead(at, _LAST, steps)
+    macro = reported.only_macro().values(at.today, at.params, means[:, 0])
+    if (terms := reported.terms) is None:
+        return macro
+    curves = at.today.expected_yields(at.params, means, covs, terms.years)
     noise = at.lasting(_LAST, np.arange(1, steps + 1))[1]
-    return terms.combine(curves + terms.pick(at.panel, noise, 0.0))[:, 0]
+    return np.hstack([terms.combine(curves + terms.pick(at.panel, noise, 0.0))[:, 0], macro])
+
+
+def _macro_spread(
+    at: Evaluation, reported: Variables, mean: Array, of_estimates: Array, level: float
+) -> dict[str, Array]:
+    """`_spread` for the macro series, which are factors themselves and have no noise."""
+    means, covs = factors_ahead(at, _LAST, len(mean))
+    sd = np.sqrt(quadratic(reported.only_macro().slopes(at.today, at.params, means[:, 0]), covs[:, 0]) + of_estimates)
+    return {"std_error": sd, "lower": mean - critical(level) * sd, "upper": mean + critical(level) * sd}
 
 
 def _spread(evaluated: Evaluation, terms: Terms, mean: Array, of_estimates: Array, level: float) -> dict[str, Array]:

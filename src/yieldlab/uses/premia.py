@@ -11,6 +11,7 @@ from yieldlab.data.terms import Terms, span_of
 from yieldlab.display.style import COLORS, GREY, dated, legend, panels
 from yieldlab.estimators.apply import apply
 from yieldlab.estimators.result import Result
+from yieldlab.models.curve import CurveModel
 from yieldlab.support import parallel
 from yieldlab.support.arrays import Array
 from yieldlab.support.errors import Doubt, InputError
@@ -130,10 +131,10 @@ def _keep_above_the_bound(fit: Result, terms: Terms, dates: Array, columns: dict
     return _pinned(terms, dates, columns["expected_rate"] - bounds)
 
 
-def decompose(evaluated: Evaluation, states: Array, terms: Terms, tilt: Array | None = None) -> Array:
+def decompose(model: CurveModel, params: Array, states: Array, terms: Terms, tilt: Array | None = None) -> Array:
     """The expected short rate and the premium: (2, T, M)."""
-    expected = evaluated.model.expected_rate(evaluated.params, states, terms.years, tilt)
-    return terms.combine(np.array([expected, evaluated.model.yields(evaluated.params, states, terms.years) - expected]))
+    expected = model.expected_rate(params, states, terms.years, tilt)
+    return terms.combine(np.array([expected, model.yields(params, states, terms.years) - expected]))
 
 
 def _split(fit: Result, terms: Terms, bias_corrected: bool) -> tuple[Array, Array, list[str]]:
@@ -145,11 +146,14 @@ def _split(fit: Result, terms: Terms, bias_corrected: bool) -> tuple[Array, Arra
             f"The bias of this fit of {fit.model.name} is unknown: that needs an affine drift, standard errors and "
             "factors that all move. Leave out the correction, or use a model such as a0_3."
         )
-    corrected, variance, notes = with_estimation_error(fit, lambda at: decompose(at, at.filtered.mean, terms, tilt))
+    corrected, variance, notes = with_estimation_error(
+        fit, lambda at: decompose(at.model, at.params, at.filtered.mean, terms, tilt)
+    )
     mean = evaluated.filtered.mean
     cov = evaluated.filtered.cov
     slopes = [
-        (decompose(evaluated, mean + step, terms, tilt) - corrected) / 1e-6 for step in 1e-6 * np.eye(mean.shape[1])
+        (decompose(evaluated.model, evaluated.params, mean + step, terms, tilt) - corrected) / 1e-6
+        for step in 1e-6 * np.eye(mean.shape[1])
     ]
     sd = np.sqrt(variance + quadratic(np.stack(slopes, axis=-1), cov))
     if tilt is None:
@@ -157,7 +161,7 @@ def _split(fit: Result, terms: Terms, bias_corrected: bool) -> tuple[Array, Arra
     elif tilt.any():
         centre = "The estimates and their widths are" if bias_corrected else "Their widths, but not the estimates, are"
         notes.append(f"{centre} corrected for the small-sample bias of mean reversion.")
-    return corrected if bias_corrected else decompose(evaluated, mean, terms), sd, notes
+    return corrected if bias_corrected else decompose(evaluated.model, evaluated.params, mean, terms), sd, notes
 
 
 def _in_real_time(
@@ -177,7 +181,7 @@ def _in_real_time(
             f"Real-time premia would begin {begins}, but the data end on {panel.dates[-1]}. Give an earlier start."
         )
     trouble: list[str] = []
-    series = {option: fit.options[option] for option in fit.parts()[1].supplements}
+    series = {option: fit.options[option] for option, one in fit.parts()[1].supplements.items() if one.renewable}
 
     def split(window: tuple[Result, Array]) -> tuple[Array, Array, list[str]]:
         estimated, rows = window

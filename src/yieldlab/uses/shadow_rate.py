@@ -174,7 +174,9 @@ def _with_bound_moved(fit: Result, by: float) -> tuple[dict[str, float], float, 
     # In two stages, since yields far under a new bound can throw the first step a long way.
     for share in (0.5, 1.0):
         fixed["bound"] = fit.estimates.values["bound"] + share * by
-        likelihood = QuasiLikelihood(model, sample, measurement, own if share == 1 else own.rough(model), fixed)
+        likelihood = QuasiLikelihood(
+            model, sample, measurement, own if share == 1 else own.rough(model), fixed, fit.options.get("sharpe")
+        )
         best = maxima_from(likelihood, within_reach(likelihood, values))[0]
         values = likelihood.parameters.named(best.point)
-    return values, best.loglik - fit.refilter(sample).loglik, best.converged
+    return values, likelihood.record(best.point).loglik - fit.refilter(sample).loglik, best.converged

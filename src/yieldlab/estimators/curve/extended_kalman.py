@@ -32,6 +32,7 @@ def estimate(
     errors: str = "robust",
     iterations: int | None = None,
     degenerate: str = "set_aside",
+    sharpe: float | None = None,
     **series: Any,
 ) -> Result:
     """`iterations=1` is the plain extended filter. By default each date is iterated until its state settles."""
@@ -42,7 +43,9 @@ def estimate(
 
     def estimate_with(choice: Choice) -> tuple[Result, QuasiLikelihood]:
         held = {} if choice.held is None else {"bound": choice.held}
-        likelihood = QuasiLikelihood(choice.model, panel, measurement, extended, {**(fixed or {}), **held})
+        likelihood = QuasiLikelihood(
+            measurement.adapted(choice.model), panel, measurement, extended, {**(fixed or {}), **held}, sharpe
+        )
         first = None if start is None else within_reach(likelihood, {"bound": 0.0, **start})
         return estimate_by_filter(likelihood, first, errors, degenerate), likelihood
 

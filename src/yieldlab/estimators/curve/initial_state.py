@@ -27,7 +27,9 @@ def infer(likelihood: QuasiLikelihood, point: Array, errors: str) -> Estimates:
     elif errors == "adjusted":
         scores = _adjusted_scores(likelihood, point)
     kind = "robust" if errors == "adjusted" else errors
-    estimates = likelihood.parameters.likelihood_estimates(point, kind, scores, information)
+    estimates = likelihood.parameters.likelihood_estimates(
+        point, kind, *likelihood.with_prior(point, scores, information)
+    )
     if not free_start and estimates.at_bound and model.vanishing(model.vector(estimates.values)):
         return _derive_with_free_start(likelihood, estimates, likelihood.states(point)[0], errors)
     return estimates
@@ -51,7 +53,7 @@ def _adjusted_scores(likelihood: QuasiLikelihood, point: Array) -> Array:
 def first_date_note(likelihood: QuasiLikelihood, point: Array, robust: Estimates) -> list[Doubt]:
     """Says so where the adjusted errors are well above the robust ones."""
     count = len(likelihood.base.names)
-    if len(likelihood.model.names) > count:  # the first state is estimated, and not drawn
+    if len(likelihood.model.names) > count or likelihood.prior:  # the first date then weighs little
         return []
     scores = _adjusted_scores(likelihood, point)
     information = likelihood.information(point)

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from yieldlab.data.panel import YieldPanel
 from yieldlab.estimators.checks import check_panel, observed
 from yieldlab.estimators.curve.first_estimates import climb_from_first_estimates
@@ -13,8 +15,9 @@ from yieldlab.estimators.curve.quasi_likelihood import QuasiLikelihood
 from yieldlab.estimators.curve.search import highest_first, maxima_from, notes_on
 from yieldlab.estimators.curve.wandering import without_wandering_noise
 from yieldlab.estimators.degeneracy import degeneracy_warning, keeps_degenerate
-from yieldlab.estimators.inference.covariance import KINDS
+from yieldlab.estimators.inference.covariance import KINDS, inverse
 from yieldlab.estimators.inference.tests import Test
+from yieldlab.estimators.parameters import Estimates
 from yieldlab.estimators.result import Mode, Result
 from yieldlab.filters.kalman import KalmanFilter
 from yieldlab.filters.recursive import RecursiveFilter
@@ -25,6 +28,7 @@ from yieldlab.support.arrays import Array
 from yieldlab.support.errors import Doubt, InputError, unknown
 
 _KINDS = (*KINDS, "adjusted")
+_WALD = "Wald test"
 
 
 def estimate(
@@ -38,14 +42,17 @@ def estimate(
     errors: str = "robust",
     initial: str = "stationary",
     degenerate: str = "set_aside",
+    sharpe: float | None = None,
     **series: Any,
 ) -> Result:
-    """`initial='parameter'` estimates the first state instead of drawing it from the stationary law."""
+    """`initial` is 'stationary', 'conditional' on the first date, or 'parameter' to estimate the first state."""
     base = affine(model, "kalman")
     if not base.linear:
         raise InputError(f"{model.name} has no exact moments for the Kalman filter. Use linearized_kalman.")
     measurement = measurement_for(panel, noise, noise_process, **series)
-    likelihood = QuasiLikelihood(base, panel, measurement, KalmanFilter(initial=initial), fixed)
+    likelihood = QuasiLikelihood(
+        measurement.adapted(base), panel, measurement, KalmanFilter(initial=initial), fixed, sharpe
+    )
     return estimate_by_filter(likelihood, start, errors, degenerate)
 
 
@@ -84,6 +91,8 @@ def likelihood_of(fit: Result, purpose: str) -> QuasiLikelihood:
         raise InputError(f"{purpose} needs the data that the fit was estimated on. Use the fit from before `apply`.")
     if not isinstance(fit.filter, RecursiveFilter) or not fit.estimator.endswith("kalman"):
         raise InputError(f"{purpose} needs a fit by kalman or another Kalman filter, and this is by {fit.estimator}.")
+    if fit.options.get("sharpe") is not None:
+        raise InputError(f"{purpose} needs the maximum of the likelihood alone. Fit without sharpe.")
     fixed = {name: fit.estimates.values[name] for name in fit.estimates.fixed}
     return QuasiLikelihood(fit.curve, fit.panel, fit.measurement, fit.filter, fixed)
 
@@ -115,6 +124,14 @@ def _maximise(
     # White noise is the papers' setting, and where it fails its own warning matters far more.
     if errors == "robust" and not likelihood.measurement.is_white:
         notes += first_date_note(likelihood, best.point, estimates)
+    if likelihood.recursion.dates_given and likelihood.base.speeds(parameters.model_params(best.point)).min() < 0:
+        text = (
+            "These estimates are not stationary: a factor's mean reversion is negative, so it has no long-run mean, "
+            "and expectations beyond ten years mean little. With initial='stationary' every factor reverts."
+        )
+        warnings.append(Doubt("not_stationary", text))
+    if likelihood.prior is not None:
+        notes.append(likelihood.prior.note(parameters.model_params(best.point)))
     if recorded.floored:
         notes.append(
             Doubt("floored", f"A filtered factor fell below zero and was raised to it {recorded.floored} times.")
@@ -125,7 +142,7 @@ def _maximise(
         "kalman",
         likelihood.panel,
         estimates,
-        nobs=observed(likelihood.panel)[0],
+        nobs=observed(likelihood.panel)[0] - likelihood.recursion.dates_given,
         converged=best.converged,
         loglik=recorded.loglik,
         errors=errors,
@@ -135,9 +152,27 @@ def _maximise(
         measurement=likelihood.measurement,
         filter=likelihood.filter,
         state_values=likelihood.states(best.point),
-        known_tests=partial(_tests, likelihood, best.point),
+        known_tests=partial(_tests, likelihood, best.point, estimates),
     )
 
 
-def _tests(likelihood: QuasiLikelihood, point: Array) -> dict[str, Test]:
-    return {"lm": likelihood.lm_test(point)}
+def _tests(likelihood: QuasiLikelihood, point: Array, estimates: Estimates) -> dict[str, Test]:
+    tests = {"lm": likelihood.lm_test(point)}
+    for option, series in likelihood.measurement.supplements.items():
+        if not (excluded := series.exclusions(likelihood.base)):
+            continue
+        null = f"the {option} series do not forecast the yields"
+        if likelihood.prior is None:
+            tests[option] = _wald_test(null, excluded, estimates)
+        else:
+            tests[option] = Test.undefined(
+                _WALD, null, "the prior pulls their effects towards zero; fit without sharpe"
+            )
+    return tests
+
+
+def _wald_test(null: str, excluded: list[str], estimates: Estimates) -> Test:
+    """Test that those of the named parameters that were estimated are all zero."""
+    places = [place for place, one in enumerate(estimates.values) if one in excluded and one not in estimates.fixed]
+    values = np.array(list(estimates.values.values()))[places]
+    return Test.chi_square(_WALD, null, values @ inverse(estimates.cov[np.ix_(places, places)]) @ values, len(places))

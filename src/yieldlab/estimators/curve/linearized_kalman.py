@@ -29,12 +29,15 @@ def estimate(
     errors: str = "robust",
     initial: str = "stationary",
     degenerate: str = "set_aside",
+    sharpe: float | None = None,
     **series: Any,
 ) -> Result:
     base = affine(model, "linearized_kalman")
     measurement = measurement_for(panel, noise, noise_process, **series)
     euler = KalmanFilter(True, initial)
-    fit = estimate_by_filter(QuasiLikelihood(base, panel, measurement, euler, fixed), start, errors, degenerate)
+    fit = estimate_by_filter(
+        QuasiLikelihood(measurement.adapted(base), panel, measurement, euler, fixed, sharpe), start, errors, degenerate
+    )
     if (speed := base.speeds(base.vector(fit.estimates.values)).max() * panel.step) > 0.1:
         text = (
             f"A factor reverts by {speed:.0%} in one sampling interval, so an Euler step is a rough stand-in for its "

@@ -7,6 +7,7 @@ import numpy as np
 
 from yieldlab.data.panel import YieldPanel
 from yieldlab.estimators.checks import observed
+from yieldlab.estimators.curve.sharpe_prior import SharpePrior
 from yieldlab.estimators.inference.tests import Test, most_informative, robust_lm
 from yieldlab.estimators.parameters import shared_parameters
 from yieldlab.filters.kalman import KalmanFilter
@@ -22,7 +23,10 @@ _KALMAN = KalmanFilter()
 
 
 class QuasiLikelihood:
-    """Call it at a point of `parameters` for one pass of the filter. `model` is `base` as the filter adapts it."""
+    """Call it at a point of `parameters` for one pass of the filter. `model` is `base` as the filter adapts it.
+
+    With `sharpe`, a call adds the log of that prior, since a search maximises their sum. `record` never does.
+    """
 
     def __init__(
         self,
@@ -31,6 +35,7 @@ class QuasiLikelihood:
         measurement: Measurement | None = None,
         filter: RecursiveFilter = _KALMAN,
         fixed: Mapping[str, float] | None = None,
+        sharpe: float | None = None,
     ) -> None:
         self.base = model
         self.panel = panel
@@ -38,7 +43,9 @@ class QuasiLikelihood:
         self.measurement = measurement or measurement_of(panel.labels)
         self.recursion = filter.prepare(model, self.measurement, panel)
         self.model = self.recursion.model
-        self.parameters = shared_parameters(self.model, self.measurement, fixed)
+        self.parameters = shared_parameters(self.model, self.measurement, self.measurement.held | dict(fixed or {}))
+        self.sharpe = sharpe
+        self.prior = None if sharpe is None else SharpePrior(sharpe, model, panel, self.measurement)
         self._last: tuple[bytes, System] | None = None
         self._recorded: tuple[System, AnyPass] | None = None
         self._informed: tuple[System, Array] | None = None
@@ -46,7 +53,7 @@ class QuasiLikelihood:
     def but(self, **changes: Any) -> "QuasiLikelihood":
         """The same likelihood with other arguments."""
         own = {"model": self.base, "panel": self.panel, "measurement": self.measurement, "filter": self.filter}
-        arguments: dict[str, Any] = own | {"fixed": self.parameters.fixed} | changes
+        arguments: dict[str, Any] = own | {"fixed": self.parameters.fixed, "sharpe": self.sharpe} | changes
         return QuasiLikelihood(**arguments)
 
     def system(self, point: Array) -> System:
@@ -57,7 +64,22 @@ class QuasiLikelihood:
         return self._last[1]
 
     def __call__(self, point: Array) -> AnyPass:
-        return self.recursion(self.system(point))
+        found = self.recursion(self.system(point))
+        if self.prior is None or not found.loglik > -np.inf:
+            return found
+        residuals, slopes = self.prior(self.parameters, point)
+        return found._replace(
+            loglik=found.loglik - float(residuals @ residuals) / 2,
+            gradient=found.gradient - residuals @ slopes,
+            curvature=found.curvature + slopes.T @ slopes,
+        )
+
+    def with_prior(self, point: Array, scores: Array, information: Array | None) -> tuple[Array, Array | None]:
+        """The scores and the information, with the prior counted as further observations."""
+        if self.prior is None:
+            return scores, information
+        slopes = self.prior(self.parameters, point).slopes
+        return np.vstack([scores, slopes]), None if information is None else information + slopes.T @ slopes
 
     def record(self, point: Array) -> AnyPass:
         """A pass that keeps each date's scores and states."""
@@ -86,6 +108,8 @@ class QuasiLikelihood:
         """The robust LM test of Duan and Simonato (1995, 2.15) against free intercepts and loadings."""
         name = "Robust LM test"
         null = "the model's intercepts and loadings hold"
+        if self.prior is not None:
+            return Test.undefined(name, null, "it needs the maximum of the likelihood alone; fit without sharpe")
         if not isinstance(self.model, AffineModel):
             return Test.undefined(name, null, f"{self.model.name} has no constant intercepts and loadings to set free")
         recursion = self.recursion

@@ -32,6 +32,8 @@ _MOST_DATES = 800
 # Maxima whose log-likelihoods are closer than this count as one.
 _SAME = 0.02
 _SEED = 0
+# A maximum of a search's first stage may end up the best if it is this close to the highest.
+_RIVAL = 30.0
 
 
 class Maximum(NamedTuple):
@@ -109,7 +111,9 @@ def maxima_from(likelihood: QuasiLikelihood, start: Mapping[str, float] | None) 
     """By one climb from `start`, or without it by the search."""
     if not likelihood.parameters.free_names:
         start = {}  # nothing to search over
-    found = search(likelihood) if start is None else distinct([climb(likelihood, likelihood.parameters.point(start))])
+    found = (
+        _in_stages(likelihood) if start is None else distinct([climb(likelihood, likelihood.parameters.point(start))])
+    )
     if not found:
         if start is None:  # A model that checks its parameters says best what is wrong with the fixed ones.
             model = likelihood.model
@@ -121,6 +125,28 @@ def maxima_from(likelihood: QuasiLikelihood, start: Mapping[str, float] | None) 
             "check the starting and fixed values."
         )
     return found
+
+
+def _in_stages(likelihood: QuasiLikelihood) -> list[Maximum]:
+    """The search. If the measurement has a simpler form, that is searched, and its best maxima are climbed from."""
+    simpler = likelihood.measurement.simpler()
+    if simpler is likelihood.measurement:
+        return search(likelihood)
+    model = likelihood.base
+    added: dict[str, float] = {}
+    for series in likelihood.measurement.supplements.values():
+        added |= series.start(model)
+        model = series.unadapted(model)
+    fixed = {
+        name: value for name, value in likelihood.parameters.fixed.items() if name in (*model.names, *simpler.names)
+    }
+    first = likelihood.but(model=model, measurement=simpler, fixed=fixed)
+    maxima = search(first)
+    best = [one for one in maxima if one.degenerate == maxima[0].degenerate and one.loglik > maxima[0].loglik - _RIVAL]
+    starts = [added | first.parameters.named(one.point) for one in best[:3]]
+    return distinct(
+        list(parallel.each(partial(climb, likelihood), map(likelihood.parameters.point, starts), slow=True))
+    )
 
 
 class _Level(NamedTuple):

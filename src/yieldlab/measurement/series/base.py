@@ -5,6 +5,8 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, ClassVar, NamedTuple, Self
 
+import numpy as np
+
 from yieldlab.data.panel import YieldPanel
 from yieldlab.models.curve import CurveModel
 from yieldlab.support.arrays import Array
@@ -38,11 +40,52 @@ class Supplement(Series):
     """A series besides the yields, which the user gives by an option of `fit`."""
 
     option: ClassVar[str]
-    prefix: ClassVar[str]  # with which the names of its parameters begin
+    renewable: ClassVar[bool] = True  # whether `apply` takes newer values of it
+    settings: ClassVar[tuple[str, ...]] = ()  # further options of `fit`, which `of` takes as keywords
+    prefixes: ClassVar[tuple[str, ...]] = ()  # with which the names of its parameters begin
+
+    @property
+    def rho(self) -> str | None:
+        """If its noise persists, the parameter that is the share left after a month."""
+        return None
+
+    @property
+    def held(self) -> dict[str, float]:
+        """Those of its parameters that are given, and not estimated."""
+        return {}
+
+    def simpler(self) -> Self | None:
+        """What stands for this series in the first stage of a search, which a climb then completes."""
+        return self
+
+    def adapted(self, model: CurveModel) -> CurveModel:
+        """The model with whatever it needs to give this series' rows."""
+        return model
+
+    def unadapted(self, model: CurveModel) -> CurveModel:
+        """The inverse of `adapted`."""
+        return model
+
+    def start(self, model: CurveModel) -> dict[str, float]:
+        """Starting values for the parameters that `adapted` added to the model."""
+        return {}
+
+    def exclusions(self, model: CurveModel) -> list[str]:
+        """The parameters that are all zero if this series does not help to forecast the yields."""
+        return []
+
+    def factor_values(self, panel: YieldPanel) -> Array:
+        """Its columns that are factors themselves, with any gaps filled in: (T, columns)."""
+        return np.zeros((len(panel.dates), 0))
+
+    @classmethod
+    def dated(cls, given: Any, panel: YieldPanel) -> Any:
+        """The option's value in a form that means the same for every other window of the data."""
+        return given
 
     @classmethod
     @abstractmethod
-    def of(cls, given: Any, panel: YieldPanel) -> Self | None:
+    def of(cls, given: Any, panel: YieldPanel, **settings: Any) -> Self | None:
         """The part of the option's value that this panel can use, if there is any."""
 
     @classmethod

@@ -13,7 +13,7 @@ from yieldlab.data.surveys import Surveys
 from yieldlab.measurement.series.base import Block, Supplement
 from yieldlab.models.curve import CurveModel, Outlook
 from yieldlab.support.arrays import Array
-from yieldlab.support.errors import Doubt, InputError
+from yieldlab.support.errors import Doubt, InputError, unknown
 
 _MONTH = 365.25 / 12  # days
 # The share of a span that may have passed: a forecast for ten calendar years comes out in the first of them.
@@ -25,6 +25,7 @@ _FEW_DATES = 20
 _SHORT_SPAN = 2
 # A question with fewer forecasts than this cannot show the size of its own noise.
 _FEWEST_FORECASTS = 8
+_PROCESSES = ("white", "ar1")
 
 
 class Readings(NamedTuple):
@@ -37,32 +38,47 @@ class Readings(NamedTuple):
 
 @dataclass(frozen=True)
 class SurveySeries(Supplement):
-    """A column for each question, with a noise of its own."""
+    """A column for each question, with a noise of its own. If that persists, it does so alike in every question."""
 
     surveys: Surveys
+    process: str = "white"
 
     option = "surveys"
-    prefix = "survey_noise"
+    settings = ("survey_process",)
+    prefixes = ("survey_noise", "survey_rho")
+
+    def __post_init__(self) -> None:
+        if self.process not in _PROCESSES:
+            raise unknown("survey process", self.process, _PROCESSES)
+
+    @property
+    def rho(self) -> str | None:
+        return None if self.process == "white" else "survey_rho"
+
+    def simpler(self) -> Self:
+        return self if self.process == "white" else replace(self, process="white")
 
     @classmethod
-    def of(cls, given: Any, panel: YieldPanel) -> Self | None:
+    def of(cls, given: Any, panel: YieldPanel, **settings: Any) -> Self | None:
         if not isinstance(given, Surveys):
             raise InputError(f"surveys takes what read_surveys returns, not a {type(given).__name__}.")
         counts = (place(given, panel).entries >= 0).sum(axis=0)
         names = [name for name, count in zip(given.names, counts, strict=True) if count >= _FEWEST_FORECASTS]
-        return cls(given.take(np.isin(given.series, names))) if names else None
+        usable = cls(given.take(np.isin(given.series, names)), settings.get("survey_process", "white"))
+        return usable if names else None
 
     @classmethod
     def unused(cls, given: Any, panel: YieldPanel) -> set[str]:
         usable = cls.of(given, panel)
-        return set(map(noise_name, given.names)).difference(usable.columns if usable else ())
+        every = set(map(noise_name, given.names))
+        return every | {"survey_rho"} if usable is None else every.difference(usable.columns)
 
     @classmethod
     def from_dict(cls, data: Any) -> Self:
-        return cls(Surveys.from_dict(data))
+        return cls(Surveys.from_dict(data), data.get("process", "white"))
 
     def to_dict(self) -> dict[str, Any]:
-        return {self.option: self.surveys.to_dict()}
+        return {self.option: self.surveys.to_dict() | ({"process": self.process} if self.rho else {})}
 
     @classmethod
     def files(cls, described: Any) -> list[str]:
@@ -119,12 +135,15 @@ class SurveySeries(Supplement):
         return _account(given, None if used is None else used.surveys, panel, values)
 
     def doubts_about_bands(self) -> list[str]:
-        text = "These bands take survey errors as independent, but they persist for years: the bands are too narrow."
-        return [Doubt("survey_bands", text)]
+        text = (
+            "These bands take survey errors as independent, but they persist for years: the bands are too narrow. Use "
+            "survey_process='ar1' (--survey-process ar1)."
+        )
+        return [] if self.rho else [Doubt("survey_bands", text)]
 
 
 def noise_name(question: str) -> str:
-    return f"{SurveySeries.prefix}_{question}"
+    return f"survey_noise_{question}"
 
 
 def place(surveys: Surveys, panel: YieldPanel) -> Readings:

@@ -11,7 +11,7 @@ curvature of the averages of m, which are the model's yields before convexity.
 
 from copy import copy
 from itertools import product
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -176,14 +176,23 @@ class GaussianCanonical(_Canonical):
         q, theta, kappa, sigma = np.split(params, [K + 1, 2 * K + 1, K * K + 2 * K + 1], axis=-1)
         return q, theta, kappa.reshape(*q.shape[:-1], K, K), sigma
 
-    def dynamics(self, params: Array) -> Dynamics:
+    def physical(self, params: Array) -> tuple[Array, Array, Array]:
+        """The first three fields of the `dynamics`."""
         K = self.factors
-        q, theta, kappa, sigma = self.split(params)
-        variance = np.zeros((len(q), K + 1, K, K), complex)
+        _, theta, kappa, sigma = self.split(params)
+        variance = np.zeros((len(params), K + 1, K, K), complex)
         variance[:, 0] = _gram(sigma, *self._lower, K)
-        return Dynamics(
-            (kappa @ theta[..., None])[..., 0], kappa, variance, *_risk_neutral(*_companion(q, K), 0, self.benchmarks)
-        )
+        return (kappa @ theta[..., None])[..., 0], kappa, variance
+
+    def dynamics(self, params: Array) -> Dynamics:
+        drift_q = _companion(params[:, : self.factors + 1], self.factors)
+        return Dynamics(*self.physical(params), *_risk_neutral(*drift_q, 0, self.benchmarks))
+
+    def configured(self, **settings: Any) -> Any:
+        """A saved fit with macro factors has them as its setting `direct`."""
+        from yieldlab.models.affine.unspanned import with_macro
+
+        return with_macro(self, *zip(*settings["direct"], strict=True)) if settings.get("direct") else self
 
     def _draw_q(self, speeds: Array, scale: Scale) -> Array:
         """With these risk-neutral speeds (faster for short benchmarks), and a curve that rises a little at the mean."""

@@ -10,6 +10,7 @@ import numpy as np
 from yieldlab.models.affine.base import AffineModel
 from yieldlab.models.affine.riccati import matched_path, moments, yield_loadings
 from yieldlab.models.base import LogAxis
+from yieldlab.models.risk import Compensation
 from yieldlab.numerics.special import STEP
 from yieldlab.numerics.statespace import StateSpace
 from yieldlab.support.arrays import Array
@@ -178,6 +179,13 @@ class DuffieKan(AffineModel):
                 f"least half its variance coefficient ({variance[i + 1, i, i]:.4g}): the Feller condition"
             )
         return None
+
+    def compensation(self, params: Array, maturities: Array) -> Compensation:
+        if not self.normal:
+            return super().compensation(params, maturities)
+        d = self.dynamics(params)
+        excess = np.concatenate([(d.level - d.level_q)[..., None], d.speed_q - d.speed], axis=2)
+        return Compensation(excess, d.variance[:, 0], loadings(d.rate, d.level_q, d.speed_q, d.variance, maturities))
 
     def require_admissible(self, params: Array) -> None:
         with np.errstate(all="ignore"):

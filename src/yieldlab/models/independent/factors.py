@@ -9,6 +9,7 @@ import numpy as np
 from yieldlab.models.affine.base import AffineModel
 from yieldlab.models.base import Scale, log_axis
 from yieldlab.models.independent.diffusions import exact_path, exact_system
+from yieldlab.models.risk import Compensation
 from yieldlab.numerics.statespace import StateSpace
 from yieldlab.support.arrays import Array
 from yieldlab.support.errors import InputError
@@ -57,6 +58,16 @@ class IndependentFactors(AffineModel):
 
     def speeds(self, params: Array) -> Array:
         return self.coefficients(params).speed
+
+    def compensation(self, params: Array, maturities: Array) -> Compensation:
+        if not self.normal:
+            return super().compensation(params, maturities)
+        c = self.coefficients(params)
+        eye = np.eye(self.factors)
+        excess = np.concatenate([(c.level - c.level_q)[..., None], (c.speed_q - c.speed)[..., None] * eye], axis=2)
+        space = self.state_space(params, maturities, 1.0)
+        lines = np.concatenate([space.intercept[..., None], space.loadings], axis=2)
+        return Compensation(excess, c.sigma[..., None] ** 2 * eye, lines)
 
     def stationary(self, params: Array) -> bool:
         c = self.coefficients(params)

@@ -19,6 +19,7 @@ from yieldlab.models.affine.canonical import GaussianCanonical
 from yieldlab.models.affine.duffie_kan import loadings
 from yieldlab.models.base import Axis, Model, Scale
 from yieldlab.models.curve import CurveModel, Outlook
+from yieldlab.models.risk import Compensation
 from yieldlab.models.shadow.bounds import Bound, Steps, lowest_so_far, parse_bound
 from yieldlab.models.shadow.pricing import simulated_yield
 from yieldlab.numerics.horizons import moments_ahead
@@ -276,6 +277,9 @@ class ShadowRate(CurveModel):
 
     def transition(self, params: Array, step: float) -> StateSpace:
         return self.gaussian.transition(params[:-1], step)
+
+    def compensation(self, params: Array, maturities: Array) -> Compensation:
+        return self.gaussian.compensation(params[:, :-1], maturities)
 
     def speeds(self, params: Array) -> Array:
         return self.gaussian.speeds(params[:-1])

@@ -59,8 +59,9 @@ class UseAnalysis(Analysis):
             return self.use(**options).run(fit)
         wanted = [steps_of(horizon, fit.panel) for horizon in dict(self)["horizons"]]
         outcome = self.use.of(**options, horizon=max(wanted)).run(fit)
-        if "steps" in outcome.table:
-            outcome.table = outcome.table[outcome.table.steps.isin(wanted)]
+        flat = outcome.table.reset_index()
+        if "steps" in flat:
+            outcome.table = outcome.table[flat.steps.isin(wanted).to_numpy()]
         return outcome
 
     def _for_the_figure(self, outcome: Outcome) -> dict[str, Any]:

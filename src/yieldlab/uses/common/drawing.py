@@ -38,9 +38,11 @@ def maturity_axis(axis: Any, labels: Sequence[str], title: str) -> None:
     axis.set_title(title, loc="left")
 
 
-def with_history(panel: YieldPanel, labels: list[str], steps: int) -> tuple["Figure", list[Any]]:
+def with_history(
+    panel: YieldPanel, labels: list[str], steps: int, macro: Sequence[str] = ()
+) -> tuple["Figure", list[Any]]:
     """A figure with one panel for each yield, which shows its recent past before `steps` future dates."""
-    figure, axes = panels(len(labels), 2, height=2.0 if len(labels) > 2 else 2.4, sharex=True, sharey=True)
+    figure, axes = panels(len(labels), 2, height=2.0 if len(labels) > 2 else 2.4, sharex=True, sharey=not macro)
     recent = slice(-max(2 * steps, 24), None)
     for axis, name in zip(axes, labels, strict=True):
         if name in panel.labels:
@@ -49,8 +51,8 @@ def with_history(panel: YieldPanel, labels: list[str], steps: int) -> tuple["Fig
             axis.plot(panel.dates[recent][seen], observed[seen], color="black", label="Observed")
         axis.axvline(panel.dates[-1], color=GREY, linewidth=0.5)
         dated(axis, name)
-    for axis in axes[::2]:
-        axis.set_ylabel("Per cent")
+    for axis, name in zip(axes[::2], labels[::2], strict=True):
+        axis.set_ylabel("" if name in macro else "Per cent")
     return figure, axes
 
 

@@ -10,10 +10,13 @@ from yieldlab.data.panel import YieldPanel
 from yieldlab.estimators.result import Result
 from yieldlab.filters.base import Filtered
 from yieldlab.measurement.series.yields import terms_by_date
+from yieldlab.numerics.statespace import StateSpace
 from yieldlab.support.arrays import Array
 from yieldlab.support.errors import InputError
 
 _NUDGE = 1e-4  # standard errors
+# No parameter moves further than this. A mean whose speed is near zero has a vast error, and is far from linear.
+_FARTHEST = 1e-2
 
 
 class Evaluation:
@@ -30,10 +33,17 @@ class Evaluation:
         self.model = model.dated(self.panel.dates)
         self.today = model.dated(self.panel.dates[-1:])
         self.params = model.vector(self.values)
+        self._transitions: dict[float, StateSpace] = {}
 
     @cached_property
     def filtered(self) -> Filtered:
         return self.fit.refilter(self.panel, self.values)
+
+    def transition(self, years: float) -> StateSpace:
+        """The factors' moments so long ahead."""
+        if years not in self._transitions:
+            self._transitions[years] = self.model.transition(self.params, years)
+        return self._transitions[years]
 
     @property
     def spreads(self) -> Array:
@@ -92,6 +102,7 @@ def deviations(fit: Result, function: Callable[[Evaluation], Array], value: Arra
         move = np.zeros(len(names))
         move[free] = direction
         nudge = _NUDGE / np.abs(move[signed & free] / centre[signed & free]).max(initial=1.0)
+        nudge = min(nudge, _FARTHEST / np.abs(move).max(initial=_FARTHEST))
         for sign in (1, -1):  # the other way, where the estimates are at the edge of what is admissible
             try:
                 moved = function(Evaluation(fit, dict(zip(names, centre + sign * nudge * move, strict=True))))

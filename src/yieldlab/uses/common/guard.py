@@ -33,13 +33,14 @@ def withhold_the_absurd(outcome: "Outcome", fit: Result) -> None:
     """Put NaN for each impossible rate and interval in the outcome's table, and add one warning that says why."""
     table = outcome.table
     rates = outcome.use.rates(table)
+    is_rate = outcome.use.is_rate(outcome)
     spread = float(np.nanmax(fit.panel.yields) - np.nanmin(fit.panel.yields))
     farthest = float(np.nanmax(np.abs(fit.panel.yields))) + spread + _SPARE_RATE
     widest = 2 * critical(getattr(outcome.use, "level", 0.9)) * (spread / 2 + _SPARE_ERROR)
 
     impossible = np.zeros(len(table), bool)
     for column in rates:
-        wrong = (table[column].abs() > farthest).to_numpy()
+        wrong = (table[column].abs() > farthest).to_numpy() & is_rate
         _blank(table, wrong, [column])
         impossible |= wrong
     unknown = np.zeros(len(table), bool)
@@ -47,7 +48,7 @@ def withhold_the_absurd(outcome: "Outcome", fit: Result) -> None:
     for interval in _intervals(table, outcome.use.estimate):
         width = (table[interval.upper] - table[interval.lower]).to_numpy()
         has_estimate = table[interval.estimate].notna().to_numpy()
-        too_wide = (width > widest) & (interval.estimate in rates)
+        too_wide = (width > widest) & is_rate & (interval.estimate in rates)
         unknown |= has_estimate & ~np.isfinite(width)
         wide |= has_estimate & too_wide
         _blank(table, ~has_estimate | ~np.isfinite(width) | too_wide, list(interval[1:]))

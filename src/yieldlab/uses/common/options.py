@@ -1,6 +1,6 @@
 """The options of a use, described once for the library, the command line and studies."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import MISSING, fields
 from typing import Annotated, Any, NamedTuple, get_args, get_origin, get_type_hints
 
@@ -56,6 +56,14 @@ def declared_options(use: type) -> list[Declared]:
     return found
 
 
+def _names(given: Any) -> None:
+    """Check the maturities among these names. A macro series' name begins with a letter."""
+    names = given.split(",") if isinstance(given, str) else given if isinstance(given, Iterable) else [given]
+    rates = [name for name in names if not str(name).strip()[:1].isalpha()]
+    if rates or not len(list(names)):
+        parse_terms(rates)
+
+
 Ahead = Annotated[Horizon, Option("Such as 6m or 2y, or a number of sampling intervals.", "SPAN")]
 Refit = Annotated[Horizon, Option("How often to estimate again.", "SPAN")]
 Level = Annotated[float, Option("The probability inside an interval.", "P", check=critical)]
@@ -63,3 +71,6 @@ Reported = Annotated[
     Maturities | None,
     Option("The maturities to report, such as 2y,10y,5y5y; by default those fitted.", "LIST", "--at", parse_terms),
 ]
+# The same, for a use that also reports macro series. Only the fit can tell which names are those.
+Shown = Annotated[Any, Option("The maturities or macro series to report, such as 2y,10y,5y5y.", "LIST", "--at", _names)]
+Held = Annotated[Any, Option("A file of future dates, with rates in per cent or macro series to hold there.", "FILE")]

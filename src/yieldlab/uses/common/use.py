@@ -138,6 +138,10 @@ class Use:
         """The table's columns that are interest rates. These are held against the range of the fitted yields."""
         return []
 
+    def is_rate(self, outcome: Outcome) -> Any:
+        """Which rows hold rates in those columns. The others hold a fit's macro series, in their own units."""
+        return ~outcome.table.index.get_level_values(0).isin(outcome.details.get("macro", ()))
+
     def digest(self, outcome: Outcome) -> pd.DataFrame:
         """What is printed, in the units that the title names. By default that is the table's last rows."""
         return outcome.table.tail(20)

@@ -44,7 +44,7 @@ class Bootstrap:
         roots = np.isfinite(self.model.floor)
         typical = self.states.mean(axis=0)
         if not roots.any():
-            return None
+            return self.states[0] if self.likelihood.recursion.dates_given else None
         # A slow factor that starts near zero stays there, for good if its θ is zero, and the sample would lack it.
         drifting = self.model.transition(self.params, self.fit.panel.step).mean > 1e-3 * typical
         return np.maximum(self.states[0], np.where(roots, np.where(drifting, typical / 4, typical), -np.inf))
