@@ -87,6 +87,10 @@ def objective(section, discounts):
 
 def against_quantlib(folder):
     rules = Rules(METHODS["svensson"], SHORT_TERM, bills=True)
+    # Neither side is charged for its first call.
+    first = Section.of(read_quotes(folder / "price_1961-06-30.npy"))
+    fit_date(first, rules)
+    quantlib_svensson(first)
     print(f"{'':18}{'bonds':>6}{'ours, ms':>10}{'QuantLib':>10}{'ratio':>7}{'our objective':>15}{'QuantLib':>10}")
     for name, sources in samples(folder).items():
         for source in sources:

@@ -134,3 +134,11 @@ def test_one_curve_of_several():
     with pytest.raises(InputError, match="Did you mean"):
         read_quotes(named, "2024-01-30", curve="Frence")
     assert len(read_quotes(named, "2024-01-30").prices) == 2
+
+
+def test_accrued_interest_in_money_is_not_taken_per_100():
+    table = pd.DataFrame([{"maturity": "2030-02-15", "coupon": 4, "price": 99, "Accrued Interest": 18260.87}])
+    with pytest.warns(YieldlabWarning, match="'Accrued Interest' was ignored"):
+        assert read_quotes(table, "2024-01-30").accrued == pytest.approx([2 * 168 / 184])
+    with pytest.raises(InputError, match="per 100 of face"):
+        read_listing(table, Reading("2024-01-30", for_curves=True))

@@ -1,6 +1,7 @@
 """Which rows of a table of quotes count: those of one issuer, with fixed coupons and no special rights."""
 
 import re
+import unicodedata
 
 import numpy as np
 
@@ -31,12 +32,12 @@ def countries(cells: QuoteCells) -> Array:
 
 def choose_curve(cells: QuoteCells, reading: Reading) -> None:
     """Keep the rows of the curve that was asked for, by a column such as `country`, or else by their ISINs."""
-    wanted = None if reading.curve is None else str(reading.curve).strip().casefold()
+    wanted = None if reading.curve is None else _plain(str(reading.curve))
     if wanted == "all" or (wanted is None and not reading.for_curves):
         return
-    by_column = cells.column("curve").map(str.casefold, object)
+    by_column = cells.column("curve").map(_plain, object)
     by_isin = np.char.lower(countries(cells))
-    in_column = sorted({name.casefold(): name for name in cells.live_texts("curve") if name}.values())
+    in_column = sorted({_plain(name): name for name in cells.live_texts("curve") if name}.values())
     in_isins = sorted(set(np.unique(countries(cells)).tolist()) - {""})
     # One currency may cover several countries. XS marks an international issue, and no country.
     known = in_column if len(in_column) > 1 else [code for code in in_isins if code != "XS"]
@@ -53,6 +54,11 @@ def choose_curve(cells: QuoteCells, reading: Reading) -> None:
     if not chosen.any():
         raise unknown("curve", reading.curve, [*in_column, *in_isins])
     cells.alive &= chosen
+
+
+def _plain(name: str) -> str:
+    """Return the same text for all the ways to type one name."""
+    return unicodedata.normalize("NFKC", name).casefold().strip(" .")
 
 
 def leave_out_special(cells: QuoteCells) -> None:

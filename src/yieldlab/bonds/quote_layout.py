@@ -93,6 +93,11 @@ def key_of(heading: str) -> str:
     return re.sub(r"[^a-z]", "", heading.lower())
 
 
+def is_licensed(heading: str) -> bool:
+    """Say whether the heading is a vendor's code for a bond's price."""
+    return bool(re.fullmatch(_LICENSED, key_of(heading)))
+
+
 def _headed(grid: Grid, row: int) -> Layout | None:
     texts = grid.texts(row)
     keys = [key_of(text) for text in texts]
@@ -110,8 +115,7 @@ def _headed(grid: Grid, row: int) -> Layout | None:
             raise grid.error(row, places[1], f"{both} could each be the {name}. Keep one.")
     columns = {name: places[0] for name, places in (further | found).items()}
     is_crsp = any(re.fullmatch(_CRSP, key) for key in keys)
-    is_licensed = any(re.fullmatch(_LICENSED, key) for key in keys)
-    return Layout(columns, row + 1, fedinvest=False, crsp=is_crsp, restricted=is_licensed)
+    return Layout(columns, row + 1, fedinvest=False, crsp=is_crsp, restricted=any(map(is_licensed, texts)))
 
 
 def _names_a_coupon(grid: Grid, row: int, column: int) -> bool:

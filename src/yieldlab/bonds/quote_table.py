@@ -179,17 +179,24 @@ class QuoteTable:
     def _accrued(self, prices: Array, coupons: Array) -> Array:
         """Return the accrued interest that the table gives, in a column or as the gap between two prices."""
         cells = self.cells
+        unknown = np.full(len(prices), np.nan)
         if cells.has("accrued"):
             column = "accrued"
-            accrued = cells.numbers(column, quote_cells.decimal)
+            accrued = cells.column(column).map(quote_cells.decimal, float)
         elif cells.has("price") and cells.has("full_price"):
             column = "full_price"
-            accrued = cells.numbers(column, quote_cells.price) - prices
+            accrued = cells.column(column).map(quote_cells.price, float) - prices
         else:
-            return np.full(len(prices), np.nan)
+            return unknown
+        is_text = cells.column(column).map(lambda one: quote_cells.price(one) is None, bool)
         # A long first coupon may run for up to two years, and no bond is ex-dividend for a quarter. 0.01 is rounding.
         yearly = FACE * coupons
-        is_absurd = (accrued > 2 * yearly + 0.01) | (accrued < -yearly / 4 - 0.01)
+        is_absurd = is_text | (accrued > 2 * yearly + 0.01) | (accrued < -yearly / 4 - 0.01)
+        if not self.reading.for_curves and is_absurd[cells.alive].any():
+            # A list of holdings has these in money, and can still be priced.
+            heading = cells.headings[cells.layout.columns[column]]
+            self._warn("columns_left_out", f"{heading!r} was ignored, since it is not per 100 of face value.")
+            return unknown
         cells.require(~is_absurd, column, "does not fit the coupon. Give accrued interest per 100 of face value.")
         return np.where(coupons == 0, 0.0, accrued)
 

@@ -146,6 +146,7 @@ def _imported_by_the_snakefile() -> list[str]:
 
 def holds_a_vendors_series(path: Path) -> bool:
     """Ask the reader. A raw file may be beyond it, and then a vendor's code among its first lines decides."""
+    from yieldlab.bonds.quote_layout import is_licensed
     from yieldlab.data.reader.read import read_yields
     from yieldlab.data.reader.spellings.publishers import by_code
 
@@ -156,4 +157,4 @@ def holds_a_vendors_series(path: Path) -> bool:
         lines = file.read(20_000).splitlines()[:_HEADING_LINES]
     cells = [cell.strip("\"' ") for line in lines for cell in re.split(r"[,;\t|]", line)]
     codes = [by_code(cell) for cell in cells if re.search("[A-Za-z]", cell)]
-    return any(code[0].restricted for code in codes if code)
+    return any(code[0].restricted for code in codes if code) or any(map(is_licensed, cells))

@@ -23,7 +23,7 @@ _DECAYS = (0.1, 30.0)
 _GRID = 48
 # A local minimum of the grid is polished if it is among the best few, and not far above the very best.
 _MOST_STARTS = 6
-_WORST_START = 1.5
+_WORST_START = 1.1
 # A narrow valley can pass between the points of the grid, which then overstate its error in yield by up to this.
 _GRID_ERROR = 1e-4
 # Added to the normal equations, in proportion to the level's, so that loadings which coincide leave the betas finite.
