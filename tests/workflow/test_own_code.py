@@ -148,6 +148,15 @@ def test_what_a_rule_derives_from_restricted_data_stays_out_of_the_archive(shop)
         assert "restricted files that are not here" in shop.yieldlab("verify")
 
 
+def test_a_figure_that_reads_a_restricted_samples_file_is_withheld_too(shop):
+    with shop.editing() as config:
+        config["study"]["data"]["d"]["restricted"] = True
+        config["study"]["figures"][0] |= {"sample": "", "inputs": ["data/given.txt"]}
+    edit("code/plots.py", "sample.panel.dates, sample.panel.yields[:, 0]", "[1, 2]")
+    shop.run("paper/figures/own/1.pdf")
+    assert Path("paper/restricted/own/1.pdf").is_file()
+
+
 def test_a_referees_request_shows_in_the_table_and_in_diff(shop):
     shop.yieldlab("accept")
     assert "cells are as in results/reference" in shop.yieldlab("diff", "--check")

@@ -21,6 +21,7 @@ from yieldlab.paper.results import NeedsData, Results
 from yieldlab.studies.analyses import Analysis
 from yieldlab.studies.description import Study
 from yieldlab.studies.experiments import Experiment
+from yieldlab.studies.lineage import can_be_restricted
 from yieldlab.studies.project import Project, slug
 from yieldlab.support.cells import Cell, rank
 from yieldlab.support.errors import InputError, unknown
@@ -174,6 +175,16 @@ def _notice(text: str) -> "Figure":
     return figure
 
 
+def _reads_restricted_files(results: Results, spec: FigureSpec) -> bool:
+    """Whether one of a figure's own input files is restricted, by itself or as the data of a restricted sample."""
+    project = results.project
+    files = [project.find(name) for name in spec.files()]
+    samples = filter(results.restricted, results.study.samples if files else ())
+    licensed = {path.resolve() for sample in samples for path in project.sample_files(results.name, sample)}
+    shared = [file for file in files if file.resolve() in licensed and can_be_restricted(str(file))]
+    return bool(shared) or any(map(project.is_restricted, files))
+
+
 def write_figures(results: Results) -> None:
     """A figure of restricted data goes to paper/restricted/, and a notice takes its place in all that is shared."""
     project = results.project
@@ -188,11 +199,10 @@ def write_figures(results: Results) -> None:
                 figures = {path: _notice("Not drawn: a fit was refused")}
             except NeedsData:
                 figures = {path: _notice("Needs data")}
-            reads_restricted = any(project.is_restricted(project.find(name)) for name in spec.files())
             private = private_figure_path(project, results.name, spec.id, "png")
             for kind in (".png", ".pdf"):  # the figure may no longer be restricted
                 private.with_suffix(kind).unlink(missing_ok=True)
-            if reads_restricted or any(map(results.restricted, results.opened)):
+            if _reads_restricted_files(results, spec) or any(map(results.restricted, results.opened)):
                 figures = {private: figures[path], path: _notice(f"Restricted data: see {private.as_posix()}")}
             for figure in figures.values() if results.quick else ():
                 figure.text(1, 0, "quick run", ha="right", va="bottom", color=style.GREY, fontsize=7)

@@ -37,7 +37,8 @@ def source_files(main: Path, can_be_made: Callable[[str], bool]) -> list[Path]:
             picture_folders += re.findall(r"\{([^{}]*)\}", folders)
         for candidates in _named_in(file, text, picture_folders):
             places = [_tidy(main.parent / name) for name in candidates]
-            path = next((one for one in places if one.is_file() or can_be_made(one.as_posix())), None)
+            awaited = (one for one in places if can_be_made(one.as_posix()))
+            path = next(filter(Path.is_file, places), None) or next(awaited, None)
             if path and path not in found:
                 found.append(path)
             if path and path not in read and path.suffix in (".tex", ".cls", ".sty"):
