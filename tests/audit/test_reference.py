@@ -50,7 +50,7 @@ def test_results_of_other_code_pass_only_if_todays_redoes_them(check, yieldlab, 
     assert status == 0 and "it redid the fits and the summaries" in output
     status, output = yieldlab("verify", "--reference", "--seconds", "0")
     assert status == 1 and "results/tiny is out of date: the code has changed" in output
-    monkeypatch.setattr("yieldlab.studies.analyses.fits.reported", lambda fit: {"sigma": (9.0, 1.0)})
+    monkeypatch.setattr("yieldlab.estimators.cells.reported", lambda fit: {"sigma": (9.0, 1.0)})
     status, output = check()
     assert status == 1 and "differs from a refit" in output
 

@@ -73,7 +73,7 @@ def test_a_changed_subperiod_reruns_only_what_depends_on_it(built):
 def test_a_changed_filter_reruns_the_estimates_and_a_changed_template_does_not(built):
     with edited(built / "src/yieldlab/numerics/kalman.py", "import numpy", "# edited\nimport numpy"):
         assert {"early", "late"} <= planned(built)
-    with edited(built / "src/yieldlab/reporting/templates/table.tex.j2", "\\toprule", "\\hline"):
+    with edited(built / "src/yieldlab/display/templates/table.tex.j2", "\\toprule", "\\hline"):
         assert planned(built) == set()
 
 
