@@ -22,6 +22,8 @@ _PUBLIC: dict[str, lazy.Entry] = {
     "YieldPanel": "data.panel.YieldPanel",
     "read_yields": "data.reader.read.read_yields",
     "read_surveys": "data.reader.surveys.read_surveys",
+    "read_macro": "data.reader.macro.read_macro",
+    "example_macro": "examples.example_macro",
     "register": "parts.register",
     "yield_curve": "examples.yield_curve",
     "simulate": "examples.simulate",
@@ -35,12 +37,14 @@ __all__ = [
     "YieldlabWarning",
     "affine_model",
     "compare",
+    "example_macro",
     "example_quotes",
     "example_yields",
     "fit",
     "fit_curves",
     "load_fit",
     "price_bonds",
+    "read_macro",
     "read_surveys",
     "read_yields",
     "register",
@@ -55,10 +59,11 @@ if TYPE_CHECKING:
     from yieldlab.api import Fit, fit, load_fit, regressions
     from yieldlab.curves import Curves, fit_curves
     from yieldlab.data.panel import YieldPanel
+    from yieldlab.data.reader.macro import read_macro
     from yieldlab.data.reader.read import read_yields
     from yieldlab.data.reader.surveys import read_surveys
     from yieldlab.display.comparison import compare
-    from yieldlab.examples import example_quotes, example_yields, simulate, yield_curve
+    from yieldlab.examples import example_macro, example_quotes, example_yields, simulate, yield_curve
     from yieldlab.models.affine.stated import affine_model
     from yieldlab.parts import register
     from yieldlab.support.errors import InputError, YieldlabWarning

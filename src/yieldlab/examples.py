@@ -196,6 +196,23 @@ def example_yields(name: str = "us_treasury") -> YieldPanel:
     return read_yields(HOME / "data" / "raw" / f"{name}.csv")
 
 
+def example_macro() -> "pd.DataFrame":
+    """US unemployment and inflation for the months of `example_yields()`. `data/README.md` has their source.
+
+    Returns:
+        By month, the unemployment rate and the growth of consumer prices over twelve months, both in per cent.
+
+    Examples:
+        >>> import yieldlab as yl
+        >>> yl.example_macro().loc["2009-10-31"].to_dict()
+        {'unemployment': 10.0, 'inflation': -0.22}
+    """
+    from yieldlab.data.reader.macro import read_macro
+    from yieldlab.support.home import HOME
+
+    return read_macro(HOME / "data" / "raw" / "us_macro.csv").to_frame()
+
+
 def example_quotes(seed: int = 1) -> "pd.DataFrame":
     """Simulated prices of bills and notes at each month end of 2000-2019, for trying `fit_curves`.
 

@@ -13,7 +13,7 @@ from yieldlab.studies.project import HOME
 from yieldlab.support.files import write_text
 from yieldlab.support.user_code import is_code
 
-BUNDLED_DATA = ("data/raw/mcculloch_kwon.csv", "data/raw/us_treasury.csv")
+BUNDLED_DATA = ("data/raw/mcculloch_kwon.csv", "data/raw/us_macro.csv", "data/raw/us_treasury.csv")
 
 
 def in_checkout() -> bool:

@@ -34,7 +34,7 @@ class Estimation:
     survey_series: Annotated[str | None, text("LIST", "Which of their questions, such as TBILL6,BILL10.")] = None
     survey_process: Annotated[str | None, text("KIND", "white (the default), or ar1 for errors that persist.")] = None
     macro: Annotated[list[Path] | None, text("FILE", "Macro series, as unspanned factors. May be repeated.")] = None
-    macro_series: Annotated[str | None, text("LIST", "Which of them, such as UNRATE,INF.")] = None
+    macro_series: Annotated[str | None, text("LIST", "Which of them, such as UNRATE,growth(CPIAUCSL).")] = None
     macro_lag: Annotated[str | None, text("SPAN", "How long until each value is published, such as 1m.")] = None
     sharpe: Annotated[float | None, text("RATIO", "A prior on the prices of risk; 0.5 is recommended.")] = None
     long_run: Annotated[

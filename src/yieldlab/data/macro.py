@@ -1,6 +1,9 @@
 """Macroeconomic series by date: what estimators take."""
 
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
@@ -13,6 +16,7 @@ from yieldlab.support.errors import Doubt, InputError, code_of
 # A series trends if its value goes with time this closely, and it rises or falls this regularly over a year.
 _TRENDS = 0.95
 _REGULARLY = 0.9
+_GROWTH = re.compile(r"growth\((.+)\)", re.IGNORECASE)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -43,12 +47,17 @@ class Macro:
         return replace(macro, warnings=tuple(macro.trends()))
 
     def take(self, names: tuple[str, ...]) -> "Macro":
-        """The named series, in that order."""
-        if missing := [name for name in names if name not in self.names]:
-            raise InputError(f"The macro data lack {listed(missing)}. They hold {listed(self.names)}.")
-        taken = replace(self, names=names, values=self.values[:, [self.names.index(name) for name in names]])
+        """The named series, in that order. 'growth(NAME)' is the growth of NAME over twelve months, in per cent."""
+        values = np.column_stack([self._series(name) for name in names])
+        seen = np.isfinite(values).any(axis=1)
+        taken = replace(self, names=names, days=self.days[seen], values=values[seen])
         others = [text for text in self.warnings if code_of(text) != "macro_trends"]
         return replace(taken, warnings=(*others, *taken.trends()))
+
+    def _series(self, name: str) -> Array:
+        own = underlying(name, self.names)
+        values = self.values[:, self.names.index(own)]
+        return _growth(own, self.days, values) if name not in self.names and _GROWTH.fullmatch(name) else values
 
     def trends(self) -> list[str]:
         """A warning for each series that moves like a price level."""
@@ -63,7 +72,8 @@ class Macro:
             if abs(np.corrcoef(days, column[seen])[0, 1]) > _TRENDS and regular >= _REGULARLY:
                 text = (
                     f"{name} trends like a price level, but the model takes it to revert to a mean. Use its growth "
-                    "rate over twelve months."
+                    f'rate over twelve months: ask for the series "growth({name})" in read_macro, --macro-series or a '
+                    "study."
                 )
                 warnings.append(Doubt("macro_trends", text))
         return warnings
@@ -93,6 +103,38 @@ class Macro:
     def __repr__(self) -> str:
         head = f"Macro series {listed(self.names)}, from {self.days[0]} to {self.days[-1]}."
         return "\n".join([head, *self.notes, *(f"Warning: {text}" for text in self.warnings)])
+
+
+def underlying(name: str, held: Sequence[str]) -> str:
+    """Return the series among those `held` that `name` is, or is the growth rate of. Letter case may differ."""
+    if name in held:
+        return name
+    growth = _GROWTH.fullmatch(name)
+    own = growth[1].strip() if growth else name
+    alike = [own] if own in held else [one for one in held if one.casefold() == own.casefold()]
+    if len(alike) == 1:
+        return alike[0]
+    near = get_close_matches(own, held, n=1)
+    hint = f" Did you mean {near[0]}?" if near else ""
+    raise InputError(f"The macro data lack {own}.{hint} They hold {listed(held)}.")
+
+
+def _growth(name: str, days: Array, values: Array) -> Array:
+    """100 (x_t / x_s − 1), where s is the last date up to a year before t. It is NaN if s is over six days earlier."""
+    seen = np.flatnonzero(np.isfinite(values))
+    if (values[seen] <= 0).any():
+        raise InputError(f"{name} is not always positive, so it has no growth rate. Use it as it is.")
+    dates = days[seen]
+    months = dates.astype("M8[M]") - 12 * sampling.MONTH
+    same_day = months.astype("M8[D]") + (dates - dates.astype("M8[M]"))
+    year_before = np.where(dates == sampling.month_ends(dates), sampling.month_ends(months), same_day)
+    earlier = np.searchsorted(dates, year_before, side="right") - 1
+    found = (earlier >= 0) & (year_before - dates[earlier] < 7 * sampling.DAY)
+    if not found.any():
+        raise InputError(f"{name} has no two values a year apart, so it has no growth rate. Add earlier data.")
+    growth = np.full(len(values), np.nan)
+    growth[seen[found]] = 100 * (values[seen[found]] / values[seen[earlier[found]]] - 1)
+    return growth
 
 
 def _days(index: Any) -> Array:

@@ -101,5 +101,5 @@ class Lineage:
 
 def can_be_restricted(path: str) -> bool:
     """Code stays public, and so do the bundled yields, even where they were spliced with restricted ones."""
-    bundled = [HOME / "data" / "raw" / name for name in ("mcculloch_kwon.csv", "us_treasury.csv")]
+    bundled = [HOME / "data" / "raw" / name for name in ("mcculloch_kwon.csv", "us_macro.csv", "us_treasury.csv")]
     return not is_code(path) and Path(path).resolve() not in [one.resolve() for one in bundled]
