@@ -45,7 +45,7 @@ class SharpePrior:
         if sample.shape[1] < model.factors:
             raise InputError(f"sharpe needs at least as many yields as {model.name} has factors. Add maturities.")
         self._mean = sample.mean(axis=0)
-        self._root = np.linalg.qr((sample - self._mean) / np.sqrt(len(sample)), mode="r").T  # of their covariance
+        self._root = np.linalg.qr((sample - self._mean) / np.sqrt(len(sample))).R.T  # of their covariance
 
     def prices_of_risk(self, params: Array) -> tuple[Array, Array]:
         """a (B, P), and a matrix (B, P, N) with the same sum of squares as B, for complex `params` of shape (B, p)."""
