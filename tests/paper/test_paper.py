@@ -122,21 +122,22 @@ def test_the_summary_judges_each_claim_by_the_cells_and_gives_every_verdict(text
     assert "All Reproduced Consistent Inconclusive Differs Shown Needs data Doubtful" in text
 
 
-def test_a_table_has_the_warnings_and_refusals_of_its_own_fits(text):
+def test_a_chapter_has_the_warnings_and_refusals_of_the_fits_that_it_shows(text):
     assert re.search(
         r"CIR\S*( \w+)*: Residuals persist at 0.9. Add a factor. Vasicek: Residuals persist at 0.8. Add a factor.", text
     )
     assert AWKWARD in text and "in no table" not in text
-    assert re.search(r"A parameter is at a bound \[CIR[^]]*\], and", text) and "In full" not in text
+    assert re.search(r"edge of its range \[CIR[^]]*\], such", text) and "In full" not in text
     assert "Fit refused" in text and "Refused: cir3/kalman (early). Too few maturities." in text
 
 
 def test_a_reason_names_its_cell_with_both_values(pages):
-    assert re.search(r"1 cell of Table 1 \(\S+; 0.5000 for a printed 0.1000\)", pages[1])
+    assert re.search(r"1 cell of Table 1.1 \(\S+; 0.5000 for a printed 0.1000\)", pages[1])
 
 
 def test_each_chapter_says_once_what_needs_data(text):
-    assert text.count(REMEDY) == text.count(f"Table 2; Figure 1; part of Table 1: {REMEDY}") == 2
+    assert text.count(REMEDY) == 2
+    assert all(f"Table {one}.2; Figure {one}.1; part of Table {one}.1: {REMEDY}" in text for one in (1, 2))
     assert "Later yields" not in text
 
 

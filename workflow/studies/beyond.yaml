@@ -1,4 +1,5 @@
 title: "Beyond the papers: the affine class, forecasts and term premia"
+appendix: true
 
 data:
   curve:
@@ -94,15 +95,15 @@ figures:
 references:
   [duffie_kan_1996, dai_singleton_2000, christensen_diebold_rudebusch_2011, diebold_mariano_1995, mcculloch_kwon_1993]
 findings:
-  - claim: Three Gaussian factors pass the LM test.
-    holds_if: value(table="1", model="a0_3", parameter="lm", statistic="pvalue") > 0.05
+  - claim: The LM test rejects even three Gaussian factors.
+    holds_if: value(table="1", model="a0_3", parameter="lm", statistic="pvalue") < 0.05
     evidence: >-
       It is {{ n(0, table="1", model="a0_3", parameter="lm") }} on
       {{ n(table="1", model="a0_3", parameter="lm", statistic="df") }} degrees of freedom ({{ table(1) }}).
-  - claim: They forecast the 10-year yield better than a random walk.
+  - claim: They forecast the 10-year yield no better than a random walk.
     holds_if: >-
-      value(table="5", panel="postwar, 12 months ahead", parameter="yield_10y", statistic="ratio") < 1
-      and value(table="5", panel="postwar, 12 months ahead", parameter="yield_10y", statistic="pvalue") < 0.05
+      value(table="5", panel="postwar, 12 months ahead", parameter="yield_10y", statistic="ratio") >= 1
+      or value(table="5", panel="postwar, 12 months ahead", parameter="yield_10y", statistic="pvalue") >= 0.05
     evidence: >-
       A year ahead, their RMSE is
       {{ n(2, table="5", panel="postwar, 12 months ahead", parameter="yield_10y", statistic="ratio") }} times its own

@@ -28,6 +28,7 @@ experiments:
     seconds: 0.4
     statistics: [bias_pct, rmse_pct, t, mean, sd, coverage95]
     outliers: {kappa: [0, null], theta: [0, 0.4]}
+    ranking: {of: 1, table: R, best: {theta: ctml, sigma: lde}}  # the best of section 5, B
     views:
       - {<<: *bill, table: 1, panel: "years{years}", years: [2, 5, 10, 20, 50, 100, 200], fits: *all}
       - {<<: *bill, table: 2, panel: "years{years}", years: [1, 2, 5, 10, 20, 50, 100], per_year: 365, fits: *all}
@@ -126,7 +127,7 @@ _errors: &errors
   decimals: 2
   note: >-
     Bias and root mean square error in per cent of the true value. As in the paper, t is the bias over the standard
-    deviation of the estimates. Outlying samples are left out, and are counted in Table 4.
+    deviation of the estimates. Outlying samples are left out, and are counted in a table of their own.
 tables:
   - {<<: *errors, id: 1, caption: "Monthly observations of the 3-month yield."}
   - {<<: *errors, id: 2, caption: "Daily observations of the 3-month yield."}
@@ -160,7 +161,7 @@ tables:
   - <<: *errors
     id: D
     caption: Hourly observations of the short rate.
-    note: As in Table 1. Outlying samples are left out, and are counted in cells.csv.
+    note: Bias and root mean square error in per cent of the true value. Outlying samples are left out.
   - id: E
     caption: Bias in per cent, by the maturity and price of risk of the yield that stands in for the short rate.
     where: {estimator: [ctml, lde, ols, gmm], parameter: *parameters, statistic: bias_pct}
@@ -191,6 +192,18 @@ tables:
     powers: {sigma: 6, kappa: 6, theta: 6}
     labels: {sigma: "σ 5% too low: effect", kappa: "κ 100% too high: effect", theta: "θ 2% too high: effect", price_effect: Mean}
     decimals: 1
+  - id: R
+    caption: How much worse each estimator is than the one that the paper ranks first, on the same monthly samples.
+    where: {panel: [years2, years5, years20, years100], parameter: [theta, sigma], statistic: [rmse_gap_pct, rmse_gap_t, bias_gap_pct, bias_gap_t], estimator: *estimators}
+    blocks: [panel]
+    rows: [estimator]
+    columns: [parameter, statistic]
+    labels: {theta: "θ, against CTML", sigma: "σ, against LDE", rmse_gap_pct: RMSE, rmse_gap_t: t, bias_gap_pct: Bias, bias_gap_t: t}
+    decimals: 2
+    decimals_for: {"*_t": 1}
+    note: >-
+      Differences in the RMSE and in the absolute bias, in per cent of the true value. Each t is the difference over its
+      Monte Carlo error, from resampling both estimators together. A t above 2 supports the paper's ranking.
 
 _span: &span {kind: profiles, axis: Years, log: true, statistics: [mean, sd], estimators: *estimators}
 _monthly: &monthly
@@ -203,6 +216,11 @@ _daily: &daily
 _proxy: &proxy
   {kind: profiles, table: E, parameters: *parameters, statistics: [bias_pct], estimators: [ctml, lde, cme, ols, gmm]}
 figures:
+  - id: P
+    kind: agreement
+    caption: >-
+      Bianchi, Cesari and Panattoni: rebuilt against printed values. Points on the line agree. The last panel gives each gap in standard errors,
+      and its end bins hold all larger ones.
   - id: 1
     kind: rate_paths
     experiment: paths
@@ -210,7 +228,7 @@ figures:
     paths: 4
     caption: Four simulated samples of the monthly 3-month yield. The dotted line is the short rate's long-run mean.
   - {<<: *monthly, id: 3, table: 1, parameters: [sigma], caption: "Estimates of σ = 0.06 from monthly 3-month yields."}
-  - {<<: *monthly, id: 4, table: 1, parameters: [kappa], caption: "Estimates of κ = 0.3 from monthly 3-month yields."}
+  - {<<: *monthly, id: 4, table: 1, parameters: [kappa], caption: "Estimates of κ = 0.3 from monthly 3-month yields, by the length of the sample."}
   - {<<: *monthly, id: 5, table: 1, parameters: [theta], caption: "Estimates of θ = 0.1 from monthly 3-month yields."}
   - {<<: *daily, id: 6, parameters: [sigma], caption: "Estimates of σ = 0.06 from daily 3-month yields."}
   - {<<: *daily, id: 7, parameters: [kappa], caption: "Estimates of κ = 0.3 from daily 3-month yields."}
@@ -245,7 +263,7 @@ reasons:
       from {{ n(1, panel="to40_years5", estimator="ols", parameter="theta") }} to
       {{ n(1, panel="to100_years5", estimator="ols", parameter="theta") }} in 5 years and from
       {{ n(1, panel="to40_years20", estimator="ols", parameter="theta") }} to
-      {{ n(1, panel="to100_years20", estimator="ols", parameter="theta") }} in 20; Table 1 prints 30.0 and 16.3.
+      {{ n(1, panel="to100_years20", estimator="ols", parameter="theta") }} in 20; the paper prints 30.0 and 16.3.
   - where: {table: 2, panel: years1, estimator: lde, parameter: sigma, statistic: t}
     see: explanations/12
     reason: >-
@@ -262,24 +280,105 @@ reasons:
       aside; the paper mentions convergence problems, and does not say what it did with them.
 
 references: [cox_ingersoll_ross_1985, feller_1951, hansen_1982, gourieroux_monfort_renault_1993, milstein_1974]
-findings:
-  - claim: Mean reversion is badly overstated, even by exact ML.
-    holds_if: value(table="1", panel="years20", estimator="dtml", parameter="kappa", statistic="bias_pct") > 25
+
+overview:
+  question: Which of seven estimators of the CIR short rate is best?
+  figures: [P, 4]
+  caption: "Bianchi, Cesari and Panattoni: the main printed values beside ours. All are from simulated monthly 3-month yields."
+  note: The printed values are model-transcribed from OCR text.
+  rows:
+    - {label: "Bias in κ, per cent (their Table 1)"}
+    - {label: "Exact ML (DTML), 5 years", cell: {table: 1, panel: years5, estimator: dtml, parameter: kappa, statistic: bias_pct}, decimals: 0}
+    - {label: "OLS, 50 years", cell: {table: 1, panel: years50, estimator: ols, parameter: kappa, statistic: bias_pct}, decimals: 0}
+    - {label: "Bias in σ, per cent, 5 years (their Table 1)"}
+    - {label: LDE, cell: {table: 1, panel: years5, estimator: lde, parameter: sigma, statistic: bias_pct}, decimals: 1}
+    - {label: GMM, cell: {table: 1, panel: years5, estimator: gmm, parameter: sigma, statistic: bias_pct}, decimals: 1}
+    - {label: "RMSE of θ, per cent, 5 years (their Table 1)"}
+    - {label: OLS, cell: {table: 1, panel: years5, estimator: ols, parameter: theta, statistic: rmse_pct}, decimals: 1}
+    - {label: CTML, cell: {table: 1, panel: years5, estimator: ctml, parameter: theta, statistic: rmse_pct}, decimals: 1}
+    - label: "Our sample mean, beside their CTML"
+      cell: {table: 1, panel: years5, estimator: sample_mean, parameter: theta, statistic: rmse_pct}
+      printed: {estimator: ctml}
+      decimals: 1
+    - {label: "Mean estimate of κ = 0.3, 25 years (their section 5 G)"}
+    - {label: OLS, cell: {table: text, panel: indirect_years25, estimator: ols, parameter: kappa, statistic: mean}, decimals: 3}
+    - {label: Indirect inference, cell: {table: text, panel: indirect_years25, estimator: ies, parameter: kappa, statistic: mean}, decimals: 3}
+
+claims:
+  - id: kappa
+    claim: Every direct estimator grossly overstates mean reversion, and daily data do not help.
+    section: 5 B, C
+    confirmed_if: >-
+      [value(table="1", panel="years20", estimator="ctml", parameter="kappa", statistic="bias_pct"),
+       value(table="1", panel="years20", estimator="lde", parameter="kappa", statistic="bias_pct"),
+       value(table="1", panel="years20", estimator="cme", parameter="kappa", statistic="bias_pct"),
+       value(table="1", panel="years20", estimator="ols", parameter="kappa", statistic="bias_pct"),
+       value(table="1", panel="years20", estimator="gmm", parameter="kappa", statistic="bias_pct"),
+       value(table="1", panel="years20", estimator="dtml", parameter="kappa", statistic="bias_pct"),
+       value(table="2", panel="years20", estimator="dtml", parameter="kappa", statistic="bias_pct")]|min > 50
     evidence: >-
-      By {{ n(0, table="1", panel="years20", estimator="dtml", parameter="kappa", statistic="bias_pct") }}% in 20 years
-      ({{ table(1) }}).
-  - claim: A yield in place of the short rate understates volatility.
-    holds_if: >-
+      In 20 years the bias of exact ML is {{ n(0, table="1", panel="years20", estimator="dtml", parameter="kappa", statistic="bias_pct") }}
+      per cent with monthly data and {{ n(0, table="2", panel="years20", estimator="dtml", parameter="kappa", statistic="bias_pct") }} with
+      daily data ({{ table(1) }} and {{ table(2) }}).
+  - claim: A 3-month yield in place of the short rate understates volatility, even in long samples.
+    section: 5 D, 6
+    confirmed_if: >-
       value(table="1", panel="years50", estimator="dtml", parameter="sigma", statistic="bias_pct")
       < value(table="3", panel="years50", estimator="dtml", parameter="sigma", statistic="bias_pct") - 1
     evidence: >-
-      The bias is {{ n(1, table="1", panel="years50", estimator="dtml", parameter="sigma", statistic="bias_pct") }}% in
-      50 years ({{ table(1) }}).
-  - claim: Continuous-time ML estimates θ clearly better than the rest.
-    holds_if: >-
-      value(table="1", panel="years5", estimator="ctml", parameter="theta", statistic="rmse_pct")
-      < 0.9 * value(table="1", panel="years5", estimator="ols", parameter="theta", statistic="rmse_pct")
+      In 50 years the bias of exact ML is {{ n(1, table="1", panel="years50", estimator="dtml", parameter="sigma", statistic="bias_pct") }}
+      per cent with the yield, and {{ n(1, table="3", panel="years50", estimator="dtml", parameter="sigma", statistic="bias_pct") }} with the
+      rate itself ({{ table(3) }}).
+  - id: sigma
+    claim: The linearised process and exact ML estimate volatility best, and GMM worst.
+    section: 5 B, 6
+    confirmed_if: >-
+      [value(table="R", panel="years5", estimator="ctml", parameter="sigma", statistic="bias_gap_t"),
+       value(table="R", panel="years5", estimator="ols", parameter="sigma", statistic="bias_gap_t"),
+       value(table="R", panel="years5", estimator="gmm", parameter="sigma", statistic="bias_gap_t")]|min > 2
+      and value(table="R", panel="years5", estimator="dtml", parameter="sigma", statistic="bias_gap_pct")
+      < value(table="R", panel="years5", estimator="ctml", parameter="sigma", statistic="bias_gap_pct")
+      < value(table="R", panel="years5", estimator="gmm", parameter="sigma", statistic="bias_gap_pct")
+      and value(table="R", panel="years5", estimator="ols", parameter="sigma", statistic="bias_gap_pct")
+      < value(table="R", panel="years5", estimator="gmm", parameter="sigma", statistic="bias_gap_pct")
     evidence: >-
-      Its RMSE in 5 years is
-      {{ n(1, table="1", panel="years5", estimator="ctml", parameter="theta", statistic="rmse_pct") }}%, and that of OLS
-      {{ n(1, table="1", panel="years5", estimator="ols", parameter="theta", statistic="rmse_pct") }}% ({{ table(1) }}).
+      In 5 years the biases are {{ n(1, table="1", panel="years5", estimator="lde", parameter="sigma", statistic="bias_pct") }},
+      {{ n(1, table="1", panel="years5", estimator="dtml", parameter="sigma", statistic="bias_pct") }} and
+      {{ n(1, table="1", panel="years5", estimator="gmm", parameter="sigma", statistic="bias_pct") }} per cent. The gap between the first
+      and the last has a t ratio of {{ n(0, table="R", panel="years5", estimator="gmm", parameter="sigma", statistic="bias_gap_t") }}
+      ({{ table("R") }}).
+  - id: ctml
+    claim: If the rate starts at its long-run mean, continuous-time ML estimates that mean best.
+    section: 5 B, 6
+    confirmed_if: >-
+      [value(table="R", panel="years5", estimator="lde", parameter="theta", statistic="rmse_gap_t"),
+       value(table="R", panel="years5", estimator="ols", parameter="theta", statistic="rmse_gap_t"),
+       value(table="R", panel="years5", estimator="gmm", parameter="theta", statistic="rmse_gap_t")]|min > 2
+    evidence: >-
+      In 5 years the RMSE of OLS less that of CTML is
+      {{ n(1, table="R", panel="years5", estimator="ols", parameter="theta", statistic="rmse_gap_pct") }} per cent of θ, with a t ratio of
+      {{ n(1, table="R", panel="years5", estimator="ols", parameter="theta", statistic="rmse_gap_t") }}. For GMM it is
+      {{ n(1, table="R", panel="years5", estimator="gmm", parameter="theta", statistic="rmse_gap_pct") }} ({{ table("R") }}).
+  - claim: Indirect inference reduces the bias in mean reversion, and removes that in volatility.
+    section: 5 G
+    confirmed_if: >-
+      value(table="G", estimator="ies", parameter="kappa", statistic="bias_pct")|abs
+      < 0.75 * value(table="G", estimator="ols", parameter="kappa", statistic="bias_pct")|abs
+      and value(table="G", estimator="ies", parameter="sigma", statistic="bias_pct")|abs
+      < 0.5 * value(table="G", estimator="ols", parameter="sigma", statistic="bias_pct")|abs
+    evidence: >-
+      The bias in κ goes from {{ n(0, table="G", estimator="ols", parameter="kappa", statistic="bias_pct") }} to
+      {{ n(0, table="G", estimator="ies", parameter="kappa", statistic="bias_pct") }} per cent, and that in σ from
+      {{ n(1, table="G", estimator="ols", parameter="sigma", statistic="bias_pct") }} to
+      {{ n(1, table="G", estimator="ies", parameter="sigma", statistic="bias_pct") }} ({{ table("G") }}).
+  - claim: For a bond's price, the small bias in the mean matters more than the other two.
+    section: 5 H
+    confirmed_if: >-
+      value(table="H", panel="bond_price_month12", parameter="theta", statistic="price_effect")|abs
+      > 3 * [value(table="H", panel="bond_price_month12", parameter="kappa", statistic="price_effect")|abs,
+             value(table="H", panel="bond_price_month12", parameter="sigma", statistic="price_effect")|abs]|max
+    evidence: >-
+      The biases in θ, κ and σ move the mean price of a 3-month bond by
+      {{ n(0, 1e6, table="H", panel="bond_price_month12", parameter="theta", statistic="price_effect") }},
+      {{ n(0, 1e6, table="H", panel="bond_price_month12", parameter="kappa", statistic="price_effect") }} and
+      {{ n(0, 1e6, table="H", panel="bond_price_month12", parameter="sigma", statistic="price_effect") }} per million ({{ table("H") }}).

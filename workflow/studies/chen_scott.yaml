@@ -68,13 +68,23 @@ data:
         forward rates as in the paper. The long yield is at 20 years until February 1985, and then at 30. Other maturities,
         which are only priced, are Gürkaynak-Sack-Wright's.
       source: Federal Reserve H.15; Gürkaynak, Sack and Wright (2007).
-    how_to_get: ./run snakemake --cores all chen_scott --config data=public
+    how_to_get: the weekly yields are not bundled. A build on public data (data=public) downloads them.
 
 _months: &months {data: months, maturities: [3m, 6m, 5y, 25y]}
 _weeks: &weeks {data: thursdays, maturities: [3m, 6m, 5y, 30y]}
 _fits: &fits [cir, cir2, cir3]
 _nested: &nested {kind: nested, fits: *fits, constant: false}
 _maxima: &maxima {kind: maxima, table: M, fits: *fits, most: 5}
+_first_state: &first_state
+  kind: nested
+  table: N
+  constant: false
+  fits:
+    - {model: cir, options: {initial: parameter}, estimator_label: free_start}
+    - {model: cir2, options: {initial: parameter}, estimator_label: free_start}
+    - {model: cir3, options: {initial: parameter}, estimator_label: free_start}
+_correlations: &correlations {kind: factor_correlations, table: C, fits: [cir2, cir3]}
+_pricing: &pricing {kind: pricing, table: VI, fits: *fits, shortest_zero: 1y}
 samples:
   monthly:
     <<: *months
@@ -84,10 +94,8 @@ samples:
     analyses:
       - {<<: *nested, table: I}
       - *maxima
-      - kind: nested
-        table: N
-        constant: false
-        fits: [{model: cir2}, {model: cir2, options: {initial: parameter}, estimator_label: free_start}]
+      - *first_state
+      - *correlations
   weekly:
     <<: *weeks
     title: Weekly, 1980–88
@@ -96,7 +104,9 @@ samples:
     analyses:
       - {<<: *nested, table: II}
       - *maxima
-      - {kind: pricing, table: VI, fits: *fits, panel: weekly_1980-88, later_panel: weekly_1989-92}
+      - *first_state
+      - *correlations
+      - {<<: *pricing, panel: weekly_1980-88, later_panel: weekly_1989-92}
   monthly_pre1979:
     <<: *months
     title: Monthly, 1960–78
@@ -116,9 +126,7 @@ samples:
     start: 1980
     end: 1988
     analyses:
-      - kind: pricing
-        table: VI
-        fits: *fits
+      - <<: *pricing
         later_panel: 1989-92
         draw: [1980-11, 1981-05, 1984-05, 1986-05, 1988-05, 1990-05]  # the month ends before the paper's days
 
@@ -143,6 +151,7 @@ copies:
   - {where: {parameter: noise_5y}, to: {parameter: noise3}, move: true}
   - {where: {parameter: [noise_25y, noise_30y]}, to: {parameter: noise4}, move: true}
   - {where: {table: [I, II], model: [cir2, cir3], parameter: [kappa_*, sigma*]}, to: {table: III}}
+  - {where: {table: [I, II], model: cir*}, to: {table: N}}
   - {where: {table: [I, II], parameter: [half_life*, lr], statistic: estimate}, to: {table: text}}
   - {where: {table: VI, statistic: rmse_reduction_pct}, to: {table: text}, move: true}
   - {where: {table: 8, parameter: replications}, to: {model: "", estimator: ""}, move: true}
@@ -151,16 +160,16 @@ reasons:
   - where: {table: [I, IV], model: cir}
     reason: >-
       With a 10-year long yield the highest one-factor maximum prices 5 years exactly, and the paper's, which prices 6
-      months exactly, is lower (Table M). With the paper's long yields (data=public) it is the highest, and no cell
+      months exactly, is lower, as the table of maxima shows. With the paper's long yields, in the public data, it is the highest, and no cell
       differs.
   - where: {table: IV, model: cir3, parameter: [kappa1, theta1, sigma1, sigma3, lambda1, noise*]}
     reason: &three >-
-      These differ with the paper's long yields too (data=public), on which one and two factors give the printed
-      estimates and log-likelihoods. Three factors have many maxima (Table M), and our highest is well above the printed
+      These differ with the paper's long yields too, in the public data, on which one and two factors give the printed
+      estimates and log-likelihoods. Three factors have many maxima, and our highest is well above the printed
       log-likelihood. Why the paper's search ended where it did is unexplained.
   - {where: {table: I, model: cir3, parameter: noise3}, reason: *three}
   - where: {table: [I, III, IV], panel: monthly*}
-    reason: The long yield is at 10 years. With the paper's, at 10 to 25 (data=public), these cells do not differ.
+    reason: The long yield is at 10 years. With the paper's, at 10 to 25 in the public data, these cells do not differ.
   - where: {panel: weekly, model: cir3, parameter: [sigma2, sigma3, lambda2, lambda3, kappa_plus_lambda2, kappa_plus_lambda3]}
     reason: >-
       We number factors by falling mean reversion and the paper here does not, so its second and third are our third and
@@ -168,7 +177,7 @@ reasons:
   - where: {table: V, model: cir2}
     reason: >-
       On H.15 yields the highest maximum leaves the large error at the long yield. The paper's leaves it at 5 years, as
-      our second does (Table M). Whether its data or its search decided that is unexplained.
+      our second maximum does. Whether its data or its search decided that is unexplained.
   - where: {panel: weekly*}
     reason: >-
       Different data: H.15's constant maturities stand in for newspaper quotes of single bonds, and the paper's long
@@ -212,7 +221,7 @@ tables:
   - {<<: *estimates, id: IV, caption: "Estimates from monthly data, 1960–78."}
   - {<<: *estimates, id: V, caption: "Estimates from weekly data, 1983–88."}
   - id: VI
-    caption: Root mean squared errors in pricing the maturities that the estimation leaves out.
+    caption: Root mean squared errors in pricing the maturities of a year or more that the estimation leaves out.
     where: {panel: [1980-88, 1989-92, weekly_*], parameter: [price, yield]}
     blocks: [panel]
     rows: [model]
@@ -228,8 +237,8 @@ tables:
     decimals: 2
     decimals_for: {yield: 0}
     note: >-
-      The bonds are zero-coupon, priced per 100 of face value, where the paper's are coupon issues whose quotes are not
-      public. After 1988 the factors are filtered at the parameters of 1980–88.
+      The bonds are zero-coupon, priced per 100 of face value, where the paper's are Treasury issues whose quotes are not
+      public. They are the data's other maturities from one year up to the long yield. After 1988 the factors are filtered at the parameters of 1980–88.
   - id: 7
     caption: "Errors of the filter at the true parameters: true less filtered factors over 470 weeks."
     where: {parameter: state_error*}
@@ -262,19 +271,36 @@ tables:
       the best degenerate maximum. The last column counts the parameters within two standard errors of the paper's; the
       arrow marks the maximum with the most, if that is over half.
   - id: N
-    caption: Two factors from a stationary and from an estimated initial state, monthly data, 1960–87.
+    caption: Each model from a stationary and from an estimated first state.
     where:
-      parameter: [kappa1, kappa_plus_lambda1, kappa_theta1, sigma1, kappa2, kappa_plus_lambda2, kappa_theta2, sigma2,
-                  initial*, noise*, loglik]
-    columns: [estimator]
+      parameter: [kappa, kappa1, kappa_plus_lambda, kappa_plus_lambda1, kappa_theta, kappa_theta1, sigma, sigma1,
+                  kappa2, kappa_plus_lambda2, kappa_theta2, sigma2, kappa3, kappa_plus_lambda3, kappa_theta3, sigma3,
+                  initial*, loglik]
+      estimator: [kalman, free_start]
+      statistic: estimate
+    merge: {kappa: kappa1, kappa_plus_lambda: kappa_plus_lambda1, kappa_theta: kappa_theta1, sigma: sigma1, initial: initial1}
+    blocks: [panel]
+    columns: [model, estimator]
     labels: {kalman: Stationary, free_start: Estimated}
-    errors: beside
     decimals: 5
     decimals_for: {loglik: 2}
-    note: Robust standard errors in parentheses. The log-likelihood omits the 2π term.
+    note: The log-likelihood omits the 2π term.
+  - id: C
+    caption: Correlations of the filtered factors with the slope of the curve and with its longer yields.
+    blocks: [panel]
+    rows: [model, parameter]
+    columns: [statistic]
+    labels: {factor1: Factor 1, factor2: Factor 2, factor3: Factor 3, later_factors: Factors 2 and 3 together, medium_rate: 5 years}
+    decimals: 3
+    note: The slope is the 3-month yield less the long one. The paper describes these correlations, but does not print them.
 
 _loadings: &loadings {kind: fits, show: loadings}
 figures:
+  - id: P
+    kind: agreement
+    caption: >-
+      Chen and Scott: rebuilt against printed values. Points on the line agree. The last panel gives each gap in standard errors,
+      and its end bins hold all larger ones.
   - {<<: *loadings, id: 1, sample: monthly, fits: [cir2], caption: "Loadings of two factors, monthly data."}
   - {<<: *loadings, id: 2, sample: monthly, fits: [cir3], caption: "Loadings of three factors, monthly data."}
   - {<<: *loadings, id: 3, sample: weekly, fits: [cir2], caption: "Loadings of two factors, weekly data."}
@@ -286,25 +312,91 @@ figures:
     caption: Yields of zero-coupon bonds, compounded twice a year, and the curves of the models fitted to 1980–88.
 
 references: [cox_ingersoll_ross_1985, chen_scott_1993, white_1982, mcculloch_kwon_1993, gurkaynak_sack_wright_2007]
-findings:
-  - claim: A second and a third factor each improve the fit.
-    holds_if: >-
-      value(table="I", model="cir3", parameter="aic") < value(table="I", model="cir2", parameter="aic")
-      < value(table="I", model="cir", parameter="aic")
+
+overview:
+  question: How many CIR factors does the yield curve need?
+  figures: [P, 2]
+  caption: "Chen and Scott: the main printed values beside ours."
+  note: >-
+    The printed values are model-transcribed from OCR text. The log-likelihoods omit the 2π term, as the paper's do. A dash
+    marks a value whose data this build lacks.
+  rows:
+    - {label: "One factor, monthly data (their Table I)"}
+    - {label: Mean reversion κ, cell: {table: I, model: cir, parameter: kappa}, decimals: 3}
+    - {label: Volatility σ, cell: {table: I, model: cir, parameter: sigma}, decimals: 4}
+    - {label: "Noise at 6 months, basis points", cell: {table: I, model: cir, parameter: noise2}, times: 10000, decimals: 0}
+    - {label: "Log-likelihood, monthly data (their Table I)"}
+    - {label: One factor, cell: {table: I, model: cir, parameter: loglik}, decimals: 1}
+    - {label: Two factors, cell: {table: I, model: cir2, parameter: loglik}, decimals: 1}
+    - {label: Three factors, cell: {table: I, model: cir3, parameter: loglik}, decimals: 1}
+    - {label: "Likelihood ratio, weekly data (their section 3.2)"}
+    - {label: Two factors against one, cell: {table: text, panel: weekly, model: cir2, parameter: lr}, decimals: 0}
+    - {label: Three against two, cell: {table: text, panel: weekly, model: cir3, parameter: lr}, decimals: 0}
+    - {label: "Mean estimates for the slow factor, 470 simulated weeks (their Table 8)"}
+    - {label: κ₂, cell: {table: 8, panel: weekly, parameter: kappa2, statistic: mean}, decimals: 4}
+    - {label: κ₂ + λ₂, cell: {table: 8, panel: weekly, parameter: kappa_plus_lambda2, statistic: mean}, decimals: 4}
+
+claims:
+  - claim: A second and a third factor each improve the fit greatly.
+    section: 3.2
+    confirmed_if: >-
+      [value(table="I", model="cir2", parameter="lr"), value(table="I", model="cir3", parameter="lr")]|min > 100
     evidence: >-
-      Likelihood ratios of {{ n(0, table="I", model="cir2", parameter="lr") }} and
-      {{ n(0, table="I", model="cir3", parameter="lr") }} ({{ table("I") }}).
-  - claim: Mean reversion is overstated, but κ + λ is not.
-    holds_if: >-
+      The monthly likelihood ratios are {{ n(0, table="I", model="cir2", parameter="lr") }} and
+      {{ n(0, table="I", model="cir3", parameter="lr") }}, against a printed
+      {{ printed(0, table="text", panel="monthly", model="cir2", parameter="lr") }} and
+      {{ printed(0, table="text", panel="monthly", model="cir3", parameter="lr") }} ({{ table("I") }}).
+  - claim: Of two factors, one follows the slope of the curve and the other the long rate.
+    section: 3.2
+    confirmed_if: >-
+      [value(table="C", panel="monthly", model="cir2", parameter="factor1", statistic="slope"),
+       value(table="C", panel="monthly", model="cir2", parameter="factor2", statistic="long_rate")]|min > 0.9
+    evidence: >-
+      The correlations are {{ n(3, table="C", panel="monthly", model="cir2", parameter="factor1", statistic="slope") }} and
+      {{ n(3, table="C", panel="monthly", model="cir2", parameter="factor2", statistic="long_rate") }} ({{ table("C") }}).
+  - claim: Two factors price other bonds far better than one, in the sample and after it.
+    section: 4
+    confirmed_if: >-
+      [value(table="text", panel="weekly_1980-88", model="cir2", parameter="price", statistic="rmse_reduction_pct"),
+       value(table="text", panel="weekly_1989-92", model="cir2", parameter="price", statistic="rmse_reduction_pct")]|min > 30
+    evidence: >-
+      The RMSE of prices falls by
+      {{ n(0, table="text", panel="weekly_1980-88", model="cir2", parameter="price", statistic="rmse_reduction_pct") }} and
+      {{ n(0, table="text", panel="weekly_1989-92", model="cir2", parameter="price", statistic="rmse_reduction_pct") }} per cent
+      ({{ table("VI") }}).
+    if_untestable: It needs the weekly yields.
+  - claim: A third factor cuts errors in price by about a third in the sample, and slightly after it.
+    section: 4
+    confirmed_if: >-
+      value(table="text", panel="weekly_1980-88", model="cir3", parameter="price", statistic="rmse_reduction_pct") > 20
+      and value(table="text", panel="weekly_1989-92", model="cir3", parameter="price", statistic="rmse_reduction_pct") > 0
+    evidence: >-
+      On zero-coupon bonds, which are not the paper's, the RMSE goes from
+      {{ n(2, table="VI", panel="weekly_1980-88", model="cir2", parameter="price", statistic="rmse") }} to
+      {{ n(2, table="VI", panel="weekly_1980-88", model="cir3", parameter="price", statistic="rmse") }} per 100 in the sample, and from
+      {{ n(2, table="VI", panel="weekly_1989-92", model="cir2", parameter="price", statistic="rmse") }} to
+      {{ n(2, table="VI", panel="weekly_1989-92", model="cir3", parameter="price", statistic="rmse") }} after it.
+    if_untestable: It needs the weekly yields.
+  - claim: At the true parameters, the filter tracks the factors closely.
+    section: 5
+    confirmed_if: >-
+      [value(table="7", parameter="state_error1", statistic="rmse"),
+       value(table="7", parameter="state_error2", statistic="rmse")]|max < 0.0015
+    evidence: >-
+      Its errors are {{ n(0, 10000, table="7", parameter="state_error1", statistic="rmse") }} and
+      {{ n(0, 10000, table="7", parameter="state_error2", statistic="rmse") }} basis points ({{ table(7) }}).
+  - id: biases
+    claim: Mean reversion is biased, but the combinations that price bonds are not.
+    section: 5
+    confirmed_if: >-
       value(table="8", panel="weekly", parameter="kappa2", statistic="mean")
       > 1.5 * value(table="8", panel="weekly", parameter="kappa2", statistic="true")
       and (value(table="8", panel="weekly", parameter="kappa_plus_lambda2", statistic="mean")
       / value(table="8", panel="weekly", parameter="kappa_plus_lambda2", statistic="true") - 1)|abs < 0.1
+      and (value(table="8", panel="weekly", parameter="kappa_theta2", statistic="mean")
+      / value(table="8", panel="weekly", parameter="kappa_theta2", statistic="true") - 1)|abs < 0.1
     evidence: >-
-      κ₂ averages {{ n(3, table="8", panel="weekly", parameter="kappa2", statistic="mean") }} for a true
-      {{ n(3, table="8", panel="weekly", parameter="kappa2", statistic="true") }} ({{ table(8) }}).
-  - claim: The printed monthly estimates are found again on our data.
-    holds_if: score_of(table=["I", "IV"]).differs <= 0.05 * score_of(table=["I", "IV"]).estimated
-    evidence: >-
-      {{ score_of(table=["I", "IV"]).differs }} of {{ score_of(table=["I", "IV"]).estimated }} differ
-      ({{ table("I") }}, {{ table("IV") }}).
+      For the slow factor κ averages {{ n(3, table="8", panel="weekly", parameter="kappa2", statistic="mean") }} for a true
+      {{ n(3, table="8", panel="weekly", parameter="kappa2", statistic="true") }}, and κ + λ averages
+      {{ n(4, table="8", panel="weekly", parameter="kappa_plus_lambda2", statistic="mean") }} for a true
+      {{ n(4, table="8", panel="weekly", parameter="kappa_plus_lambda2", statistic="true") }} ({{ table(8) }}).

@@ -123,7 +123,12 @@ tables:
   - {<<: *simulation, id: 4B, caption: "Monte Carlo results for the CIR model, by mean reversion (T = 350)."}
 
 figures:
-  - {id: 1, kind: yields, sample: full, samples: [pre1979, post1982], caption: "The yields, with the two subperiods shaded."}
+  - id: P
+    kind: agreement
+    caption: >-
+      Duan and Simonato: rebuilt against printed values. Points on the line agree. The last panel gives each gap in standard errors,
+      and its end bins hold all larger ones.
+  - {id: 1, kind: yields, sample: full, samples: [pre1979, post1982], caption: "US yields of 1 to 9 months, with Duan and Simonato's two subperiods shaded."}
   - {id: 2, kind: fits, show: factors, sample: full, caption: "Filtered factors, full sample."}
   - {id: 3, kind: fits, show: curves, sample: full, caption: "Fitted and observed curves, on average and on three extreme dates."}
   - {id: 4, kind: fits, show: residuals, sample: full, fits: [cir, cir2], caption: "Observed less fitted yields, with one and two factors."}
@@ -166,11 +171,6 @@ reasons:
       {{ n(2, panel="cir_T350", parameter="noise_1m", statistic="coverage50") }},
       {{ n(2, panel="cir_T350", parameter="noise_1m", statistic="coverage75") }} and
       {{ n(2, panel="cir_T350", parameter="noise_1m", statistic="coverage95") }}, between our values and the printed ones.
-  - where: {table: 3A, panel: T350, parameter: lambda, statistic: coverage95}
-    see: explanations/2
-    reason: >-
-      All of our intervals cover, so the bootstrap error is zero. Further replications give
-      {{ n(4, panel="vasicek_T350", parameter="lambda", statistic="coverage95") }}.
   - where: {table: 2C, parameter: [theta2, kappa2]}
     reason: >-
       The paper's maximum has θ₂ and κ₂ at zero, where its printed standard errors are not meaningful. On our data
@@ -186,20 +186,96 @@ reasons:
 
 references:
   [vasicek_1977, cox_ingersoll_ross_1985, duffie_kan_1996, bollerslev_wooldridge_1992, mcculloch_kwon_1993, diebold_li_2006]
-findings:
-  - claim: The LM test rejects Vasicek's model and CIR with one and two factors.
-    holds_if: >-
+
+overview:
+  question: Can the Kalman filter estimate affine models, and do they fit Treasury bills?
+  figures: [1, P]
+  caption: "Duan and Simonato: the main printed values beside ours."
+  note: The printed values are model-transcribed from OCR text.
+  rows:
+    - {label: "One-factor CIR, full sample (their Table 2A)"}
+    - {label: "Long-run mean θ, per cent", cell: {table: 2A, model: cir, parameter: theta}, times: 100, decimals: 2}
+    - {label: Mean reversion κ, cell: {table: 2A, model: cir, parameter: kappa}, decimals: 3}
+    - {label: Volatility σ, cell: {table: 2A, model: cir, parameter: sigma}, decimals: 4}
+    - {label: Price of risk λ, cell: {table: 2A, model: cir, parameter: lambda}, decimals: 3}
+    - {label: "LM statistic, full sample (their Table 2A)"}
+    - {label: Vasicek, cell: {table: 2A, model: vasicek, parameter: lm}, decimals: 0}
+    - {label: One-factor CIR, cell: {table: 2A, model: cir, parameter: lm}, decimals: 0}
+    - {label: Two-factor CIR, cell: {table: 2A, model: cir2, parameter: lm}, decimals: 0}
+    - {label: "Simulated CIR, κ = 0.3, 150 months (their Table 4A)"}
+    - {label: Mean estimate of κ, cell: {table: 4A, panel: T150, parameter: kappa, statistic: mean}, decimals: 3}
+    - {label: Coverage of the 95% interval for θ, cell: {table: 4A, panel: T150, parameter: theta, statistic: coverage95}, decimals: 3}
+    - {label: Share that the 5% LM test accepts, cell: {table: 4A, panel: T150, parameter: lm, statistic: coverage95}, decimals: 3}
+    - {label: "Simulated CIR, κ = 0.01, 350 months (their Table 4B)"}
+    - {label: Mean estimate of κ, cell: {table: 4B, panel: kappa0.01, parameter: kappa, statistic: mean}, decimals: 4}
+    - {label: Coverage of the 95% interval for θ, cell: {table: 4B, panel: kappa0.01, parameter: theta, statistic: coverage95}, decimals: 3}
+
+claims:
+  - id: reliable
+    claim: The estimator is reasonably reliable in samples of moderate size, even 150 months.
+    section: 1, 4
+    confirmed_if: >-
+      (value(table="4A", panel="T150", parameter="kappa", statistic="mean")
+       / value(table="4A", panel="T150", parameter="kappa", statistic="true") - 1)|abs < 0.15
+      and [value(table="3A", panel="T150", parameter="theta", statistic="coverage95"),
+           value(table="3A", panel="T150", parameter="kappa", statistic="coverage95"),
+           value(table="4A", panel="T150", parameter="theta", statistic="coverage95"),
+           value(table="4A", panel="T150", parameter="kappa", statistic="coverage95")]|min > 0.85
+    evidence: >-
+      For CIR, κ averages {{ n(2, table="4A", panel="T150", parameter="kappa", statistic="mean") }} for a true
+      {{ n(2, table="4A", panel="T150", parameter="kappa", statistic="true") }}, and the 95 per cent intervals for θ and κ hold the
+      truth in {{ n(0, 100, table="4A", panel="T150", parameter="theta", statistic="coverage95") }} and
+      {{ n(0, 100, table="4A", panel="T150", parameter="kappa", statistic="coverage95") }} per cent of samples ({{ table("4A") }}).
+  - id: unit_root
+    claim: Close to a random walk, CIR's mean and speed are biased and their intervals fail.
+    section: 4
+    confirmed_if: >-
+      value(table="4B", panel="kappa0.01", parameter="theta", statistic="coverage95") < 0.75
+      and value(table="4B", panel="kappa0.01", parameter="kappa", statistic="mean")
+      > 1.5 * value(table="4B", panel="kappa0.01", parameter="kappa", statistic="true")
+    evidence: >-
+      The mean estimate of κ is {{ n(3, table="4B", panel="kappa0.01", parameter="kappa", statistic="mean") }} for a true
+      {{ n(3, table="4B", panel="kappa0.01", parameter="kappa", statistic="true") }}, and the interval for θ covers in
+      {{ n(0, 100, table="4B", panel="kappa0.01", parameter="theta", statistic="coverage95") }} per cent of samples ({{ table("4B") }}).
+  - claim: Their Lagrange multiplier test rejects true models slightly too often.
+    section: 4
+    confirmed_if: >-
+      0.88 < [value(table="3A", panel="T150", parameter="lm", statistic="coverage95"),
+              value(table="3A", panel="T350", parameter="lm", statistic="coverage95"),
+              value(table="4A", panel="T150", parameter="lm", statistic="coverage95"),
+              value(table="4A", panel="T350", parameter="lm", statistic="coverage95")]|sum / 4 < 0.94
+    evidence: >-
+      At a nominal 5 per cent and with 150 months, it rejects Vasicek's model in
+      {{ number(100 - 100 * value(table="3A", panel="T150", parameter="lm", statistic="coverage95"), 1) }} per cent of samples and CIR in
+      {{ number(100 - 100 * value(table="4A", panel="T150", parameter="lm", statistic="coverage95"), 1) }}
+      ({{ table("3A") }} and {{ table("4A") }}).
+  - claim: On Treasury bills, the test strongly rejects all three models in all three samples.
+    section: 3
+    confirmed_if: >-
       [value(table="2A", model="vasicek", parameter="lm", statistic="pvalue"),
        value(table="2A", model="cir", parameter="lm", statistic="pvalue"),
-       value(table="2A", model="cir2", parameter="lm", statistic="pvalue")]|max < 0.01
-    evidence: At 1% ({{ table("2A") }}).
-  - claim: The Monte Carlo tables can be reproduced.
-    holds_if: score.simulated_differs <= 0.05 * score.simulated
+       value(table="2A", model="cir2", parameter="lm", statistic="pvalue"),
+       value(table="2B", model="vasicek", parameter="lm", statistic="pvalue"),
+       value(table="2B", model="cir", parameter="lm", statistic="pvalue"),
+       value(table="2B", model="cir2", parameter="lm", statistic="pvalue"),
+       value(table="2C", model="vasicek", parameter="lm", statistic="pvalue"),
+       value(table="2C", model="cir", parameter="lm", statistic="pvalue"),
+       value(table="2C", model="cir2", parameter="lm", statistic="pvalue")]|max < 0.01
     evidence: >-
-      {{ score.simulated_differs }} of {{ score.simulated }} cells differ, and {{ score.simulated_inconclusive }} are
-      inconclusive.
-  - claim: Asymptotic intervals are adequate in every design.
-    holds_if: value(table="4B", panel="kappa0.01", parameter="theta", statistic="coverage95") > 0.9
+      The smallest of the nine statistics is
+      {{ number(results.select(table=["2A", "2B", "2C"], parameter="lm", statistic="estimate")|map(attribute="value")|min, 0) }}
+      ({{ table("2A") }} to {{ table("2C") }}).
+  - claim: Volatility is lower before and after 1979–82, which points to a break.
+    section: 3
+    confirmed_if: >-
+      [value(table="2B", model="cir", parameter="sigma"), value(table="2C", model="cir", parameter="sigma")]|max
+      < value(table="2A", model="cir", parameter="sigma")
+      and [value(table="2B", model="vasicek", parameter="sigma"), value(table="2C", model="vasicek", parameter="sigma")]|max
+      < value(table="2A", model="vasicek", parameter="sigma")
     evidence: >-
-      For slow CIR, the 95% interval for θ covers
-      {{ n(0, 100, table="4B", panel="kappa0.01", parameter="theta", statistic="coverage95") }}% ({{ table("4B") }}).
+      CIR's σ is {{ n(3, table="2A", model="cir", parameter="sigma") }} over the whole sample,
+      {{ n(3, table="2B", model="cir", parameter="sigma") }} before and {{ n(3, table="2C", model="cir", parameter="sigma") }} after.
+  - claim: The second of two CIR factors is close to a random walk.
+    section: 3.2
+    confirmed_if: value(table="2A", model="cir2", parameter="kappa2") < 0.05
+    evidence: Its mean reversion is {{ n(3, table="2A", model="cir2", parameter="kappa2") }} a year ({{ table("2A") }}).

@@ -214,7 +214,7 @@ tables:
     id: 10B
     caption: The same, with the stationary variance used as the standard deviation of the first value.
   - id: 11
-    caption: EMM's test of the overidentifying restrictions, which are true. The paper gives these under Tables 2 to 8.
+    caption: EMM's test of the overidentifying restrictions, which are true. The paper gives these in the notes to its tables.
     where: {table: [2, 3, 6, 7, 8], parameter: chi2}
     rows: [model, estimator]
     columns: [statistic]
@@ -232,7 +232,7 @@ reasons:
   - where: {table: 6, estimator: exact_ml, statistic: [mean_se, median_se]}
     see: explanations/3
     reason: >-
-      The printed errors are too small for this likelihood. In further samples our 95% intervals cover δ₀ in
+      We find larger errors than the printed ones. In further samples our 95% intervals cover δ₀ in
       {{ n(0, 100, parameter="delta0", statistic="coverage95") }}% and λ₂ in
       {{ n(0, 100, parameter="lambda2", statistic="coverage95") }}%, and for the parameters that price bonds our errors
       match those that the paper's Table 7 prints for the same samples.
@@ -245,8 +245,8 @@ reasons:
       ", " if not loop.last }}{% endfor %} on four paths.
   - where: {table: 3, estimator: emm, parameter: noise}
     reason: >-
-      Unexplained. Tables 6 and 7 print our 0.0059, and this column also repeats Table 2's σ, so it may be a
-      misprint.
+      Unexplained. The paper's Tables 6 and 7 print our value, and this column also repeats the σ of its Table 2, so it may
+      be an error of printing or of transcription.
   - where: {table: 3, estimator: emm, statistic: [mean, sd, mean_se]}
     see: explanations/7
     reason: >-
@@ -272,15 +272,15 @@ reasons:
       both ours and the paper's. We keep every fit.
   - where: {table: 6, estimator: emm, parameter: noise}
     reason: >-
-      Unexplained. The printed 0.00032 is three times that of the same estimator in Tables 2, 3 and 7. One or two fits
+      Unexplained. The printed 0.00032 is three times that of the same estimator in the paper's Tables 2, 3 and 7. One or two fits
       with no noise among the paper's 500 would do that.
   - where: {table: 6, estimator: emm, statistic: [mean, median]}
     see: explanations/5B
     reason: >-
-      A conjecture: some of the paper's searches stayed at the truth. With the 30% that was chosen for Table 9, the medians
-      of δ₀, κ, σ and λ₂ are {% for name in ["delta0", "kappa", "sigma", "lambda2"] %}{{
-      n(3, panel="unmoved", parameter=name, statistic="median") }}{{ ", " if not loop.last }}{% endfor %}, against a printed
-      0.027, 0.047, 0.101 and −0.135.
+      Most of our fits break the Feller condition 2κθ ≥ σ², which the paper's simulator may have needed. That it was imposed
+      is a guess.{% if select(panel="feller") %} With it, the medians of δ₀, κ, σ and λ₂ are {% for name in ["delta0", "kappa",
+      "sigma", "lambda2"] %}{{ n(3, panel="feller", parameter=name, statistic="median") }}{{ ", " if not loop.last }}{% endfor %},
+      against a printed 0.027, 0.047, 0.101 and −0.135.{% endif %}
   - where: {table: 6, estimator: emm, statistic: median_se}
     see: explanations/5B
     reason: >-
@@ -291,11 +291,11 @@ reasons:
   - where: {table: 6, estimator: emm, statistic: sd}
     see: explanations/5B
     reason: >-
-      Fits with a negative κ decide these, and the paper does not say whether it allowed them. In further samples the
-      standard deviation of λ₂ is {{ n(2, panel="root_emm", parameter="lambda2", statistic="sd") }}, and
-      {{ n(2, panel="reverting", parameter="lambda2", statistic="sd") }} without those
-      {{ n(panel="reverting", parameter="set_aside") }} of {{ n(panel="root_emm", parameter="replications") }}; the printed
-      0.22 lies between. We keep them all.
+      A few fits with a negative κ decide these, so they change greatly from one set of samples to the next, and the paper
+      does not say whether it allowed such fits. In other samples than those of this table, leaving out those
+      {{ n(panel="reverting", parameter="set_aside") }} of {{ n(panel="root_emm", parameter="replications") }} gives λ₂ a
+      standard deviation of {{ n(2, panel="reverting", parameter="lambda2", statistic="sd") }}, against a printed 0.22. We keep
+      them all.
   - where: {table: 6, estimator: emm, parameter: [delta0, kappa_theta], statistic: mean_se}
     see: explanations/5B
     reason: >-
@@ -370,8 +370,8 @@ reasons:
   - where: {table: 10, estimator: emm, parameter: alpha_restricted}
     see: explanations/10
     reason: >-
-      The printed value lies between those of our two starts (Table 10B). A conjecture: from the wide start, if 30% of
-      the searches stay at the truth, as in Table 9, the test rejects in a share of
+      The printed value lies between those of our two starts. A conjecture: from the wide start, if 30% of
+      the searches stay at the truth, the share that fits the paper's Table 9, the test rejects in a share of
       {{ n(2, panel="T1000", estimator="emm", parameter="alpha_restricted", statistic="reject05") }} and
       {{ n(2, panel="T2000", estimator="emm", parameter="alpha_restricted", statistic="reject05") }} (printed 0.40 and
       0.23), and α has a standard deviation of
@@ -379,10 +379,15 @@ reasons:
       {{ n(3, panel="T2000", estimator="emm", parameter="alpha_restricted", statistic="sd") }} (0.065 and 0.034).
   - where: {table: [10, text], model: ar1}
     reason: >-
-      The paper seems to have drawn the first value with the stationary variance as its standard deviation. Table 10B
-      does so and agrees.
+      The paper seems to have drawn the first value with the stationary variance as its standard deviation. Our
+      next table does so, and agrees.
 
 figures:
+  - id: P
+    kind: agreement
+    caption: >-
+      Duffee and Stanton: rebuilt against printed values. Points on the line agree. The last panel gives each gap in standard errors,
+      and its end bins hold all larger ones.
   - id: 1
     kind: drifts
     experiments: [vasicek, gaussian1]
@@ -398,7 +403,10 @@ figures:
       simulated_ml: At the mean ML estimates
       kalman: At the filter's mean estimates
       linearized_kalman: At the filter's mean estimates
-    caption: True and estimated drifts of the one-factor square-root models. The true model is translated CIR in both panels.
+    within: {delta0: [-1, null]}
+    caption: >-
+      True and estimated drifts of the one-factor square-root models. The true model is translated CIR in both panels.
+      Fits with δ₀ below −100% are left out of the means, since a single one would move the whole line.
   - id: 3
     kind: drifts
     experiments: [semiaffine2]
@@ -406,35 +414,117 @@ figures:
     caption: True and estimated drifts of the two-factor semi-affine model.
 
 references: [vasicek_1977, cox_ingersoll_ross_1985, duffee_2002, gallant_tauchen_1996, pedersen_1995]
-findings:
-  - claim: Flexible prices of risk bias even maximum likelihood.
-    holds_if: >-
+
+overview:
+  question: Which estimator works when the price of risk is flexible?
+  figures: [P, 1]
+  caption: "Duffee and Stanton: the main printed values beside ours. All are from simulations."
+  note: The printed values are model-transcribed from OCR text.
+  rows:
+    - {label: "Gaussian factor, constant price of risk, true σ = 0.0175 (their Table 2)"}
+    - {label: Mean σ by ML, cell: {table: 2, estimator: kalman, parameter: sigma, statistic: mean}, decimals: 5}
+    - {label: Mean σ by EMM, cell: {table: 2, estimator: emm, parameter: sigma, statistic: mean}, decimals: 5}
+    - {label: Share that EMM's 5% test rejects, cell: {table: 2, estimator: emm, parameter: chi2, statistic: reject05}, decimals: 3}
+    - {label: "Gaussian factor, flexible price of risk, true λ₂ = −0.14 (their Tables 3 and 5)"}
+    - {label: "Mean λ₂ by ML, 1,000 weeks", cell: {table: 3, estimator: kalman, parameter: lambda2, statistic: mean}, decimals: 3}
+    - {label: "Mean λ₂ by ML, 2,000 weeks", cell: {table: 5, panel: weekly2000, parameter: lambda2, statistic: mean}, decimals: 3}
+    - {label: "Square-root factor, true λ₂ = −0.068 (their Tables 6 and 7)"}
+    - {label: Standard deviation of λ₂ by exact ML, cell: {table: 6, estimator: exact_ml, parameter: lambda2, statistic: sd}, decimals: 3}
+    - {label: Its mean standard error, cell: {table: 6, estimator: exact_ml, parameter: lambda2, statistic: mean_se}, decimals: 3}
+    - {label: "Mean λ₂ with a flexible price of risk, by ML", cell: {table: 7, estimator: simulated_ml, parameter: lambda2, statistic: mean}, decimals: 3}
+    - {label: The same by the Kalman filter, cell: {table: 7, estimator: linearized_kalman, parameter: lambda2, statistic: mean}, decimals: 3}
+    - {label: "Autoregression, mean estimate of β = 0.99875 (their Table 10)"}
+    - {label: From the stationary law, cell: {table: 10, panel: T1000_beta0.99875, parameter: beta, statistic: mean}, decimals: 5}
+    - label: With its variance as the standard deviation
+      cell: {table: 10B, panel: T1000_beta0.99875, parameter: beta, statistic: mean}
+      printed: {table: 10}
+      decimals: 5
+
+claims:
+  - claim: With a constant price of risk, maximum likelihood (ML) on several yields is unbiased.
+    section: 5.1
+    confirmed_if: >-
+      (value(table="2", estimator="kalman", parameter="kappa", statistic="mean")
+       / value(table="2", estimator="kalman", parameter="kappa", statistic="true") - 1)|abs < 0.02
+    evidence: >-
+      A true κ of {{ n(3, table="1", parameter="kappa", statistic="true") }} averages
+      {{ n(3, table="2", estimator="kalman", parameter="kappa", statistic="mean") }}, against
+      {{ n(3, table="1", parameter="kappa", statistic="mean") }} from the short rate alone ({{ table(1) }} and {{ table(2) }}).
+  - id: flexible
+    claim: With a flexible price of risk, even ML is strongly biased.
+    section: 5.2, 9
+    confirmed_if: >-
       value(table="3", estimator="kalman", parameter="lambda2", statistic="mean")
       / value(table="3", estimator="kalman", parameter="lambda2", statistic="true") > 1.5
     evidence: >-
       λ₂ averages {{ n(2, table="3", estimator="kalman", parameter="lambda2", statistic="mean") }} for a true
       {{ n(2, table="3", estimator="kalman", parameter="lambda2", statistic="true") }} ({{ table(3) }}).
-  - claim: EMM's test rejects true models far too often.
-    holds_if: value(table="2", estimator="emm", parameter="chi2", statistic="reject05") > 0.2
+  - claim: A longer sample reduces that bias, but more maturities or less noise do not.
+    section: 5.2
+    confirmed_if: >-
+      value(table="5", panel="weekly2000", parameter="lambda2", statistic="bias")
+      / value(table="3", estimator="kalman", parameter="lambda2", statistic="bias") < 0.7
+      and [value(table="4", panel="bonds5", parameter="lambda2", statistic="bias"),
+           value(table="4", panel="noise10bp", parameter="lambda2", statistic="bias")]|max
+      / value(table="3", estimator="kalman", parameter="lambda2", statistic="bias") > 0.9
     evidence: >-
-      In {{ n(0, 100, table="2", estimator="emm", parameter="chi2", statistic="reject05") }}% of samples at a nominal 5%
-      ({{ table(11) }}).
-  - claim: Exact ML understates its standard errors by about half.
-    holds_if: >-
+      The mean λ₂ is {{ n(2, table="5", panel="weekly2000", parameter="lambda2", statistic="mean") }} in a sample twice as long,
+      {{ n(2, table="4", panel="bonds5", parameter="lambda2", statistic="mean") }} with five bonds and
+      {{ n(2, table="4", panel="noise10bp", parameter="lambda2", statistic="mean") }} with less noise ({{ table(4) }} and {{ table(5) }}).
+  - id: emm
+    claim: The efficient method of moments (EMM) is unacceptable even in the simplest model.
+    section: 5.3, 9
+    confirmed_if: >-
+      value(table="2", estimator="emm", parameter="chi2", statistic="reject05") > 0.2
+      and value(table="2", estimator="emm", parameter="sigma", statistic="sd")
+      > 2 * value(table="2", estimator="kalman", parameter="sigma", statistic="sd")
+    evidence: >-
+      It finds {{ number(100 * value(table="2", estimator="emm", parameter="sigma", statistic="mean")
+      / value(table="2", estimator="emm", parameter="sigma", statistic="true"), 0) }} per cent of the true volatility, and its test at
+      5 per cent rejects the true model in {{ n(0, 100, table="2", estimator="emm", parameter="chi2", statistic="reject05") }} per cent
+      of samples ({{ table(2) }} and {{ table(11) }}).
+  - id: filter
+    claim: The Kalman filter is less precise than ML but has a similar bias, and is recommended where ML is impractical.
+    section: 6.2, 9
+    confirmed_if: >-
+      0.75 < value(table="7", estimator="linearized_kalman", parameter="lambda2", statistic="bias")
+      / value(table="7", estimator="simulated_ml", parameter="lambda2", statistic="bias") < 1.25
+      and value(table="7", estimator="linearized_kalman", parameter="lambda2", statistic="sd")
+      < value(table="7", estimator="emm", parameter="lambda2", statistic="sd")
+    evidence: >-
+      The bias in λ₂ is {{ n(2, table="7", estimator="linearized_kalman", parameter="lambda2", statistic="bias") }} by the filter and
+      {{ n(2, table="7", estimator="simulated_ml", parameter="lambda2", statistic="bias") }} by ML. Its standard deviation is
+      {{ n(2, table="7", estimator="linearized_kalman", parameter="lambda2", statistic="sd") }} by the filter,
+      {{ n(2, table="7", estimator="simulated_ml", parameter="lambda2", statistic="sd") }} by ML and
+      {{ n(2, table="7", estimator="emm", parameter="lambda2", statistic="sd") }} by EMM ({{ table(7) }}).
+  - claim: With a square-root factor, exact ML's standard errors are about half what they should be.
+    section: 6.1
+    confirmed_if: >-
       value(table="6", estimator="exact_ml", parameter="lambda2", statistic="mean_se")
       < 0.75 * value(table="6", estimator="exact_ml", parameter="lambda2", statistic="sd")
     evidence: >-
-      Ours average {{ n(3, table="6", estimator="exact_ml", parameter="lambda2", statistic="mean_se") }} for a spread
-      of {{ n(3, table="6", estimator="exact_ml", parameter="lambda2", statistic="sd") }} ({{ table(6) }}).
-  - claim: The results for two semi-affine factors can be reproduced.
-    holds_if: score_of(table="9").differs <= 0.05 * score_of(table="9").simulated
+      For λ₂ ours average {{ n(3, table="6", estimator="exact_ml", parameter="lambda2", statistic="mean_se") }}, beside a standard
+      deviation of {{ n(3, table="6", estimator="exact_ml", parameter="lambda2", statistic="sd") }} ({{ table(6) }}).
+  - id: persistence
+    claim: EMM's test fails when the data are highly persistent, and much less otherwise.
+    section: 8.3
+    confirmed_if: >-
+      value(table="10", panel="T1000_beta0.99875", estimator="emm", parameter="all", statistic="reject05")
+      > 3 * value(table="10", panel="T1000_beta0.95", estimator="emm", parameter="all", statistic="reject05")
     evidence: >-
-      {{ score_of(table="9").differs }} of {{ score_of(table="9").simulated }} cells differ ({{ table(9) }}).
-  - claim: In an AR(1), EMM estimates α with twice the spread of ML.
-    holds_if: >-
+      In an autoregression it rejects the truth in
+      {{ n(0, 100, table="10", panel="T1000_beta0.99875", estimator="emm", parameter="all", statistic="reject05") }} per cent of persistent
+      samples, and in {{ n(0, 100, table="10", panel="T1000_beta0.95", estimator="emm", parameter="all", statistic="reject05") }} per cent of
+      less persistent ones ({{ table(10) }}).
+  - claim: In a persistent autoregression, EMM's intercept has twice the spread of ML's.
+    section: 8.3
+    confirmed_if: >-
       value(table="10", panel="T1000_beta0.99875", estimator="emm", parameter="alpha_restricted", statistic="sd")
       > 1.5 * value(table="10", panel="T1000_beta0.99875", estimator="exact_ml", parameter="alpha_restricted", statistic="sd")
     evidence: >-
-      {{ n(3, table="10", panel="T1000_beta0.99875", estimator="emm", parameter="alpha_restricted", statistic="sd") }} against
-      {{ n(3, table="10", panel="T1000_beta0.99875", estimator="exact_ml", parameter="alpha_restricted", statistic="sd") }}
-      from a stationary start ({{ table(10) }}).
+      From a stationary start the standard deviations are
+      {{ n(3, table="10", panel="T1000_beta0.99875", estimator="emm", parameter="alpha_restricted", statistic="sd") }} and
+      {{ n(3, table="10", panel="T1000_beta0.99875", estimator="exact_ml", parameter="alpha_restricted", statistic="sd") }}. From the
+      wider start that the paper seems to use, they are
+      {{ n(3, table="10B", panel="T1000_beta0.99875", estimator="emm", parameter="alpha_restricted", statistic="sd") }} and
+      {{ n(3, table="10B", panel="T1000_beta0.99875", estimator="exact_ml", parameter="alpha_restricted", statistic="sd") }}.

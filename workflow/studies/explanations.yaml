@@ -57,6 +57,21 @@ _lde: &lde {model: cir, estimator: lde}
 _long_run: &long_run {<<: *rate, table: 11, steps_a_year: 360, replications: 4000, seconds: 0.002, statistics: [rmse_pct]}
 _spans: &spans {<<: *bill, years: [2, 5, 10, 20], fits: [*ols]}
 
+_ckls: &ckls
+  kind: short_rate
+  model: ckls
+  units: {rate: percent, time: weeks}
+  truth: {alpha: 0.08, beta: -0.01, sigma: 0.01, gamma: 1.5}
+  steps_a_year: 2600
+_weekly: &weekly {dates: 1095, per_year: 52}
+_rate_emm: &rate_emm
+  model: ckls
+  estimator: emm
+  start: {alpha: 0.0416, beta: -0.52, sigma: 0.7211, gamma: 1.5}  # the truth, in decimals and years
+_snp: &snp {generator: snp_1_5_1_5_1}
+_brief: &brief {<<: *rate_emm, estimator_label: brief, options: {<<: *snp, length: 20000, substeps: 4}}
+_quick_emm: &quick_emm {replications: 1, views: [{<<: *weekly, fits: [*brief]}]}
+
 experiments:
   # Duan and Simonato. The moments are those of their Table 1, and the noise that of their Table 2.
   full:
@@ -119,11 +134,20 @@ experiments:
     model: translated_cir
     truth: *square_root
     seconds: 0.03
+    test_statistics: [reject05, reject01]
     fits: [*cir_emm]
     cases:
-      unmoved: {unmoved: 0.3}
       reverting: {within: {kappa: [0, null]}}
       near_printed: {within: {kappa: [0.04, 0.055]}}
+  feller:
+    <<: *weeks
+    table: 5B
+    model: translated_cir
+    truth: *square_root
+    seconds: 0.03
+    same_draws_as: root_emm
+    test_statistics: [reject05, reject01]
+    fits: [{<<: *cir_emm, options: {noise: common, feller: true}}]
   semiaffine_emm:
     <<: *weeks
     table: 6
@@ -211,7 +235,50 @@ experiments:
           - {model: cir, estimator: ies, options: {price_of_risk: -0.03, paths: 1}}
           - {model: cir, estimator: ies, estimator_label: ies16, options: {price_of_risk: -0.03, paths: 16}}
 
+  # McManus and Watt. Unless its options say otherwise, EMM simulates 75,000 weeks at 50 steps a week, as theirs does.
+  their_length:
+    <<: *ckls
+    table: 14
+    replications: 100
+    seconds: 2
+    mape: true
+    quick: *quick_emm
+    views:
+      - <<: *weekly
+        fits:
+          - {model: ckls, estimator: llf_discrete, estimator_label: llf}
+          - {model: ckls, estimator: gmm_discrete, estimator_label: gmm}
+          - {<<: *rate_emm, options: *snp}
+          - *brief
+  settings:
+    <<: *ckls
+    table: 15
+    replications: 1
+    seconds: 12
+    same_draws_as: their_length
+    quick: *quick_emm
+    views:
+      - <<: *weekly
+        fits:
+          - {<<: *rate_emm, estimator_label: seed1, options: {<<: *snp, seed: 1}}
+          - {<<: *rate_emm, estimator_label: seed2, options: {<<: *snp, seed: 2}}
+          - {<<: *rate_emm, estimator_label: seed3, options: {<<: *snp, seed: 3}}
+          - {<<: *rate_emm, estimator_label: steps10, options: {<<: *snp, seed: 1, substeps: 10}}
+          - {<<: *rate_emm, estimator_label: steps100, options: {<<: *snp, seed: 1, substeps: 100}}
+          - {<<: *rate_emm, estimator_label: half_length, options: {<<: *snp, seed: 1, length: 37500}}
+          - {<<: *rate_emm, estimator_label: double_length, options: {<<: *snp, seed: 1, length: 150000}}
+
 labels:
+  feller: With the Feller condition imposed
+  llf: ML
+  brief: "EMM, shortened"
+  seed1: Seed 1
+  seed2: Seed 2
+  seed3: Seed 3
+  steps10: Seed 1, 10 steps a week
+  steps100: Seed 1, 100 steps a week
+  half_length: Seed 1, half the length
+  double_length: Seed 1, twice the length
   undisturbed: As they are
   vasicek_slow: Vasicek, κ = 0.01
   theta_unmoved: The same, with half of the θ at the truth
@@ -274,8 +341,8 @@ tables:
     where: {parameter: *one, statistic: [median, median_se]}
   - <<: *by_statistic
     id: 5B
-    caption: "Duffee and Stanton: EMM in their Table 6, if some searches stay at the truth or some fits are set aside."
-    where: {parameter: [delta0, kappa_theta, kappa, sigma, lambda2, set_aside]}
+    caption: "Duffee and Stanton: EMM in their Table 6, with the Feller condition imposed or some fits set aside."
+    where: {parameter: [delta0, kappa_theta, kappa, sigma, lambda2, chi2, set_aside]}
     without: [{statistic: "true"}]
   - <<: *by_statistic
     id: 6
@@ -332,3 +399,24 @@ tables:
     columns: [estimator, statistic]
     decimals: 3
     note: Where the corrected κ is near zero θ is not identified, so read it by its median.
+  - id: 14
+    caption: "McManus and Watt: the three estimators on the same samples, with EMM's simulation as long as theirs."
+    where: {estimator: [llf, gmm, emm, brief], parameter: [alpha, beta, sigma, gamma, chi2, all], statistic: [median, sd, coverage95, reject05, mape]}
+    blocks: [estimator]
+    rows: [statistic]
+    columns: [parameter]
+    labels: {all: All four, mape: "Mean absolute error, %"}
+    decimals: 4
+    decimals_for: {coverage95: 3, reject05: 3, mape: 0}
+    note: >-
+      Per cent and weeks; the truth is α = 0.08, β = −0.01, σ = 0.01 and γ = 1.5. EMM starts at the truth and simulates
+      75,000 weeks at 50 steps a week. The shortened one simulates 20,000 at 4.
+  - id: 15
+    caption: "McManus and Watt: EMM on one simulated sample, by the seed, the steps and the length of its simulation."
+    where: {parameter: [alpha, beta, sigma, gamma, chi2], statistic: [estimate, se]}
+    rows: [estimator]
+    columns: [parameter]
+    errors: beside
+    decimals: 4
+    decimals_for: {gamma: 2, chi2: 1}
+    note: Per cent and weeks; standard errors in parentheses. Unless stated, 75,000 weeks at 50 steps a week.

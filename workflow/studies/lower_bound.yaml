@@ -1,4 +1,5 @@
 title: "Yields at the lower bound"
+appendix: true
 
 data:
   curve:
@@ -97,17 +98,17 @@ findings:
     evidence: >-
       The log-likelihood goes from {{ n(0, table="1", model="a0_3", parameter="loglik") }} to
       {{ n(0, table="1", model="shadow3", parameter="loglik") }} ({{ table(1) }}).
-  - claim: The lowest shadow rate moves by under two points as the bound goes from 25 basis points lower to 25 higher.
+  - claim: The lowest shadow rate moves by over two points as the bound goes from 25 basis points lower to 25 higher.
     holds_if: >-
       value(table="2", parameter="bound_lowered", statistic="lowest")
-      - value(table="2", parameter="bound_raised", statistic="lowest") < 0.02
+      - value(table="2", parameter="bound_raised", statistic="lowest") > 0.02
     evidence: >-
       It goes from {{ n(1, 100, table="2", parameter="bound_lowered", statistic="lowest") }} to
       {{ n(1, 100, table="2", parameter="bound_raised", statistic="lowest") }} per cent ({{ table(2) }}).
-  - claim: The shadow-rate model forecasts the 2-year yield better than a random walk.
+  - claim: The shadow-rate model forecasts the 2-year yield no better than a random walk.
     holds_if: >-
-      value(table="5", panel="whole, 12 months ahead", model="shadow3", parameter="yield_2y", statistic="ratio") < 1
-      and value(table="5", panel="whole, 12 months ahead", model="shadow3", parameter="yield_2y", statistic="pvalue") < 0.05
+      value(table="5", panel="whole, 12 months ahead", model="shadow3", parameter="yield_2y", statistic="ratio") >= 1
+      or value(table="5", panel="whole, 12 months ahead", model="shadow3", parameter="yield_2y", statistic="pvalue") >= 0.05
     evidence: >-
       A year ahead, its RMSE is
       {{ n(2, table="5", panel="whole, 12 months ahead", model="shadow3", parameter="yield_2y", statistic="ratio") }} times

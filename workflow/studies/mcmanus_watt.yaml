@@ -38,8 +38,8 @@ data:
         The paper's rate is weekly.
       source: OECD, https://fred.stlouisfed.org/series/IR3TCP01CAM156N.
     how_to_get: >-
-      run with --config data=public for monthly averages, which serve all but EMM, or name the weekly series
-      under datasets.mcmanus_watt.canada.
+      no Canadian rate is bundled. A build on public data (data=public) has monthly averages, which serve all but EMM. EMM
+      needs the weekly rate on 90-day prime corporate paper, probably Statistics Canada's series v80691317.
 
 _units: &units {rate: percent, time: weeks}
 _rate: &rate {kind: short_rate, units: *units}
@@ -117,6 +117,7 @@ _process: &process
   units: *units
   truth: {alpha: 0.08, beta: -0.01, sigma: 0.01, gamma: 1.5}
   steps_a_year: 2600
+  mape: true
 _weekly: &weekly {dates: 1095, per_year: 52}
 _llf: &llf {model: ckls, estimator: llf_discrete, estimator_label: llf}
 _exact_gmm: &exact_gmm {<<: *gmm, estimator_label: gmm}
@@ -242,9 +243,10 @@ tables:
   - {<<: *scores, id: 9, caption: "Score diagnostics, TB-US."}
   - id: 10
     caption: Estimates on one simulated sample of 1,095 weeks.
-    where: {estimator: [llf, gmm, emm], parameter: *with_test}
+    where: {estimator: [llf, gmm, emm], parameter: [alpha, beta, sigma, gamma, long_run_mean, chi2, all]}
     columns: [estimator]
-    decimals_for: {chi2: 3}
+    labels: {all: "Mean absolute error, %"}
+    decimals_for: {chi2: 3, mape: 0}
     note: >-
       Per cent and weeks; the truth is α = 0.08, β = −0.01, σ = 0.01 and γ = 1.5. This is our draw, and not the paper's.
       A quick run shortens EMM's simulation.
@@ -252,21 +254,28 @@ tables:
     caption: ML, GMM and EMM over repeated samples of 1,095 weeks.
     where:
       estimator: [llf, gmm, emm]
-      parameter: [alpha, beta, sigma, gamma, chi2]
-      statistic: [mean, median, sd, mean_se, coverage95, reject05]
+      parameter: [alpha, beta, sigma, gamma, chi2, all]
+      statistic: [mean, median, sd, mean_se, coverage95, reject05, mape]
     blocks: [estimator]
     rows: [statistic]
     columns: [parameter]
     decimals: 4
-    decimals_for: {coverage95: 3, reject05: 3}
+    labels: {all: All four, mape: "Mean absolute error, %"}
+    decimals_for: {coverage95: 3, reject05: 3, mape: 0}
     note: >-
       Per cent and weeks; the truth is α = 0.08, β = −0.01, σ = 0.01 and γ = 1.5. EMM is costly, so it runs on the first
-      of the samples only, from the truth, and simulates 20,000 weeks at 4 steps a week.
+      of the samples only, from the truth, and its simulation is shortened to 20,000 weeks at 4 steps a week. A few stray
+      fits widen its spreads.
   - {<<: *scores, id: 11, caption: "Score diagnostics, simulated sample."}
 
 figures:
+  - id: P
+    kind: agreement
+    caption: >-
+      McManus and Watt: rebuilt against printed values. Points on the line agree. The last panel gives each gap in standard errors,
+      and its end bins hold all larger ones.
   - {id: 1, kind: snp, sample: CP-CAN, density: snp_2_7_1_8_0, caption: "The Canadian paper rate and its SNP forecasts."}
-  - {id: 2, kind: snp, sample: TB-US, density: snp_2_9_1_4_0, caption: "The US bill rate and its SNP forecasts."}
+  - {id: 2, kind: snp, sample: TB-US, density: snp_2_9_1_4_0, caption: "The US bill rate, with its mean and standard deviation one date ahead under the flexible (SNP) density."}
   - {id: 3, kind: rate_paths, experiment: simulated, caption: "The simulated sample. The dotted line is its long-run mean."}
   - id: 4
     kind: snp
@@ -282,41 +291,110 @@ reasons:
       the lagged rate and are a0_1 to a5_1.
   - where: {panel: TB-US, estimator: emm}
     verdict: needs data
-    reason: monthly data cannot bear EMM's 17 scores. Run with --config data=public for the weekly bill rate.
+    reason: monthly data are too few for EMM's 17 scores. A build on public data (data=public) has the weekly bill rate.
   - where: {panel: CP-CAN, estimator: emm}
     verdict: needs data
-    reason: monthly averages cannot bear EMM's 19 scores. Name the weekly series under datasets.mcmanus_watt.canada.
+    reason: >-
+      monthly averages are too few for EMM's 19 scores. It needs the weekly rate on 90-day prime corporate paper, probably
+      Statistics Canada's series v80691317.
   - where: {table: 1, panel: CP-CAN, estimator: llf_aggregate}
     reason: >-
       The printed standard errors here are a twelfth of those of the same likelihood in discrete form, and too narrow
       to judge by.
   - where: {panel: CP-CAN}
-    reason: The public stand-in is 252 monthly averages, in place of 1,095 weekly rates.
+    reason: "Different data: the paper has 1,095 weekly rates, and the public stand-in is 252 monthly averages."
   - where: {table: 7, panel: TB-US}
     reason: >-
       EMM hardly identifies γ, and σ moves with it: our standard error of γ is several times the printed one, and
-      holding γ at the printed value changes χ² little (Table 7A).
+      holding γ at the printed value changes χ² little.
   - where: {panel: TB-US}
     reason: >-
-      The bundled stand-in is monthly and ends in February 1991. On the weekly bill rate (data=public) no estimate of
-      Tables 1 and 3 differs.
+      The bundled stand-in is monthly and ends in February 1991. On the weekly bill rate, in the public data, no estimate by
+      ML or GMM differs.
 
 references: [chan_karolyi_longstaff_sanders_1992, gallant_tauchen_1996, hansen_1982, newey_west_1987, mcculloch_kwon_1993]
-findings:
-  - claim: ML and GMM agree that US volatility rises faster than the rate.
-    holds_if: >-
-      value(table="1", panel="TB-US", estimator="llf_discrete", parameter="gamma") > 1
-      and value(table="1", panel="TB-US", estimator="gmm_discrete", parameter="gamma") > 1
+
+overview:
+  question: Can one factor describe the Canadian and the US short rate?
+  figures: [2, P]
+  caption: "McManus and Watt: the main printed values beside ours."
+  note: >-
+    The printed values are model-transcribed from OCR text. The bundled US rate is monthly and the public one weekly. The
+    public Canadian rate is a monthly average. A dash marks a value for which the data are lacking.
+  rows:
+    - {label: "United States (their Tables 1, 3 and 7)"}
+    - {label: γ by ML, cell: {table: 1, panel: TB-US, estimator: llf_discrete, parameter: gamma}, decimals: 3}
+    - {label: γ by GMM, cell: {table: 1, panel: TB-US, estimator: gmm_discrete, parameter: gamma}, decimals: 3}
+    - {label: γ by EMM, cell: {table: 7, panel: TB-US, parameter: gamma}, decimals: 3}
+    - {label: "GMM's test, 4 degrees of freedom", cell: {table: 3, estimator: gmm_discrete_lag2, parameter: chi2}, decimals: 2}
+    - {label: "EMM's test, 13 degrees of freedom", cell: {table: 7, panel: TB-US, parameter: chi2}, decimals: 2}
+    - {label: "Canada (their Tables 1, 2 and 7)"}
+    - {label: γ by ML, cell: {table: 1, panel: CP-CAN, estimator: llf_discrete, parameter: gamma}, decimals: 3}
+    - {label: γ by GMM, cell: {table: 1, panel: CP-CAN, estimator: gmm_discrete, parameter: gamma}, decimals: 3}
+    - {label: γ by GMM with more instruments, cell: {table: 2, estimator: gmm_discrete_lag2, parameter: gamma}, decimals: 3}
+    - {label: "GMM's test, 4 degrees of freedom", cell: {table: 2, estimator: gmm_discrete_lag2, parameter: chi2}, decimals: 2}
+    - {label: "EMM's test, 15 degrees of freedom", cell: {table: 7, panel: CP-CAN, parameter: chi2}, decimals: 2}
+
+claims:
+  - claim: EMM decisively rejects the one-factor model for Canada.
+    section: 7, 8
+    confirmed_if: value(table="7", panel="CP-CAN", parameter="chi2", statistic="pvalue") < 0.01
+    evidence: >-
+      The statistic is {{ n(1, table="7", panel="CP-CAN", parameter="chi2") }} on
+      {{ n(table="7", panel="CP-CAN", parameter="chi2", statistic="df") }} degrees of freedom ({{ table(7) }}).
+    if_untestable: It needs the weekly Canadian rate.
+  - claim: The Canadian estimates change with the method and with the instruments.
+    section: 4
+    confirmed_if: >-
+      (value(table="1", panel="CP-CAN", estimator="gmm_discrete", parameter="gamma")
+       - value(table="1", panel="CP-CAN", estimator="llf_discrete", parameter="gamma"))|abs > 0.4
+      and (value(table="2", estimator="gmm_discrete", parameter="gamma")
+       - value(table="2", estimator="gmm_discrete_lag2", parameter="gamma"))|abs > 0.4
+    evidence: >-
+      γ is {{ n(2, table="1", panel="CP-CAN", estimator="llf_discrete", parameter="gamma") }} by ML,
+      {{ n(2, table="1", panel="CP-CAN", estimator="gmm_discrete", parameter="gamma") }} by GMM, and
+      {{ n(2, table="2", estimator="gmm_discrete_lag2", parameter="gamma") }} by GMM with more instruments ({{ table(1) }} and
+      {{ table(2) }}).
+    if_untestable: It needs a Canadian rate.
+  - claim: The US estimates by ML and by the generalised method of moments (GMM) agree, and GMM does not reject the model.
+    section: 4
+    confirmed_if: >-
+      (value(table="1", panel="TB-US", estimator="gmm_discrete", parameter="gamma")
+       - value(table="1", panel="TB-US", estimator="llf_discrete", parameter="gamma"))|abs < 0.4
+      and value(table="3", estimator="gmm_discrete_lag1", parameter="chi2", statistic="pvalue") > 0.05
+      and value(table="3", estimator="gmm_discrete_lag2", parameter="chi2", statistic="pvalue") > 0.05
     evidence: >-
       γ is {{ n(2, table="1", panel="TB-US", estimator="llf_discrete", parameter="gamma") }} and
-      {{ n(2, table="1", panel="TB-US", estimator="gmm_discrete", parameter="gamma") }} ({{ table(1) }}).
-  - claim: On simulated data EMM estimates γ about as well as ML.
-    holds_if: >-
-      value(table="10A", estimator="emm", parameter="gamma", statistic="sd")
-      < 1.25 * value(table="10A", estimator="llf", parameter="gamma", statistic="sd")
+      {{ n(2, table="1", panel="TB-US", estimator="gmm_discrete", parameter="gamma") }}, and the two tests have p-values of
+      {{ n(2, table="3", estimator="gmm_discrete_lag1", parameter="chi2", statistic="pvalue") }} and
+      {{ n(2, table="3", estimator="gmm_discrete_lag2", parameter="chi2", statistic="pvalue") }} ({{ table(3) }}).
+  - claim: EMM does not reject it for the US either, although the model misses the fat tails.
+    section: 7
+    confirmed_if: >-
+      value(table="7", panel="TB-US", parameter="chi2", statistic="pvalue") > 0.05
+      and value(table="9", parameter="score_a4_0", statistic="t")|abs > 2
     evidence: >-
-      The spread of γ is {{ n(2, table="10A", estimator="emm", parameter="gamma", statistic="sd") }} against
-      {{ n(2, table="10A", estimator="llf", parameter="gamma", statistic="sd") }} ({{ table("10A") }}).
-  - claim: EMM rejects the one-factor model for Canada.
-    holds_if: value(table="7", panel="CP-CAN", parameter="chi2", statistic="pvalue") < 0.05
-    evidence: χ² is {{ n(1, table="7", panel="CP-CAN", parameter="chi2") }} ({{ table(7) }}).
+      The p-value is {{ n(2, table="7", panel="TB-US", parameter="chi2", statistic="pvalue") }}. The density's quartic term, which
+      measures the tails, has a t ratio of {{ n(1, table="9", parameter="score_a4_0", statistic="t") }} ({{ table(7) }} and {{ table(9) }}).
+    if_untestable: It needs the weekly US rate.
+  - claim: It makes no difference how the continuous-time model is made discrete.
+    section: 4
+    confirmed_if: >-
+      (value(table="1", panel="TB-US", estimator="llf_aggregate", parameter="beta")
+       / value(table="1", panel="TB-US", estimator="llf_discrete", parameter="beta") - 1)|abs < 0.05
+      and (value(table="1", panel="TB-US", estimator="llf_aggregate", parameter="sigma")
+       / value(table="1", panel="TB-US", estimator="llf_discrete", parameter="sigma") - 1)|abs < 0.05
+    evidence: >-
+      The US σ is {{ n(5, table="1", panel="TB-US", estimator="llf_discrete", parameter="sigma") }} with one Euler step, and
+      {{ n(5, table="1", panel="TB-US", estimator="llf_aggregate", parameter="sigma") }} with the drift solved exactly ({{ table(1) }}).
+  - claim: All three methods can recover the model when it is true.
+    section: App. B
+    confirmed_if: >-
+      [value(table="10A", estimator="llf", parameter="gamma", statistic="coverage95"),
+       value(table="10A", estimator="gmm", parameter="gamma", statistic="coverage95"),
+       value(table="10A", estimator="emm", parameter="gamma", statistic="coverage95")]|min > 0.8
+    evidence: >-
+      In repeated samples, the 95 per cent interval for γ holds the truth in
+      {{ n(0, 100, table="10A", estimator="llf", parameter="gamma", statistic="coverage95") }} per cent by ML,
+      {{ n(0, 100, table="10A", estimator="gmm", parameter="gamma", statistic="coverage95") }} by GMM and
+      {{ n(0, 100, table="10A", estimator="emm", parameter="gamma", statistic="coverage95") }} by EMM ({{ table("10A") }}).

@@ -1,4 +1,5 @@
 title: "Term premia on modern yields"
+appendix: true
 
 data:
   treasury:
@@ -33,6 +34,7 @@ data:
       source: >-
         Federal Reserve H.15; Federal Reserve Bank of Philadelphia, Survey of Professional Forecasters; for comparison,
         the Federal Reserve Bank of New York (Adrian, Crump and Moench) and the Federal Reserve Board (Kim and Wright).
+    how_to_get: the surveys and the later yields are not bundled. A build on public data (data=public) downloads them.
 
 _alone: &alone {model: a0_3, options: {noise: common, noise_process: ar1}}
 _surveyed: &surveyed {model: a0_3, model_label: surveyed, options: {noise: common, noise_process: ar1, surveys: [*bills, *long_run]}}
@@ -156,10 +158,10 @@ references:
     D. H. Kim and J. H. Wright (2005), An Arbitrage-Free Three-Factor Term Structure Model and the Recent Behavior of
     Long-Term Yields and Distant-Horizon Forward Rates, Federal Reserve Board, Finance and Economics Discussion Series 2005-33.
 findings:
-  - claim: From yields alone, the 10-year premium's band at least settles its sign.
+  - claim: From yields alone, the 10-year premium's band does not even settle its sign.
     holds_if: >-
       value(table="2", panel="from1990", statistic="premium_lower")
-      * value(table="2", panel="from1990", statistic="premium_upper") > 0
+      * value(table="2", panel="from1990", statistic="premium_upper") < 0
     evidence: >-
       In {{ last_month("from1990") }} it runs from {{ n(1, 100, table="2", panel="from1990", statistic="premium_lower") }} to
       {{ n(1, 100, table="2", panel="from1990", statistic="premium_upper") }} per cent ({{ table(2) }}).

@@ -1,4 +1,5 @@
 title: "Robustness: what survives of the Kalman filter papers"
+appendix: true
 
 data:
   months:
@@ -59,7 +60,7 @@ _estimates: &estimates
   decimals_for: {loglik: 1, lm: 1}
   note: >-
     Robust standard errors in parentheses. Noise is the unconditional standard deviation of a yield's measurement error,
-    and ρ its monthly autocorrelation.
+    and ρ its monthly autocorrelation. The log-likelihoods include the 2π term, which Chen and Scott's tables omit.
 tables:
   - {<<: *estimates, id: 1, caption: "Duan and Simonato's models with white and AR(1) noise: bills, 1964–91."}
   - {<<: *estimates, id: 2, errors: beside, caption: "Chen and Scott's models with white and AR(1) noise: the curve, 1960–87."}
@@ -113,18 +114,18 @@ findings:
     evidence: >-
       It adds {{ number(value(table="2", model="cir2", estimator="ar1", parameter="loglik")
       - value(table="2", model="cir", estimator="ar1", parameter="loglik"), 0) }} log points ({{ table(2) }}).
-  - claim: On the bills, quasi-ML is within two standard errors of exact ML.
+  - claim: On the bills, quasi-ML is over two standard errors from exact ML.
     holds_if: >-
       (value(table="3", panel="bills", model="cir2", estimator="white", parameter="sigma1")
       - value(table="3", panel="bills", model="cir2", estimator="exact_filter", parameter="sigma1"))|abs
-      < 2 * value(table="3", panel="bills", model="cir2", estimator="exact_filter", parameter="sigma1", statistic="se")
+      > 2 * value(table="3", panel="bills", model="cir2", estimator="exact_filter", parameter="sigma1", statistic="se")
     evidence: >-
       With two factors, σ₁ is {{ n(3, table="3", panel="bills", model="cir2", estimator="white", parameter="sigma1") }}
       against {{ n(3, table="3", panel="bills", model="cir2", estimator="exact_filter", parameter="sigma1") }}
       ({{ table(3) }}).
-  - claim: CIR's parameters are the same before, during and after 1979–82.
+  - claim: CIR's parameters differ before, during and after 1979–82.
     holds_if: >-
-      value(table="4", panel="bills", model="cir", estimator="ar1", parameter="stability", statistic="pvalue") > 0.05
+      value(table="4", panel="bills", model="cir", estimator="ar1", parameter="stability", statistic="pvalue") < 0.05
     evidence: >-
       With AR(1) noise, p is
       {{ n(3, table="4", panel="bills", model="cir", estimator="ar1", parameter="stability", statistic="pvalue") }}

@@ -1,4 +1,5 @@
 title: "Small samples: a bootstrap test and a bias correction"
+appendix: true
 
 data:
   curve:
@@ -50,8 +51,8 @@ findings:
     evidence: >-
       p is {{ n(3, panel="early", model="cir", parameter="lm", statistic="bootstrap_pvalue") }} in the earlier span
       ({{ table(1) }}).
-  - claim: Mean reversion is still clear of zero once its bias is allowed for.
-    holds_if: value(table="2", parameter="speed", statistic="lower") > 0.001
+  - claim: Mean reversion cannot be told from zero once its bias is allowed for.
+    holds_if: value(table="2", parameter="speed", statistic="lower") <= 0.001
     evidence: >-
       Its interval is {{ n(2, table="2", parameter="speed", statistic="lower") }} to
       {{ n(2, table="2", parameter="speed", statistic="upper") }} ({{ table(2) }}).

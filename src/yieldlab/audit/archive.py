@@ -28,7 +28,13 @@ from yieldlab.version import __version__
 _PROJECT = ("Snakefile", "config.yaml", "LICENSE*", "paper/templates/*.md")
 _WORKFLOW = ("workflow/**/*.smk", "workflow/**/*.py", "workflow/**/*.yaml", "environment.yml", "paper/templates/*.md")
 _BUNDLED = (*_WORKFLOW, *BUNDLED_DATA, "data/published/*.csv", "data/README.md", "LICENSE")
-_CITED = "results/reference/explanations/cells.csv"  # the papers' reasons look numbers up there
+# The papers' reasons look numbers up in the first, and their documents show all of these.
+_CITED = (
+    "results/reference/explanations/cells.csv",
+    "results/reference/explanations/about.json",
+    "results/reference/*/public/cells.csv",
+    "results/reference/*/public/about.json",
+)
 _DEVELOPMENT = ("benchmarks/*.py", "benchmarks/*.json", "scripts/*.py")
 _EXAMPLE_FILES = ("Snakefile", "*.yaml", "*.md", ".gitignore", "code/*.py", "manuscript/*.*", "data/printed.csv")
 _EXAMPLES = ("examples/*.yaml", *(f"examples/*/{name}" for name in _EXAMPLE_FILES))
@@ -56,7 +62,7 @@ def _library(to: Path) -> Iterator[tuple[Path, Path]]:
 
 def installable_files() -> dict[Path, Path]:
     """The files of an installed yieldlab, by their paths in its package."""
-    return dict([*_library(Path()), *_under(HOME, (*_BUNDLED, _CITED), Path("bundled"))])
+    return dict([*_library(Path()), *_under(HOME, (*_BUNDLED, *_CITED), Path("bundled"))])
 
 
 def _descriptions(manifest: Manifest) -> Iterator[tuple[Path, Path]]:

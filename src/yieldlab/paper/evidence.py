@@ -36,9 +36,17 @@ class Evidence:
     def __str__(self) -> str:
         return f"Table {self.table} of the study {self.study}"
 
-    def value(self, **where: str) -> float:
+    @property
+    def pointer(self) -> str:
+        """The sentence with which a reason that cites this table ends."""
+        return f"See {self}."
+
+    def select(self, **where: str) -> list[Cell]:
         lists = as_lists(where)
-        found = [cell for cell in self._cells if matches(cell.key, lists)]
+        return [cell for cell in self._cells if matches(cell.key, lists)]
+
+    def value(self, **where: str) -> float:
+        found = self.select(**where)
         if len(found) != 1:
             raise InputError(f"{len(found)} accepted cells in {self} fit {where}, where one should.")
         return found[0].value
@@ -50,6 +58,7 @@ class Evidence:
         """A reason with its look-ups made, and a pointer to their table."""
         try:
             template = Sandbox().from_string(text)
-            return f"{template.render(n=self.n, value=self.value, number=number)} See {self}."
+            reason = template.render(n=self.n, value=self.value, select=self.select, number=number)
+            return f"{reason.rstrip()} {self.pointer}"
         except (jinja2.TemplateError, TypeError, ArithmeticError) as error:
             raise InputError(f"A reason that cites {self}: {error}. Correct its look-up.") from None

@@ -12,10 +12,12 @@ from yieldlab.display.gaps import show_gaps
 from yieldlab.display.pivot import REFUSED, PivotTable, TableSpec, pivot
 from yieldlab.display.rendering import latex_table
 from yieldlab.paper.bibliography import cited
+from yieldlab.paper.claims import claims_of
 from yieldlab.paper.figures import AnyFigure, FigureSpec, Refused
 from yieldlab.paper.findings import findings_of
 from yieldlab.paper.last_dates import differing_dates
 from yieldlab.paper.notes import fit_warnings, listed, refusals, source_notes
+from yieldlab.paper.overview import overview_of
 from yieldlab.paper.resemblance import resemblances
 from yieldlab.paper.results import NeedsData, Results
 from yieldlab.studies.analyses import Analysis
@@ -54,6 +56,8 @@ def exhibits_of(project: Project, name: str) -> Exhibits:
             if source not in (known := getattr(study, kind)):
                 raise InputError(f"{name}: figure {figure.id}: {unknown(kind.removesuffix('s'), source, known)}")
     findings_of(project, name)
+    claims_of(project, name)
+    overview_of(project, name)
     try:
         cited(study)
     except InputError as error:

@@ -66,22 +66,22 @@ def _replication_notes(runs: Sequence[Mapping[str, Any]]) -> list[str]:
 
 def fit_warnings(results: Results, cells: Sequence[Cell], labels: Mapping[str, str] | None = None) -> list[str]:
     """The warnings of the fits behind these cells: a paragraph for each kind, and then one for all routine kinds."""
-    fits = list(dict.fromkeys(_fit_of(cell) for cell in cells if cell.model and cell.source.startswith("samples/")))
+    fits = list(dict.fromkeys(fit_of(cell) for cell in cells if cell.model and cell.source.startswith("samples/")))
 
     def label(part: str, value: str) -> str:
         return (labels or {}).get(value) or results.label(part, value)
 
     named: dict[str, list[Sequence[str]]] = {}
-    routine: dict[str, list[_FitKey]] = {code: [] for code in _ROUTINE}
+    routine: dict[str, list[FitKey]] = {code: [] for code in _ROUTINE}
     for fit in fits:
         for code, text in results.sources[fit.source].get("fit_warnings", {}).get(fit.label, ()):
             if code in routine:
                 routine[code].append(fit)
             else:
-                named.setdefault(_name(label, fit, fits), []).append((code, text))
+                named.setdefault(name_among(label, fit, fits), []).append((code, text))
     # A cell without an estimator is no fit of its own.
     fits = [fit for fit in fits if fit.estimator]
-    brief = [_ROUTINE[code].format(_which(label, warned, fits)) + "." for code, warned in routine.items() if warned]
+    brief = [_ROUTINE[code].format(which_fits(label, warned, fits)) + "." for code, warned in routine.items() if warned]
     return [*grouped(named), *filter(None, [" ".join(brief)])]
 
 
@@ -89,14 +89,14 @@ def refusals(results: Results, sources: Iterable[str], cells: Sequence[Cell] | N
     """Why fits or analyses of these sources were refused. Given `cells`, only those that left one of them."""
     found: dict[str, list[str]] = {}
     for source in sources:
-        labels = [_fit_of(cell).label for cell in cells or () if cell.source == source]
+        labels = [fit_of(cell).label for cell in cells or () if cell.source == source]
         for what, message in results.sources.get(source, {}).get("refused", {}).items():
             if cells is None or "/" not in what or what.rpartition(" of ")[2] in labels or what in labels:
                 found.setdefault(message, []).append(f"{what} ({results.label('panel', source.partition('/')[2])})")
     return [f"Refused: {listed(names)}. {message}" for message, names in found.items()]
 
 
-class _FitKey(NamedTuple):
+class FitKey(NamedTuple):
     source: str
     model: str
     estimator: str
@@ -106,11 +106,11 @@ class _FitKey(NamedTuple):
         return f"{self.model}/{self.estimator}"
 
 
-def _fit_of(cell: Cell) -> _FitKey:
-    return _FitKey(cell.source, cell.model, cell.estimator)
+def fit_of(cell: Cell) -> FitKey:
+    return FitKey(cell.source, cell.model, cell.estimator)
 
 
-def _name(label: Label, fit: _FitKey, among: Sequence[_FitKey]) -> str:
+def name_among(label: Label, fit: FitKey, among: Sequence[FitKey]) -> str:
     """Only by what tells it from the other fits of its table."""
     parts = []
     if len({one.model for one in among}) > 1:
@@ -123,7 +123,7 @@ def _name(label: Label, fit: _FitKey, among: Sequence[_FitKey]) -> str:
     return f"{first} ({'; '.join(rest)})" if rest else first
 
 
-def _which(label: Label, warned: Sequence[_FitKey], among: Sequence[_FitKey]) -> str:
+def which_fits(label: Label, warned: Sequence[FitKey], among: Sequence[FitKey]) -> str:
     """These fits among a table's, in few words and in brackets."""
     if len(among) == 1:
         return ""
@@ -135,8 +135,8 @@ def _which(label: Label, warned: Sequence[_FitKey], among: Sequence[_FitKey]) ->
         if not any(getattr(fit, part) in values for fit in others):
             return f" [{listed([label(part, value) for value in values])}]"
     if len(others) < len(among) / 2:
-        return f" [every fit but {listed([_name(label, fit, among) for fit in others])}]"
-    return f" [{listed([_name(label, fit, among) for fit in dict.fromkeys(warned)])}]"
+        return f" [every fit but {listed([name_among(label, fit, among) for fit in others])}]"
+    return f" [{listed([name_among(label, fit, among) for fit in dict.fromkeys(warned)])}]"
 
 
 def grouped(warnings: Mapping[str, Iterable[Sequence[str]]]) -> list[str]:

@@ -61,14 +61,26 @@ class Results:
         path = published_path(self.project, self.name)
         return read_published(path) if path else {}
 
+    def printed_key(self, **where: str) -> Key | None:
+        """The key of the printed cell that stands for ours with these parts, or else of the only one that has them."""
+        if cell := self.cell(**where):
+            return cell.key if cell.key in self.published else None
+        lists = as_lists(where)
+        keys = [key for key in self.published if matches(key, lists)]
+        return keys[0] if len(keys) == 1 else None
+
+    @property
+    def planned(self) -> dict[str, int]:
+        """By source, the replications that the description asks for."""
+        return {f"experiments/{name}": one.replications for name, one in self.study.experiments.items()}
+
     @cached_property
     def scores(self) -> list[Score]:
-        planned = {f"experiments/{name}": one.replications for name, one in self.study.experiments.items()}
         reasons = [
             one.model_copy(update={"reason": self.cited(one.see).filled(one.reason)}) if one.see else one
             for one in reasons_of(self.project, self.name)
         ]
-        return score(self.cells, self.published, reasons, self.sources, planned)
+        return score(self.cells, self.published, reasons, self.sources, self.planned)
 
     def cited(self, table: str) -> Evidence:
         return Evidence(self.project, table)

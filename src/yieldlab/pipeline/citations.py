@@ -4,8 +4,8 @@ import re
 from contextlib import suppress
 from pathlib import Path
 
-from yieldlab.paper.document import prose_path
 from yieldlab.paper.evidence import accepted_path
+from yieldlab.paper.texts import text_files
 from yieldlab.studies.project import HOME, Project
 from yieldlab.support.errors import InputError
 
@@ -15,9 +15,9 @@ _CITATION = re.compile(r"""(?:\.\s*cited\b|["']cited["'])(?:\s*\(\s*["']([^"'/]+
 
 def cited_in_text(project: Project, study: str) -> list[Path]:
     """Return those cells' files. A text that computes the name of a study may cite any that has been accepted."""
-    texts = [str(value) for finding in project.study(study).findings for value in finding.values()]
-    if prose := prose_path(project, study):
-        texts.append(prose.read_text(encoding="utf-8", errors="replace"))
+    description = project.study(study)
+    texts = [str(value) for one in (*description.findings, *description.claims) for value in one.values()]
+    texts += [path.read_text(encoding="utf-8", errors="replace") for path in text_files(project, [study])]
     names = {name for text in texts for name in _CITATION.findall(text)}
     if "" in names:
         names = _accepted_studies(project)

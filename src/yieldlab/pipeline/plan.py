@@ -6,10 +6,11 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from yieldlab.paper.document import prose_path
+from yieldlab.paper.accepted import accepted_files, files_in, public_folder
 from yieldlab.paper.exhibits import exhibits_of, figure_path, table_path
 from yieldlab.paper.manuscript.build import SUBMISSION, manuscript_files
 from yieldlab.paper.results import cited_paths, published_path
+from yieldlab.paper.texts import text_files
 from yieldlab.pipeline.citations import cited_in_text
 from yieldlab.pipeline.records import Step
 from yieldlab.studies.names import file_name, fingerprint
@@ -19,8 +20,8 @@ from yieldlab.support.errors import InputError
 
 Wildcards = Mapping[str, Any]
 # Keys of a description that each kind of exhibit ignores. Any other counts, so a new key is never overlooked.
-_NOT_IN_TABLES = {"figures"}
-_NOT_IN_FIGURES = {"title", "citation", "tables", "reasons", "findings", "references"}
+_NOT_IN_TABLES = {"figures", "claims", "overview", "appendix"}
+_NOT_IN_FIGURES = {"title", "citation", "tables", "reasons", "findings", "references", "claims", "overview", "appendix"}
 
 
 def _names(paths: Iterable[Path]) -> list[str]:
@@ -50,6 +51,9 @@ def _behind_figures(project: Project, study: str) -> list[Path]:
     description = project.study(study)
     own = [project.find(name) for spec in exhibits_of(project, study).figures for name in spec.files()]
     own += [path for spec in exhibits_of(project, study).figures for path in spec.code()]
+    is_compared = any(spec.kind == "agreement" for spec in exhibits_of(project, study).figures)
+    if is_compared and (folder := public_folder(project, study)):
+        own += files_in(folder)
     sources = {source for spec in exhibits_of(project, study).figures for source in spec.sources()}
     drawn = [sample for name, sample in description.samples.items() if f"samples/{name}" in sources]
     return [*_printed(project, study), *own, *project.code_behind(study, description.figures, *drawn)]
@@ -158,8 +162,8 @@ def _document(project: Project, name: str, kind: str) -> Step | None:
     for study in studies:
         made += _collected(project, study)
         made += _names(project.sample_path(study, sample) for sample in project.study(study).samples)
-        given += [*_printed(project, study), *filter(None, [prose_path(project, study)])]
-        given += cited_in_text(project, study)
+        given += [*_printed(project, study), *cited_in_text(project, study)]
+    given += [*text_files(project, studies), *accepted_files(project, studies)]
     if kind == "html":
         made += _exhibit_files(project, studies, "png")
     params = _reporting({study: _described(project, study) for study in studies}, project.config.seed)

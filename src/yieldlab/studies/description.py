@@ -1,6 +1,6 @@
 """The validated description of a study."""
 
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 from pydantic import model_validator
 
@@ -84,6 +84,11 @@ class Study(Spec):
     findings: list[dict[str, Any]] = []  # for the opening summary
     references: list[str] = []  # for the bibliography: keys of the bundled list, or citations in full
     labels: dict[str, str] = {}  # how tables and figures show a panel, model, estimator, parameter or statistic
+    claims: list[dict[str, Any]] = []  # what the authors of the rebuilt paper claimed
+    overview: dict[str, Any] | None = None  # what the main text shows; the other exhibits then go to an appendix
+    appendix: bool = False  # in a document of several studies, this one stands after the main text
+
+    later_keys: ClassVar[frozenset[str]] = frozenset({"claims", "overview", "appendix"})
 
     @model_validator(mode="after")
     def _references(self) -> Self:

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 KINDS = {
     "yields": "data.YieldsFigure",
     "fits": "data.FitsFigure",
+    "agreement": "agreement.Agreement",
     "bonds": "bonds.BondsFigure",
     "compared_premia": "premia.ComparedPremia",
     "drifts": "drifts.Drifts",
