@@ -189,7 +189,7 @@ references:
 
 overview:
   question: Can the Kalman filter estimate affine models, and do they fit Treasury bills?
-  figures: [1, P]
+  figures: [P, 1]
   caption: "Duan and Simonato: the main printed values beside ours."
   note: The printed values are model-transcribed from OCR text.
   rows:

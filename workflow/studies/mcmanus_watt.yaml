@@ -316,7 +316,7 @@ references: [chan_karolyi_longstaff_sanders_1992, gallant_tauchen_1996, hansen_1
 
 overview:
   question: Can one factor describe the Canadian and the US short rate?
-  figures: [2, P]
+  figures: [P, 2]
   caption: "McManus and Watt: the main printed values beside ours."
   note: >-
     The printed values are model-transcribed from OCR text. The bundled US rate is monthly and the public one weekly. The

@@ -135,8 +135,11 @@ class Chapter:
 
     def figures(self, in_main_text: bool) -> list[FigureSpec]:
         """The figures of the overview, or all the others."""
-        main = self.directory.main_figures
-        return [spec for spec in self.shelf.figures() if ((self.name, spec.id) in main) == in_main_text]
+        drawn = {spec.id: spec for spec in self.shelf.figures()}
+        main = [exhibit for study, exhibit in self.directory.main_figures if study == self.name]
+        if in_main_text:
+            return [drawn[exhibit] for exhibit in main if exhibit in drawn]
+        return [spec for exhibit, spec in drawn.items() if exhibit not in main]
 
     def side_by_side(self) -> dict[str, Any] | None:
         number = self.directory.side_by_side.get(self.name)

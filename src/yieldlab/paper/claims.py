@@ -41,7 +41,8 @@ class JudgedClaim(NamedTuple):
     @property
     def place(self) -> str:
         """The section as running text cites it."""
-        return f"section\N{NO-BREAK SPACE}{self.section}" if self.section[:1].isdigit() else self.section
+        word = "sections" if "," in self.section else "section"
+        return f"{word}\N{NO-BREAK SPACE}{self.section}" if self.section[:1].isdigit() else self.section
 
 
 def claims_of(project: Project, study: str) -> list[Claim]:

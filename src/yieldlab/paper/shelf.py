@@ -112,6 +112,8 @@ class Shelf:
                 number = self.number("Table", spec.id)
                 table = self._tables[spec.id]
                 table = replace(table, notes=self._new_notes(table, number, first_use), warnings=[])
+                if self.public:
+                    table.caption += " On public data, from an earlier build."
                 shown.append(set_table(table, number, self.anchor("Table", spec.id), spec.latex_caption))
         return shown
 
