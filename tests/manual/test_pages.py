@@ -40,6 +40,7 @@ def test_the_equations_spell_out_every_estimator(root):
 def test_every_code_in_the_source_is_explained(root):
     source = "".join(path.read_text(encoding="utf-8") for path in (root / "src").rglob("*.py"))
     codes = set(re.findall(r'\b(?:Doubt|Local\w*|local)\(\s*"(\w+)"', source))
+    codes |= set(re.findall(r'\bcode(?:: str = |=)"(\w+)"', source))
     # The reader's codes stand with the data.
     reader = (root / "docs" / "data.md").read_text(encoding="utf-8")
     own = (root / "docs" / "warnings.md").read_text(encoding="utf-8")

@@ -52,3 +52,10 @@ def test_a_rate_that_cannot_be_true_is_withheld_with_its_interval(fit):
     outcome = estimate(fit.panel, "vasicek", noise="common", fixed=values).forecast("30y", "3m")
     assert outcome.table["mean"].max() < 0.5 and outcome.table.iloc[-1][["mean", "lower", "upper"]].isna().all()
     assert "shorter horizon" in withheld(outcome)[0]
+
+
+def test_a_premium_that_no_bill_could_have_is_withheld(fit):
+    values = fit.estimates.values | {"kappa": 4.0, "sigma": 0.2, "lambda": 2.0}
+    outcome = estimate(fit.panel, "vasicek", noise="common", fixed=values).term_premia("3m")
+    assert outcome.table[["premium", "expected_rate", "premium_upper"]].isna().all(axis=None)
+    assert "no bill has a premium" in withheld(outcome)[0]

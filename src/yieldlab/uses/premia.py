@@ -28,6 +28,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _FIRST_WINDOW = 10.0  # years, unless a start is given
+_LONGEST_BILL = 0.5  # years
+_LARGEST_ON_A_BILL = 0.03
 _IN_DIGEST = ["observed", "fitted", "residual", "expected_rate", "premium", "premium_lower", "premium_upper"]
 
 
@@ -75,6 +77,13 @@ class Premia(Use):
 
     def rates(self, table: pd.DataFrame) -> list[str]:
         return ["fitted", "expected_rate", "premium"]
+
+    def impossible(self, outcome: Outcome) -> tuple[Any, list[str], str]:
+        labels = outcome.table.index.get_level_values("maturity")
+        bills = [label for label in labels.unique() if span_of(label)[1] <= _LONGEST_BILL]
+        largest = max(_LARGEST_ON_A_BILL, np.nanmax(outcome.panel.yields) / 5)  # more where rates are very high
+        wrong = labels.isin(bills) & (outcome.table.premium.abs() > largest).to_numpy()
+        return wrong, ["expected_rate", "premium"], f"no bill has a premium of over {100 * largest:.2g} points"
 
     def digest(self, outcome: Outcome) -> pd.DataFrame:
         """On average, and on the last date."""

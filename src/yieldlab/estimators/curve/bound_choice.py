@@ -94,7 +94,7 @@ def unmet(model: ShadowRate, panel: YieldPanel) -> Choice:
         f"The data do not show where the bound is, so it is fixed at {level:.2%} and not estimated. The lowest yield "
         f"is {lowest:.2%}."
     )
-    return Choice(model, level, text, "bound_not_met")
+    return Choice(model, level, text, code="bound_not_met")
 
 
 def at_a_bound(panel: YieldPanel) -> bool:

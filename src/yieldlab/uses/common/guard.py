@@ -38,6 +38,8 @@ def withhold_the_absurd(outcome: "Outcome", fit: Result) -> None:
     farthest = float(np.nanmax(np.abs(fit.panel.yields))) + spread + _SPARE_RATE
     widest = 2 * critical(getattr(outcome.use, "level", 0.9)) * (spread / 2 + _SPARE_ERROR)
 
+    known, columns, why = outcome.use.impossible(outcome)
+    _blank(table, known, columns)
     impossible = np.zeros(len(table), bool)
     for column in rates:
         wrong = (table[column].abs() > farthest).to_numpy() & is_rate
@@ -52,7 +54,7 @@ def withhold_the_absurd(outcome: "Outcome", fit: Result) -> None:
         unknown |= has_estimate & ~np.isfinite(width)
         wide |= has_estimate & too_wide
         _blank(table, ~has_estimate | ~np.isfinite(width) | too_wide, list(interval[1:]))
-    if reasons := _reasons(fit, impossible, wide, unknown & ~wide):
+    if reasons := _reasons(fit, impossible, wide, unknown & ~wide, (known, why)):
         outcome.warnings.append(Doubt("withheld", f"{' '.join(reasons)} {_remedy(fit, bool(impossible.any()))}"))
 
 
@@ -67,7 +69,7 @@ def _blank(table: pd.DataFrame, rows: Array, columns: list[str]) -> None:
         table.loc[rows, [column for column in columns if column in table]] = np.nan
 
 
-def _reasons(fit: Result, impossible: Array, wide: Array, unknown: Array) -> list[str]:
+def _reasons(fit: Result, impossible: Array, wide: Array, unknown: Array, own: tuple[Array, str]) -> list[str]:
     """A sentence for each kind of row that was touched."""
 
     def rows(chosen: Array) -> str:
@@ -76,6 +78,7 @@ def _reasons(fit: Result, impossible: Array, wide: Array, unknown: Array) -> lis
     span = f"{np.nanmin(fit.panel.yields):z.1%} to {np.nanmax(fit.panel.yields):z.1%}"
     why = "it is not finite" if has_errors(fit) else "the fit lacks standard errors"
     sentences = [
+        (own[0], f"a rate is withheld, because {own[1]}."),
         (impossible, f"a rate is withheld, because it lies far outside the yields' own range of {span}."),
         (wide, f"an interval is withheld, because it is far wider than the yields' own range of {span}."),
         (unknown, f"an interval is withheld, because {why}."),

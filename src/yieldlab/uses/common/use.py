@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cache
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self, dataclass_transform
 
+import numpy as np
 import pandas as pd
 
 from yieldlab.data.panel import YieldPanel
@@ -141,6 +142,10 @@ class Use:
     def is_rate(self, outcome: Outcome) -> Any:
         """Which rows hold rates in those columns. The others hold a fit's macro series, in their own units."""
         return ~outcome.table.index.get_level_values(0).isin(outcome.details.get("macro", ()))
+
+    def impossible(self, outcome: Outcome) -> tuple[Any, list[str], str]:
+        """Rows that the use itself knows cannot be true, the columns to withhold there, and the reason as a clause."""
+        return np.zeros(len(outcome.table), bool), [], ""
 
     def digest(self, outcome: Outcome) -> pd.DataFrame:
         """What is printed, in the units that the title names. By default that is the table's last rows."""
