@@ -85,8 +85,14 @@ def test_a_yield_that_is_priced_exactly_calls_for_the_search():
     assert fit.estimates.at_bound and "did not search" not in " ".join(fit.notes)
 
 
-def test_what_needs_a_pricing_measure_says_so(kalman):
-    for use in (kalman.term_premia, lambda: kalman.scenarios(measure="risk_neutral")):
+def test_what_needs_a_pricing_measure_says_so(kalman, panel):
+    needs = [
+        kalman.term_premia,
+        lambda: kalman.changes("1980-01", "1985-01"),
+        lambda: kalman.scenarios(measure="risk_neutral"),
+        lambda: estimate(panel, "dns", sharpe=0.5),
+    ]
+    for use in needs:
         with pytest.raises(yl.InputError, match=r"dns has no pricing measure.*Use afns,"):
             use()
 

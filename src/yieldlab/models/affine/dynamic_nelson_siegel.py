@@ -72,6 +72,9 @@ class DynamicNelsonSiegel(AffineModel):
     ) -> NoReturn:
         raise self._unpriced("risk-neutral paths")
 
+    def compensation(self, params: Array, maturities: Array) -> NoReturn:
+        raise self._unpriced("prices of risk")
+
     def _unpriced(self, what: str) -> InputError:
         return InputError(
             f"{self.name} has no pricing measure, and so no {what}: it describes the curve without ruling out "
