@@ -35,7 +35,7 @@ def chosen_years(maturities: Maturities | None, spans: Array) -> Array:
 
 
 def doubts(dates: Array, years: Array, spans: Array, extrapolate: bool) -> list[Doubt]:
-    """Return one warning for all the rates outside the bonds, or none."""
+    """Return one warning for all the rates outside the bonds, or none. Its text names the longest maturity."""
     remedy = "so it is only the method's guess." if extrapolate else "so it is left empty. Ask for it with extrapolate."
     cases = []
     for term, is_outside in zip(years.tolist(), outside(years, spans).T, strict=True):
@@ -46,4 +46,4 @@ def doubts(dates: Array, years: Array, spans: Array, extrapolate: bool) -> list[
                 f"(they run from {shortest:.2g} to {longest:.3g} years), {remedy}"
             )
             cases.append(local_doubts.Case(text, dates[is_outside], np.array([term])))
-    return local_doubts.local("beyond_bonds", cases)
+    return local_doubts.local("beyond_bonds", reversed(cases))
