@@ -22,7 +22,7 @@ seed: 1
 replications: null     # a number here replaces each experiment's own
 chunk_seconds: 20      # the size of a Monte Carlo job; it changes no result
 
-# Your own files in place of a study's data set, such as CRSP's (see docs/data.md):
+# Your own files in place of a study's data set, such as CRSP's (see docs/reference/data.md):
 # datasets:
 #   duan_simonato:
 #     bills: {files: [fama_tbill.csv], note: "Data: CRSP Fama T-bill file."}

@@ -42,43 +42,43 @@ plugins:
 nav:
   - Overview: index.md
   - Start:
-      - Tutorial: tutorial.md
+      - Tutorial: tutorials/author.md
       - Notebook: notebook.md
-      - choosing.md
+      - how-to/choosing.md
       - equations.md
-      - glossary.md
+      - reference/glossary.md
   - Data:
-      - data.md
+      - reference/data.md
       - bundled.md
-      - curves.md
-      - premia.md
-      - what_if.md
-      - surveys.md
+      - how-to/curves.md
+      - how-to/premia.md
+      - how-to/what_if.md
+      - how-to/surveys.md
   - Models:
-      - models.md
-      - affine.md
-      - shadow_rates.md
+      - reference/models.md
+      - reference/affine.md
+      - how-to/shadow_rates.md
   - Estimators:
-      - estimators/README.md
-      - Kalman filter: estimators/kalman.md
-      - Linearized filter: estimators/linearized_kalman.md
-      - Exact filter: estimators/exact_filter.md
-      - Exact ML: estimators/exact_ml.md
-      - Simulated ML: estimators/simulated_ml.md
-      - ACM: estimators/acm.md
-      - EMM: estimators/emm.md
-      - One short rate: estimators/short_rate.md
+      - reference/estimators/README.md
+      - Kalman filter: reference/estimators/kalman.md
+      - Linearized filter: reference/estimators/linearized_kalman.md
+      - Exact filter: reference/estimators/exact_filter.md
+      - Exact ML: reference/estimators/exact_ml.md
+      - Simulated ML: reference/estimators/simulated_ml.md
+      - ACM: reference/estimators/acm.md
+      - EMM: reference/estimators/emm.md
+      - One short rate: reference/estimators/short_rate.md
   - Using a fit:
-      - forecasting.md
-      - benchmarks.md
-      - bonds.md
-      - inference.md
-      - warnings.md
+      - how-to/forecasting.md
+      - how-to/benchmarks.md
+      - how-to/bonds.md
+      - how-to/inference.md
+      - reference/warnings.md
   - Studies:
-      - studies.md
-      - your_paper.md
-      - audit.md
-      - clusters.md
+      - reference/studies.md
+      - how-to/your_paper.md
+      - how-to/audit.md
+      - how-to/clusters.md
   - The papers:
       - papers/duan_simonato.md
       - papers/chen_scott.md
@@ -86,11 +86,12 @@ nav:
       - papers/mcmanus_watt.md
       - papers/bianchi_cesari_panattoni.md
   - Reference:
-      - library.md
+      - reference/library.md
       - reference.md
-      - cli.md
-      - platforms.md
-      - limits.md
-      - performance.md
-      - extending.md
-      - architecture.md
+      - reference/cli.md
+      - how-to/platforms.md
+      - reference/limits.md
+      - evidence/performance.md
+      - evidence/premia.md
+      - how-to/extending.md
+      - explanation/architecture.md

@@ -1,4 +1,4 @@
-"""The figures in docs/affine.md and docs/forecasting.md.
+"""The figures in docs/reference/affine.md and docs/how-to/forecasting.md.
 
 python benchmarks/affine.py fits FOLDER [SEEDS]    errors, times and agreement between searches; see FILES for FOLDER
 python benchmarks/affine.py size MODEL [COUNT]     the LM test's size and the coverage of intervals, by simulation

@@ -4,7 +4,7 @@ python benchmarks/curves.py quantlib DIR     Svensson against QuantLib's fitted 
 python benchmarks/curves.py accuracy DIR     errors out of sample, and Svensson's changes from day to day
 python benchmarks/curves.py scaling METHOD,... DATES...    time and memory for so many dates of 200 simulated bonds
 
-DIR holds the files of US quotes that docs/curves.md names.
+DIR holds the files of US quotes that docs/how-to/curves.md names.
 """
 
 import os

@@ -1,4 +1,4 @@
-# Prices real Treasury bonds from CIR fits. docs/bonds.md says where to get the files and how to run it.
+# Prices real Treasury bonds from CIR fits. docs/how-to/bonds.md says where to get the files and how to run it.
 title: Treasury bonds priced by one to three CIR factors
 
 data:

@@ -1,4 +1,4 @@
-# A study that starts from bond prices. docs/curves.md says how to write its simulated quotes and run it.
+# A study that starts from bond prices. docs/how-to/curves.md says how to write its simulated quotes and run it.
 title: From simulated bond prices to a term-structure model
 
 data:

@@ -15,7 +15,7 @@ from yieldlab.models.curve import CurveModel
 from yieldlab.models.registry import MODELS, get_model
 from yieldlab.support import progress
 
-PAGE = Path(__file__).resolve().parents[1] / "docs" / "estimators" / "README.md"
+PAGE = Path(__file__).resolve().parents[1] / "docs" / "reference" / "estimators" / "README.md"
 BEGIN = "<!-- scripts/estimator_table.py writes the table below. -->"
 END = "<!-- End of the written table. -->"
 

@@ -1,4 +1,4 @@
-"""What you build on to add a model, an estimator, a noise or a use of your own. docs/extending.md shows each."""
+"""What you build on to add a model, an estimator, a noise or a use of your own. docs/how-to/extending.md shows each."""
 
 import inspect
 import re

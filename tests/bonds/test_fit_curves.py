@@ -149,5 +149,5 @@ def test_the_recipes_key_enters_a_checksum_only_where_it_is_given():
 def test_the_manuals_example_runs(root, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names = {}
-    exec(re.search(r"```python\n(.*?)```", (root / "docs/curves.md").read_text("utf-8"), re.DOTALL)[1], names)
+    exec(re.search(r"```python\n(.*?)```", (root / "docs/how-to/curves.md").read_text("utf-8"), re.DOTALL)[1], names)
     assert names["fit"].converged

@@ -21,7 +21,9 @@ CURVE = "date,3m,1y,5y\n1990-01-31,7,8,9\n1990-02-28,6,8,\n1990-03-30,,7,8\n"
 @pytest.fixture(scope="module")
 def manual(root):
     """Load one of the manual's recipes from some folders."""
-    recipes = yaml.safe_load(re.search(r"```yaml\n(.*?)```", (root / "docs/data.md").read_text("utf-8"), re.S)[1])
+    recipes = yaml.safe_load(
+        re.search(r"```yaml\n(.*?)```", (root / "docs/reference/data.md").read_text("utf-8"), re.S)[1]
+    )
 
     def load(name, *folders):
         recipe = Recipe.parse(recipes[name], name)

@@ -25,14 +25,14 @@ def section(page, heading=""):
 @pytest.mark.parametrize(
     ("page", "heading", "names"),
     [
-        ("library.md", "", yieldlab.__all__),
-        ("cli.md", "", command_names()),
-        ("estimators/README.md", "", ESTIMATORS),
-        ("studies.md", "Config", Config.model_fields),
-        ("studies.md", "", Study.model_fields),
-        ("studies.md", "Analyses", [*analyses.KINDS, *USES]),
-        ("studies.md", "Experiments", experiments.KINDS),
-        ("studies.md", "Figures", [*figures.KINDS, *USES]),
+        ("reference/library.md", "", yieldlab.__all__),
+        ("reference/cli.md", "", command_names()),
+        ("reference/estimators/README.md", "", ESTIMATORS),
+        ("reference/studies.md", "Config", Config.model_fields),
+        ("reference/studies.md", "", Study.model_fields),
+        ("reference/studies.md", "Analyses", [*analyses.KINDS, *USES]),
+        ("reference/studies.md", "Experiments", experiments.KINDS),
+        ("reference/studies.md", "Figures", [*figures.KINDS, *USES]),
     ],
 )
 def test_every_name_is_described(page, heading, names):

@@ -16,7 +16,14 @@ def blocks(path):
 
 @pytest.mark.filterwarnings("ignore::yieldlab.support.errors.YieldlabWarning")
 @pytest.mark.parametrize(
-    "page", ["README.md", "docs/extending.md", "docs/benchmarks.md", "docs/premia.md", "docs/what_if.md"]
+    "page",
+    [
+        "README.md",
+        "docs/how-to/extending.md",
+        "docs/how-to/benchmarks.md",
+        "docs/how-to/premia.md",
+        "docs/how-to/what_if.md",
+    ],
 )
 def test_a_page_runs_as_it_stands(page, root, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
@@ -33,7 +40,7 @@ def test_the_notebook_runs_and_shows_its_figures(root, tmp_path):
 
 
 def test_the_equations_spell_out_every_estimator(root):
-    text = (root / "docs" / "equations.md").read_text(encoding="utf-8")
+    text = (root / "docs/equations.md").read_text(encoding="utf-8")
     assert [name for name in ESTIMATORS if f"`{name}`" not in text] == []
 
 
@@ -42,8 +49,8 @@ def test_every_code_in_the_source_is_explained(root):
     codes = set(re.findall(r'\b(?:Doubt|Local\w*|local)\(\s*"(\w+)"', source))
     codes |= set(re.findall(r'\bcode(?:: str = |=)"(\w+)"', source))
     # The reader's codes stand with the data.
-    reader = (root / "docs" / "data.md").read_text(encoding="utf-8")
-    own = (root / "docs" / "warnings.md").read_text(encoding="utf-8")
+    reader = (root / "docs/reference/data.md").read_text(encoding="utf-8")
+    own = (root / "docs/reference/warnings.md").read_text(encoding="utf-8")
 
     def listed(text):
         return {code for cell in re.findall(r"(?m)^\| (`.*?) \|", text) for code in re.findall(r"`(\w+)`", cell)}

@@ -105,7 +105,7 @@ def test_a_note_and_a_warning_appear_once_and_without_commands(tmp_path):
 
 
 def test_each_meaning_is_of_a_code_in_the_manual(root):
-    manual = (root / "docs" / "warnings.md").read_text(encoding="utf-8")
+    manual = (root / "docs/reference/warnings.md").read_text(encoding="utf-8")
     assert [code for code in MEANINGS if f"`{code}`" not in manual] == []
 
 

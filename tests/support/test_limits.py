@@ -14,7 +14,7 @@ HUGE = 10**12
 
 
 def test_the_manual_states_every_limit(root):
-    manual = (root / "docs/limits.md").read_text("utf-8")
+    manual = (root / "docs/reference/limits.md").read_text("utf-8")
     assert f"| {grid.MAX_BYTES // 10**6} MB |" in manual
     assert all(f" {most:,} " in manual for most in (grid.MAX_CELLS, grid.MAX_SHEET_CELLS, grid.MAX_SPARSE_CELLS))
     for name, limit in limits.LIMITS.items():

@@ -84,7 +84,7 @@ class Result:
         """Whether the fit has a warning of one kind.
 
         Args:
-            code: One of those in docs/warnings.md.
+            code: One of those in docs/reference/warnings.md.
 
         Returns:
             True if an item of `warnings` has that code.

@@ -41,7 +41,7 @@ class YieldlabWarning(UserWarning):
     """A result that needs care, such as a fit that has not converged.
 
     Attributes:
-        code: The kind of doubt, as docs/warnings.md lists them. The words may change; the code stays.
+        code: The kind of doubt, as docs/reference/warnings.md lists them. The words may change; the code stays.
 
     Examples:
         >>> import warnings

@@ -1,5 +1,5 @@
 # ./run snakemake --profile workflow/profiles/slurm
-# Each rule states its threads, memory and run time. See docs/clusters.md.
+# Each rule states its threads, memory and run time. See docs/how-to/clusters.md.
 executor: slurm
 jobs: 100
 local-cores: 1

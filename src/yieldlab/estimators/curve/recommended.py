@@ -1,6 +1,6 @@
 """The recommended fit for term premia: it chooses the data and the model, checks the result, and says what it did.
 
-docs/premia.md compares the candidates on four markets, and `benchmarks/premia.py` repeats that comparison.
+docs/evidence/premia.md compares the candidates on four markets, and `benchmarks/premia.py` repeats that comparison.
 """
 
 from collections.abc import Iterator, Mapping
