@@ -39,9 +39,21 @@ samples:
       - {kind: forecast, table: 3, fits: [a0_3], horizons: [1y, 3y], maturities: [3m, 1y, 10y]}
       - {kind: premia, table: 4, fits: [*afns, a0_3, a1_3], maturities: [10y]}
       - {kind: backtest, table: 5, fits: [a0_3], start: 1971-01, horizons: [1m, 1y], refit: 2y}
+      - kind: regressions
+        table: 6
+        regression: campbell_shiller
+        maturities: [1y, 5y, 10y]
+        bootstrap: 499
+        with_noise: false
+        fits:
+          - {model: gaussian2, model_label: constant_prices, fixed: {lambda12: 0, lambda22: 0}}
+          - {model: gaussian2, model_label: own_prices}
+          - a0_2
+          - a0_3
 
 labels: {afns: Nelson–Siegel, "postwar, 1 month ahead": 1 month ahead, "postwar, 12 months ahead": 12 months ahead,
-         "postwar, 36 months ahead": 36 months ahead}
+         "postwar, 36 months ahead": 36 months ahead, constant_prices: Constant prices of risk,
+         own_prices: Each price moves with its own factor}
 
 tables:
   - id: 1
@@ -82,6 +94,19 @@ tables:
     note: >-
       Origins from January 1971, with the model estimated every two years on the data so far. A ratio below 1 and a
       negative Diebold-Mariano (DM) statistic favour the model.
+  - id: 6
+    caption: Campbell and Shiller's slopes, in the data and in samples from four Gaussian models.
+    where: {statistic: [slope, std_error, model_slope, model_slope_lower, model_slope_upper, pvalue]}
+    blocks: [model]
+    rows: [parameter]
+    columns: [statistic]
+    labels: {slope: Data, std_error: Its s.e., model_slope: "Model, mean", model_slope_lower: "5%", model_slope_upper: "95%"}
+    decimals: 2
+    note: >-
+      The change in a yield over three months is regressed on its scaled spread over the 3-month yield. Standard errors are
+      Newey-West. The first two models have two independent factors. Each model gives 499 samples as long as the data,
+      without noise, and the p-value is two-sided. In data and samples alike, a yield stands in for the one three months
+      shorter, which raises the slope.
 
 _of: &of {sample: postwar, fit: a0_3}
 figures:
@@ -93,7 +118,8 @@ figures:
   - {<<: *of, id: 6, kind: backtest, caption: "A0(3) against a random walk, out of sample."}
 
 references:
-  [duffie_kan_1996, dai_singleton_2000, christensen_diebold_rudebusch_2011, diebold_mariano_1995, mcculloch_kwon_1993]
+  [duffie_kan_1996, dai_singleton_2000, christensen_diebold_rudebusch_2011, diebold_mariano_1995, mcculloch_kwon_1993,
+   campbell_shiller_1991]
 findings:
   - claim: The LM test rejects even three Gaussian factors.
     holds_if: value(table="1", model="a0_3", parameter="lm", statistic="pvalue") < 0.05

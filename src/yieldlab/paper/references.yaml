@@ -5,6 +5,9 @@ adrian_crump_moench_2013: >-
 bollerslev_wooldridge_1992: >-
   T. Bollerslev and J. M. Wooldridge (1992), Quasi-Maximum Likelihood Estimation and Inference in Dynamic Models with
   Time-Varying Covariances, Econometric Reviews 11, 143–172.
+campbell_shiller_1991: >-
+  J. Y. Campbell and R. J. Shiller (1991), Yield Spreads and Interest Rate Movements: A Bird's Eye View, Review of Economic
+  Studies 58, 495–514.
 chan_karolyi_longstaff_sanders_1992: >-
   K. C. Chan, G. A. Karolyi, F. A. Longstaff and A. B. Sanders (1992), An Empirical Comparison of Alternative Models of
   the Short-Term Interest Rate, Journal of Finance 47, 1209–1227.
