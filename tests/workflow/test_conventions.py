@@ -102,7 +102,8 @@ def test_names_that_another_system_would_confuse_get_files_of_their_own(shop):
     assert len({str(path).lower() for path in paths}) == len(paths)
     assert not [path for path in paths if path.name.lower().split(".")[0] in ("con", "nul") or path.name[-1] == "."]
     text = Path("paper/paper.tex").read_text()
-    assert all(path.relative_to("paper").as_posix() in text for path in Path("paper").glob("*/own/*.[tp][ed][xf]"))
+    assert all(path.relative_to("paper").as_posix() in text for path in Path("paper").glob("figures/own/*.pdf"))
+    assert len(list(Path("paper/tables/own").iterdir())) == text.count("\\label{tab:own:") == len(names)
     assert "5 of 5 samples refitted" in shop.yieldlab("verify")
     shop.yieldlab("verify", "--reference")
 

@@ -330,7 +330,7 @@ claims:
       per cent with the yield, and {{ n(1, table="3", panel="years50", estimator="dtml", parameter="sigma", statistic="bias_pct") }} with the
       rate itself ({{ table(3) }}).
   - id: sigma
-    claim: The linearised process and exact ML estimate volatility best, and GMM worst.
+    claim: The linearised process and exact ML estimate volatility best in moderate samples, and GMM worst.
     section: 5 B, 6
     confirmed_if: >-
       [value(table="R", panel="years5", estimator="ctml", parameter="sigma", statistic="bias_gap_t"),

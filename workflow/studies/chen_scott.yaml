@@ -68,7 +68,7 @@ data:
         forward rates as in the paper. The long yield is at 20 years until February 1985, and then at 30. Other maturities,
         which are only priced, are Gürkaynak-Sack-Wright's.
       source: Federal Reserve H.15; Gürkaynak, Sack and Wright (2007).
-    how_to_get: the weekly yields are not bundled. A build on public data (data=public) downloads them.
+    how_to_get: the weekly yields are not bundled. A build on public data downloads them.
 
 _months: &months {data: months, maturities: [3m, 6m, 5y, 25y]}
 _weeks: &weeks {data: thursdays, maturities: [3m, 6m, 5y, 30y]}
@@ -302,7 +302,7 @@ figures:
       Chen and Scott: rebuilt against printed values. Points on the line agree. The last panel gives each gap in standard errors,
       and its end bins hold all larger ones.
   - {<<: *loadings, id: 1, sample: monthly, fits: [cir2], caption: "Loadings of two factors, monthly data."}
-  - {<<: *loadings, id: 2, sample: monthly, fits: [cir3], caption: "Loadings of three factors, monthly data."}
+  - {<<: *loadings, id: 2, sample: monthly, fits: [cir3], caption: "Loadings of Chen and Scott's three factors, monthly data."}
   - {<<: *loadings, id: 3, sample: weekly, fits: [cir2], caption: "Loadings of two factors, weekly data."}
   - {<<: *loadings, id: 4, sample: weekly, fits: [cir3], caption: "Loadings of three factors, weekly data."}
   - id: 5

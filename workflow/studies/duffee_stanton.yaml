@@ -379,8 +379,8 @@ reasons:
       {{ n(3, panel="T2000", estimator="emm", parameter="alpha_restricted", statistic="sd") }} (0.065 and 0.034).
   - where: {table: [10, text], model: ar1}
     reason: >-
-      The paper seems to have drawn the first value with the stationary variance as its standard deviation. Our
-      next table does so, and agrees.
+      The paper seems to have drawn the first value with the stationary variance as its standard deviation. From
+      that start our results come close to the printed ones.
 
 figures:
   - id: P
@@ -393,7 +393,7 @@ figures:
     experiments: [vasicek, gaussian1]
     titles: [A. Constant price of risk, B. Affine price of risk]
     estimators: {kalman: At the mean ML estimates}
-    caption: True and estimated drifts of the one-factor Gaussian models.
+    caption: True and estimated drifts of Duffee and Stanton's one-factor Gaussian models.
   - id: 2
     kind: drifts
     experiments: [cir, semiaffine1]

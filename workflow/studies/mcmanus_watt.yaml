@@ -38,7 +38,7 @@ data:
         The paper's rate is weekly.
       source: OECD, https://fred.stlouisfed.org/series/IR3TCP01CAM156N.
     how_to_get: >-
-      no Canadian rate is bundled. A build on public data (data=public) has monthly averages, which serve all but EMM. EMM
+      no Canadian rate is bundled. A build on public data has monthly averages, which serve all but EMM. EMM
       needs the weekly rate on 90-day prime corporate paper, probably Statistics Canada's series v80691317.
 
 _units: &units {rate: percent, time: weeks}
@@ -291,7 +291,7 @@ reasons:
       the lagged rate and are a0_1 to a5_1.
   - where: {panel: TB-US, estimator: emm}
     verdict: needs data
-    reason: monthly data are too few for EMM's 17 scores. A build on public data (data=public) has the weekly bill rate.
+    reason: monthly data are too few for EMM's 17 scores. A build on public data has the weekly bill rate.
   - where: {panel: CP-CAN, estimator: emm}
     verdict: needs data
     reason: >-
@@ -397,4 +397,5 @@ claims:
       In repeated samples, the 95 per cent interval for γ holds the truth in
       {{ n(0, 100, table="10A", estimator="llf", parameter="gamma", statistic="coverage95") }} per cent by ML,
       {{ n(0, 100, table="10A", estimator="gmm", parameter="gamma", statistic="coverage95") }} by GMM and
-      {{ n(0, 100, table="10A", estimator="emm", parameter="gamma", statistic="coverage95") }} by EMM ({{ table("10A") }}).
+      {{ n(0, 100, table="10A", estimator="emm", parameter="gamma", statistic="coverage95") }} by EMM. EMM's interval for β holds it in
+      {{ n(0, 100, table="10A", estimator="emm", parameter="beta", statistic="coverage95") }} per cent ({{ table("10A") }}).

@@ -34,7 +34,7 @@ data:
       source: >-
         Federal Reserve H.15; Federal Reserve Bank of Philadelphia, Survey of Professional Forecasters; for comparison,
         the Federal Reserve Bank of New York (Adrian, Crump and Moench) and the Federal Reserve Board (Kim and Wright).
-    how_to_get: the surveys and the later yields are not bundled. A build on public data (data=public) downloads them.
+    how_to_get: the surveys and the later yields are not bundled. A build on public data downloads them.
 
 _alone: &alone {model: a0_3, options: {noise: common, noise_process: ar1}}
 _surveyed: &surveyed {model: a0_3, model_label: surveyed, options: {noise: common, noise_process: ar1, surveys: [*bills, *long_run]}}
