@@ -24,13 +24,13 @@ def new_york(folder: Path) -> pd.Series:
     return table.ACMTP10.to_period("M") / 100
 
 
-def fastest(work: Callable[[], pd.Series]) -> tuple[pd.Series, float]:
-    """Its result, and the least CPU time of seven runs."""
-    times = []
-    for _ in range(7):
-        start, found = time.process_time(), work()
-        times.append(time.process_time() - start)
-    return found, min(times)
+def timed(work: Callable[[], pd.Series]) -> tuple[pd.Series, float]:
+    """Its result, and the mean CPU time of 20 more runs."""
+    found = work()
+    began = time.process_time()
+    for _ in range(20):
+        work()
+    return found, (time.process_time() - began) / 20
 
 
 def speed(folder: Path) -> None:
@@ -49,7 +49,7 @@ def speed(folder: Path) -> None:
         return NominalACM(frame, n_factors=5, selected_maturities=[6, *range(12, 121, 12)]).tp[120]
 
     for name, work in (("yieldlab", ours), ("pyacm", theirs)):
-        premia, seconds = fastest(work)
+        premia, seconds = timed(work)
         gaps = (premia.to_period("M") - new_york(folder))[:"2017"]
         print(f"{name}: {1e3 * seconds:.0f} ms; {1e4 * np.sqrt((gaps**2).mean()):.2f} basis points from the series")
 

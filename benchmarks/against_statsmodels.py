@@ -78,13 +78,11 @@ class TwoFactors:
 
 
 def timed(work, repeats):
-    """The result, and the median CPU time."""
-    seconds = []
+    """The result, and the mean CPU time. One run can be shorter than a tick of the clock."""
+    began = time.process_time()
     for _ in range(repeats):
-        began = time.process_time()
         result = work()
-        seconds.append(time.process_time() - began)
-    return result, np.median(seconds)
+    return result, (time.process_time() - began) / repeats
 
 
 def compare(design, seed):
@@ -102,7 +100,7 @@ def compare(design, seed):
         return result.llf, result.bse
 
     ours()  # loads the compiled code
-    (maximum, _), our_seconds = timed(ours, 51)
+    (maximum, _), our_seconds = timed(ours, 100)
     (loglik, _), their_seconds = timed(theirs, 1)
     assert loglik < maximum + 1e-3, "statsmodels found a higher maximum"
     return our_seconds, their_seconds if loglik > maximum - 0.01 else None

@@ -17,7 +17,6 @@ from yieldlab.api import estimate
 from yieldlab.studies.project import HOME
 
 PANEL = yl.example_yields("mcculloch_kwon").select("3m,1y,5y,10y", start="1964-07")
-# The README's example.
 GAUSSIAN = partial(estimate, yl.example_yields().select(start=1990), "a0_3", noise="common", noise_process="ar1")
 
 

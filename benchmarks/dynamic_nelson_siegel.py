@@ -64,13 +64,11 @@ def their_start(two_step):
 
 
 def timed(work, repeats=1):
-    """The result, and the median CPU time."""
-    seconds = []
+    """The result, and the mean CPU time. One run can be shorter than a tick of the clock."""
+    began = time.process_time()
     for _ in range(repeats):
-        began = time.process_time()
         result = work()
-        seconds.append(time.process_time() - began)
-    return result, np.median(seconds)
+    return result, (time.process_time() - began) / repeats
 
 
 def sample():

@@ -41,13 +41,11 @@ def theirs(rates):
 
 
 def timed(method, rates, repeats):
-    """The median CPU time, and the maximum."""
-    seconds = []
+    """The mean CPU time, and the maximum. One run can be shorter than a tick of the clock."""
+    began = time.process_time()
     for _ in range(repeats):
-        began = time.process_time()
         maximum = method(rates)
-        seconds.append(time.process_time() - began)
-    return np.median(seconds), maximum
+    return (time.process_time() - began) / repeats, maximum
 
 
 def main():
@@ -55,7 +53,7 @@ def main():
     rng = np.random.default_rng(0)
     samples = [exact_path(kappa * theta, kappa, sigma, True, theta, MONTHS, STEP, rng) for _ in range(SAMPLES)]
     # Turn about, so that a change in the machine's speed touches both alike.
-    runs = np.array([[*timed(ours, rates, 9), *timed(theirs, rates, 3)] for rates in samples])
+    runs = np.array([[*timed(ours, rates, 100), *timed(theirs, rates, 3)] for rates in samples])
     our_time, their_time, our_maxima, their_maxima = runs[:, 0].mean(), runs[:, 2].mean(), runs[:, 1], runs[:, 3]
     gaps = our_maxima - their_maxima
     print(f"{SAMPLES} samples of {MONTHS} months, CPU time for one fit")
