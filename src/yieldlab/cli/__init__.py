@@ -47,10 +47,14 @@ def _root(
     ] = False,
     plugin: Annotated[
         list[str] | None,
-        typer.Option(metavar="FILE", help="Python code that registers parts of your own. It may stand anywhere."),
+        typer.Option(metavar="FILE", help="Load a Python file with parts of your own. Any command takes it."),
     ] = None,
 ) -> None:
-    """Estimate, test and stress-test term-structure models of interest rates."""
+    """Estimate, test and stress-test term-structure models of interest rates.
+
+    Begin with `yieldlab read FILE`, which shows how your yields are read. Then estimate a model with `fit`, or start a
+    study with `init`. `yieldlab COMMAND --help` explains each command.
+    """
 
 
 def _set_up_output() -> None:

@@ -9,7 +9,8 @@ from yieldlab.cli.terminal import show
 
 def accept(
     studies: Annotated[
-        list[str] | None, typer.Argument(metavar="[STUDY]...", help="By default, all that have been built.")
+        list[str] | None,
+        typer.Argument(metavar="STUDY", help="The studies to accept. The default is all that have been built."),
     ] = None,
 ) -> None:
     """Keep the full-size results as the reference.

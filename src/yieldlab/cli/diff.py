@@ -14,7 +14,7 @@ from yieldlab.cli.trace import Scale
 def diff(
     other: Annotated[
         Path | None,
-        typer.Argument(metavar="[FOLDER]", help="Another project, or its results. By default, the accepted results."),
+        typer.Argument(metavar="FOLDER", help="Another project, or its results. By default, the accepted results."),
     ] = None,
     study: Annotated[list[str] | None, text("NAME", "Only this study. May be repeated.")] = None,
     csv: Annotated[Path | None, text("FILE", "Write the changes to a file too.")] = None,

@@ -17,40 +17,84 @@ if TYPE_CHECKING:
 
 @dataclass
 class Estimation:
-    model: Annotated[list[str], text("NAME", "vasicek, cir, cir2, ...; `yieldlab models` lists them. May be repeated.")]
-    estimator: Annotated[str | None, text("NAME", "By default the model's own: kalman for a yield curve.")] = None
+    model: Annotated[
+        list[str],
+        text(
+            "NAME",
+            "The model, such as vasicek, cir2 or a YAML file. Use auto for term premia. Repeat it to compare models.",
+        ),
+    ]
+    estimator: Annotated[
+        str | None, text("NAME", "How to estimate. `yieldlab models` lists the estimators and defaults.")
+    ] = None
     fix: Annotated[list[str] | None, text("NAME=VALUE", "Hold a parameter fixed. May be repeated.")] = None
     start_value: Annotated[
-        list[str] | None, text("NAME=VALUE", "Climb once from these values, without a global search.")
+        list[str] | None, text("NAME=VALUE", "Start the optimisation at these values, and skip the global search.")
     ] = None
-    start_from: Annotated[Path | None, text("FILE", "Climb once from the estimates of a saved fit.")] = None
-    noise: Annotated[str | None, text("KIND", "maturity (one variance for each; the default) or common.")] = None
-    noise_process: Annotated[str | None, text("KIND", "white (the default), or ar1 for noise that persists.")] = None
+    start_from: Annotated[
+        Path | None, text("FILE", "Start at the estimates of a saved fit, and skip the global search.")
+    ] = None
+    noise: Annotated[
+        str | None,
+        text(
+            "KIND",
+            "The yields' errors have a variance for each maturity (maturity, the default) or share one (common).",
+        ),
+    ] = None
+    noise_process: Annotated[
+        str | None, text("KIND", "The yields' errors are independent over time (white, the default) or persist (ar1).")
+    ] = None
     # A Path, so that a file named here is protected like any other input.
     bound: Annotated[
-        Path | None, text("BOUND", "Of a shadow rate: 0.25%, estimated, lowest, or a CSV file of dates and rates.")
+        Path | None,
+        text(
+            "BOUND",
+            "A shadow-rate model's lower bound: a rate such as 0.25%, estimated, lowest, or a file of dates and rates.",
+        ),
     ] = None
-    surveys: Annotated[list[Path] | None, text("FILE", "Survey forecasts of a short yield. May be repeated.")] = None
-    survey_series: Annotated[str | None, text("LIST", "Which of their questions, such as TBILL6,BILL10.")] = None
-    survey_process: Annotated[str | None, text("KIND", "white (the default), or ar1 for errors that persist.")] = None
-    macro: Annotated[list[Path] | None, text("FILE", "Macro series, as unspanned factors. May be repeated.")] = None
-    macro_series: Annotated[str | None, text("LIST", "Which of them, such as UNRATE,growth(CPIAUCSL).")] = None
-    macro_lag: Annotated[str | None, text("SPAN", "How long until each value is published, such as 1m.")] = None
-    sharpe: Annotated[float | None, text("RATIO", "A prior on the prices of risk; 0.5 is recommended.")] = None
-    long_run: Annotated[
-        str | None, text("VIEW,SD", "The short rate 5 to 10 years ahead, such as 2.5%,1%. VIEW may be a file by date.")
-    ] = None
-    initial: Annotated[str | None, text("KIND", "The first state: stationary (default), conditional or parameter.")] = (
+    surveys: Annotated[list[Path] | None, text("FILE", "Add survey forecasts of a short yield. May be repeated.")] = (
         None
     )
-    errors: Annotated[str | None, text("KIND", "robust (default), adjusted, information or outer_product.")] = None
+    survey_series: Annotated[
+        str | None, text("LIST", "Use only these questions of the surveys, such as TBILL6,BILL10.")
+    ] = None
+    survey_process: Annotated[
+        str | None, text("KIND", "The surveys' errors are independent over time (white, the default) or persist (ar1).")
+    ] = None
+    macro: Annotated[
+        list[Path] | None, text("FILE", "Add macro series, which help to forecast yields. May be repeated.")
+    ] = None
+    macro_series: Annotated[
+        str | None, text("LIST", "Use only these macro series, such as UNRATE,growth(CPIAUCSL).")
+    ] = None
+    macro_lag: Annotated[
+        str | None, text("SPAN", "How long it takes until a macro value is published, such as 1m.")
+    ] = None
+    sharpe: Annotated[
+        float | None, text("RATIO", "Put a prior on the largest Sharpe ratio of bonds. We recommend 0.5.")
+    ] = None
+    long_run: Annotated[
+        str | None,
+        text(
+            "VIEW,SD",
+            "Your view of the short rate 5 to 10 years ahead, and its s.d., such as 2.5%,1%. VIEW may be a file.",
+        ),
+    ] = None
+    initial: Annotated[
+        str | None,
+        text("KIND", "How the first date's factors enter: stationary (the default), conditional or parameter."),
+    ] = None
+    errors: Annotated[
+        str | None,
+        text("KIND", "The kind of standard errors: robust (the default), adjusted, information or outer_product."),
+    ] = None
     degenerate: Annotated[
-        str | None, text("CHOICE", "set_aside (the default) passes over a maximum that only fits noise; keep takes it.")
+        str | None, text("CHOICE", "What to do with a maximum that only fits noise: set_aside (the default) or keep.")
     ] = None
-    option: Annotated[list[str] | None, text("NAME=VALUE", "Any other option of the estimator.")] = None
-    jobs: Annotated[
-        int | None, text("N", "Cores for searches, bootstraps and refits; -1 for all. No result changes.")
+    option: Annotated[
+        list[str] | None, text("NAME=VALUE", "Set any other option of the estimator. May be repeated.")
     ] = None
+    jobs: Annotated[int | None, text("N", "The number of cores to use, or -1 for all. It changes no result.")] = None
 
     def fits(self, source: Source) -> list["Fit"]:
         """One for each model. Names and options are checked before the first is estimated."""

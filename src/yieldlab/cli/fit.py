@@ -26,19 +26,27 @@ def fit(
         int | None, Option(metavar="N", min=19, help="Add p-values from N simulated samples, such as 199.")
     ] = None,
     bias_corrected: Annotated[
-        int | None, Option(metavar="N", min=39, help="Add bias-corrected estimates and intervals, likewise.")
+        int | None,
+        Option(metavar="N", min=39, help="Add bias-corrected estimates and intervals, from N simulated samples."),
     ] = None,
     breaks: Annotated[
-        str | None, text("DATES", "Test that the parameters do not change at these: 1979-10,1982-10.")
+        str | None, text("DATES", "Test that the parameters do not change at these dates, such as 1979-10,1982-10.")
     ] = None,
-    seed: Annotated[int, Option(metavar="N", min=0, help="Of those samples.")] = 1,
+    seed: Annotated[int, Option(metavar="N", min=0, help="The seed of the simulated samples.")] = 1,
     as_json: Json = False,
-    save: Annotated[Path | None, text("FILE", "Write the fit and its data as JSON, for load_fit.")] = None,
+    save: Annotated[
+        Path | None, text("FILE", "Save the fit with its data as JSON, for the other commands and load_fit.")
+    ] = None,
     latex: Annotated[Path | None, text("FILE", "Write the estimates as a LaTeX table.")] = None,
     plot: Annotated[Path | None, text("FILE", "Write a figure: .pdf, .png or .svg.")] = None,
-    plot_kind: Annotated[str | None, text("KIND", "factors (default), curves, residuals, loadings, yields.")] = None,
+    plot_kind: Annotated[
+        str | None, text("KIND", "What to draw: factors (the default), curves, residuals, loadings or yields.")
+    ] = None,
 ) -> None:
-    """Estimate and test a model, or several side by side."""
+    """Estimate and test a model, or several side by side.
+
+    For example: yieldlab fit yields.csv --model auto --save fit.json
+    """
     from yieldlab.models.registry import get_model
     from yieldlab.support import limits, parallel
 

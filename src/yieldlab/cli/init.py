@@ -17,7 +17,9 @@ def init(
     folder: Annotated[Path, Argument(metavar="DIR", help="The study's folder. It is made if need be.")],
     data: Annotated[list[Path], text("FILE", "The yields. Repeat it to join several files by date.")],
     reading: Reading,
-    model: Annotated[list[str] | None, text("NAME", "In place of those chosen from the data. May be repeated.")] = None,
+    model: Annotated[
+        list[str] | None, text("NAME", "Use this model in place of those that suit the data. May be repeated.")
+    ] = None,
 ) -> None:
     """Start a study, with a config that suits the data."""
     from yieldlab.cli.repository import WORKFLOW, repository_files

@@ -5,7 +5,10 @@ from yieldlab.cli.terminal import note, show, show_json
 
 
 def read(source: Source, as_json: Json = False) -> None:
-    """Show how a file of yields is read."""
+    """Show how a file of yields is read.
+
+    Run it first on a new file, and check the unit, the dates and what was assumed.
+    """
     import numpy as np
 
     panel = source.read()

@@ -28,25 +28,29 @@ def text(metavar: str, help: str) -> Any:
 class Reading:
     """The keywords of `read_yields`."""
 
-    maturities: Annotated[str | None, text("LIST", "Which to take, such as 1m,3m,5y.")] = None
+    maturities: Annotated[str | None, text("LIST", "Read only these maturities, such as 1m,3m,5y.")] = None
     start: Annotated[str | None, text("DATE", "The first year, month or day, such as 1964-07.")] = None
     end: Annotated[str | None, text("DATE", "The last year, month or day.")] = None
     exclude: Annotated[
         list[str] | None, text("FROM:TO", "Leave out a period, such as 1979-10:1982-09. May be repeated.")
     ] = None
     frequency: Annotated[str | None, text("NAME", "Thin the dates to weekly, monthly, quarterly or annual.")] = None
-    weekday: Annotated[str | None, text("DAY", "The day of weekly data; friday by default.")] = None
-    units: Annotated[str | None, text("NAME", "percent, decimal, basis_points, per_100_face, ...")] = None
+    weekday: Annotated[str | None, text("DAY", "The day to keep in weekly data. The default is friday.")] = None
+    units: Annotated[
+        str | None, text("NAME", "The unit of the numbers, such as percent, decimal, basis_points or per_100_face.")
+    ] = None
     quote: Annotated[
         str | None,
-        text("NAME", "zero_continuous, zero_annual, discount_basis, bond_equivalent, par, price, forward, ..."),
+        text("NAME", "What the numbers are, such as zero_continuous, zero_annual, discount_basis, par or price."),
     ] = None
-    date_order: Annotated[str | None, text("ORDER", "dmy, mdy or ymd.")] = None
+    date_order: Annotated[str | None, text("ORDER", "The order of day, month and year: dmy, mdy or ymd.")] = None
     maturity_unit: Annotated[
-        str | None, text("UNIT", "months, years, weeks, days or business_days, for bare numbers.")
+        str | None, text("UNIT", "The unit of headings such as 1, 3, 6: months, years, weeks, days or business_days.")
     ] = None
-    curve: Annotated[str | None, text("NAME", "Which of several curves in the file.")] = None
-    sheet: Annotated[str | None, text("NAME", "A workbook's sheet, an archive's member, an R or Matlab object.")] = None
+    curve: Annotated[str | None, text("NAME", "The curve to read, if the file has several.")] = None
+    sheet: Annotated[
+        str | None, text("NAME", "The sheet, the archive's member, or the R or Matlab object to read.")
+    ] = None
 
     def keywords(self) -> dict[str, Any]:
         return {key: value for key, value in asdict(self).items() if key != "files" and value is not None}

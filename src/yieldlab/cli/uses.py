@@ -61,7 +61,9 @@ def _fit(subject: Subject, fitting: Fitting) -> "Fit":
     if fitting.model:
         return fitting.fits(subject)[0]
     if not saved:
-        raise InputError("Give a saved fit first, or add --model NAME to estimate on these yields.")
+        raise InputError(
+            "Give a saved fit first, or add --model NAME to estimate on these yields, such as --model auto."
+        )
     series = dict.fromkeys(("surveys", "survey_series", "macro", "macro_series")) if newer.files else {}
     options = asdict(fitting) | series | ({} if newer.files else subject.keywords())
     if given := [name for name, value in options.items() if value and name != "jobs"]:

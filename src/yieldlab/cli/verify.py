@@ -20,7 +20,8 @@ def verify(
 ) -> None:
     """Check the stored results.
 
-    Compares checksums, regenerates the tables, and redoes a sample of fits and replications. Status 1 on a fault.
+    It compares checksums, regenerates the tables, and repeats a sample of the fits and replications. The status is 1 if
+    a check fails.
     """
     from yieldlab.pipeline.arithmetic import pin
 

@@ -138,7 +138,9 @@ def _searched(climbed: Result, search: Callable[[], Result]) -> Result:
     if found.warned("degenerate") or not (degenerate or _misfit(found) < _misfit(climbed)):
         return climbed
     ending = "degenerate" if degenerate else "at a bound without converging"
-    found.notes.append(Doubt("fell_back", f"The climb from the start ended {ending}, so a global search took over."))
+    found.notes.append(
+        Doubt("fell_back", f"The optimisation from the start ended {ending}, so a global search took over.")
+    )
     return found
 
 

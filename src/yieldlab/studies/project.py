@@ -8,7 +8,7 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import Annotated, Any, Literal, NamedTuple
 
-from pydantic import NonNegativeInt, PositiveFloat, PositiveInt
+from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt
 
 from yieldlab.data.download import Unreachable
 from yieldlab.studies.description import Study, parse_study
@@ -41,19 +41,33 @@ _FILES = ("manifest.json", "README.md", "scorecard.csv", "archive.tar.gz", "rule
 
 
 class Config(Spec):
-    studies: list[str] = []  # names of the bundled studies, or paths of YAML files
-    on_request: list[str] = []  # further studies, built only when named as the target
-    study: dict[str, Any] | None = None  # a description in place; its results go under its `name`
-    scale: Literal["full", "quick"] = "full"
-    data: Literal["bundled", "public"] = "bundled"
-    data_dir: str | None = None
-    datasets: dict[str, dict[str, Recipe]] = {}  # by study and data set: your own files in place of the study's
-    seed: NonNegativeInt = 1
-    replications: Annotated[PositiveInt, limits.at_most("replications")] | None = None
-    chunk_seconds: PositiveFloat = 20.0
-    plugins: list[str] = []  # Python files that register models, estimators, noises or uses
-    manuscript: str | None = None  # the user's own LaTeX file, which is built as paper/manuscript.pdf
-    restricted: list[str] = []  # further files that may not be passed on, with * as a wildcard
+    """The keys of config.yaml. The manual shows these descriptions."""
+
+    studies: list[str] = Field([], description="The studies to build: bundled ones by name, or paths of YAML files.")
+    on_request: list[str] = Field(
+        [], description="Further studies, which are built only when named as the target, outside the joint paper."
+    )
+    study: dict[str, Any] | None = Field(
+        None, description="One description in place, with a `name`. `yieldlab init` writes this."
+    )
+    scale: Literal["full", "quick"] = Field(
+        "full", description="`quick` runs at most 10 replications, and writes to `results/quick/` and `paper/quick/`."
+    )
+    data: Literal["bundled", "public"] = Field(
+        "bundled", description="`public` takes data closer to the papers', and downloads them to `data/downloads/`."
+    )
+    data_dir: str | None = Field(None, description="A folder that is searched for data files by name.")
+    datasets: dict[str, dict[str, Recipe]] = Field(
+        {}, description="By study and data set, a recipe that replaces the study's own."
+    )
+    seed: NonNegativeInt = Field(1, description="The root of all random numbers.")
+    replications: Annotated[PositiveInt, limits.at_most("replications")] | None = Field(
+        None, description="One count for all experiments, in place of their own. Raising it keeps those already made."
+    )
+    chunk_seconds: PositiveFloat = Field(20.0, description="The length of a Monte Carlo job. It changes no result.")
+    plugins: list[str] = Field([], description="Python files that register models, estimators, noises or uses.")
+    manuscript: str | None = Field(None, description="Your own LaTeX file, which is built as `paper/manuscript.pdf`.")
+    restricted: list[str] = Field([], description="Further files that may not be passed on, with `*` as a wildcard.")
 
 
 class Makeable(NamedTuple):

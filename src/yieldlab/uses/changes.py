@@ -31,7 +31,7 @@ _IN_DIGEST = ["observed", "fitted", "expected_rate", "premium", "premium_lower",
 
 
 class Changes(Use):
-    """Split the change in yields between two dates into expectations and term premia."""
+    """Split a change in yields into expectations and term premia."""
 
     name = "changes"
 

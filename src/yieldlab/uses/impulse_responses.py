@@ -44,7 +44,7 @@ _MOST_DRAWN = 6
 
 
 class ImpulseResponses(Use):
-    """Show the responses to shocks, and the share of variance that each shock explains."""
+    """Show the responses to shocks, and their shares of variance."""
 
     name = "impulse_responses"
     estimate = "response"

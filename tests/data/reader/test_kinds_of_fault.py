@@ -153,7 +153,7 @@ def test_one_date_gives_back_its_discount_factors():
     panel = read_yields(FAULTS / "one_date_discounts.csv")
     table = pd.read_csv(FAULTS / "one_date_discounts.csv")
     np.testing.assert_allclose(np.exp(-panel.yields[0] * panel.maturities), table["df"], rtol=1e-6)
-    assert "continuous compounding (else give quote)" in read_yields(table.drop(columns="df")).notes[0]
+    assert "continuous compounding (if not, set the option quote)" in read_yields(table.drop(columns="df")).notes[0]
 
 
 @pytest.mark.parametrize("options", [{}, {"curve": "yld_ytm_mid"}, {"maturities": "1y,2y,3y"}])

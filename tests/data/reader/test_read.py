@@ -171,7 +171,7 @@ def test_a_panels_frame_reads_back():
 
 def test_the_note_says_what_was_assumed(read):
     (note,) = read(WAYS["other columns"]).notes
-    assert "Assumed: continuously compounded zero yields (else give quote); percent" in note
+    assert "Assumed: continuously compounded zero yields (if not, set the option quote); percent" in note
     assert "Left out: M2, 10y-2y spread, comment." in note
 
 

@@ -105,11 +105,12 @@ class Conventions:
         """What was assumed, for the note."""
         assumed = []
         if self.quote_assumed:
-            assumed.append("continuously compounded zero yields (else give quote)")
+            assumed.append("continuously compounded zero yields (if not, set the option quote)")
         elif self.compounding_assumed:
-            assumed.append("continuous compounding (else give quote)")
+            assumed.append("continuous compounding (if not, set the option quote)")
         if self.unit_assumed:
-            assumed.append(f"{self.unit_assumed.replace('_', ' ')}, from the size of the numbers (else give units)")
+            unit = self.unit_assumed.replace("_", " ")
+            assumed.append(f"{unit}, from the size of the numbers (if not, set the option units)")
         return assumed
 
     def compound_as(self, quote: str) -> None:

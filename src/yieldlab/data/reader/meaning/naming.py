@@ -280,10 +280,10 @@ def _name_lone_series(table: Table, series: Series, guesses: Guesses) -> None:
     telling = [stem] if in_words or publishers.by_code(stem) else []
     for names, where in ((titles, "title"), (telling, "file's name")):
         if _named_by(series, names):
-            guesses.assumed.append(f"the maturity is the one in the {where} (else give maturities)")
+            guesses.assumed.append(f"the maturity is the one in the {where} (if not, set the option maturities)")
             return
     series.years = 0.0
-    guesses.assumed.append("the one series is the short rate (else give maturities)")
+    guesses.assumed.append("the one series is the short rate (if not, set the option maturities)")
     odd = [text for text in series.texts[:2] if re.search(r"\w", text) and not _PLAIN_NAME.fullmatch(text.lower())]
     if headings.stated_maturity(stem):
         odd.append(stem)

@@ -77,7 +77,9 @@ _ECB_TERM = r"(?=\d)(?:(?P<y>\d+)Y)?(?:(?P<m>\d+)M)?"
 _DEPOSIT_TERM = r"(?:(?P<n>\d)(?P<unit>[WMY])|(?P<months>1[012])M?)(?:\(\w+\))?"
 _AVERAGES = "the values are averages over each period"
 _ISSUES = "each is the yield of one coupon issue near that term"
-_COMPOUNDING = "the file does not say how they compound, and they were taken as continuous (else give quote)"
+_COMPOUNDING = (
+    "the file does not say how they compound, and they were taken as continuous (if not, set the option quote)"
+)
 NOMINAL = "maturities are nominal, and each bill's own differs by some days"
 
 # Matched against a whole heading or key, in capitals, and against a code at its end. The first wins.
