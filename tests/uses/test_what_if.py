@@ -142,3 +142,10 @@ def test_the_commands_take_a_path_from_a_file_and_an_order(fit, tmp_path, capsys
             main([*map(str, arguments), str(tmp_path / "fit.json")])
     shown = " ".join(capsys.readouterr().out.split())
     assert "2008-12-31 12 3.500 0.000 3.500 3.500" in shown and "in the order slack, 3m, level" in shown
+
+
+def test_a_model_without_premia_still_gives_responses_and_conditional_forecasts(panel):
+    fit = estimate(panel, "dns", noise="common")
+    assert list(fit.impulse_responses("1y", "10y").table.index.unique("variable")) == ["10y"]
+    table = fit.forecast("1y", "10y", given={"3m": 0.04}).table
+    assert "premium" not in table and (table.std_error < fit.forecast("1y", "10y").table.std_error).all()

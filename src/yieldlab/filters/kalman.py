@@ -73,7 +73,7 @@ class KalmanFilter(RecursiveFilter):
         base = affine(model, "The Kalman filter")
         base = linearized(base) if self.euler else base
         if self.initial == "conditional":
-            return _Conditional(base, measurement, panel, plain=True)
+            return _Conditional(base.unrestricted() if base.normal else base, measurement, panel, plain=True)
         return _Linear(FreeStart(base) if self.initial == "parameter" else base, measurement, panel, plain=True)
 
     def elsewhere(self) -> "KalmanFilter":

@@ -22,6 +22,7 @@ from yieldlab.uses.common.one_rate import forecast_rate, is_of_one_rate
 from yieldlab.uses.common.options import Ahead, Held, Level, Shown
 from yieldlab.uses.common.outcome import Outcome, future_dates, long_table
 from yieldlab.uses.common.use import Row, Use
+from yieldlab.uses.premia import has_premia
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -51,7 +52,7 @@ class Forecast(Use):
             outcome = self._unconditional(fit, reported, steps)
         else:
             given = read_given(self.given, model, fit.panel, steps)
-            outcome = conditional_forecast(fit, given, reported, steps, self.level)
+            outcome = conditional_forecast(fit, given, reported._replace(split=has_premia(fit)), steps, self.level)
         if reported.macro:
             outcome.details["macro"] = reported.labels[-len(reported.macro) :]
             outcome.notes.append("The macro series are in their own units.")

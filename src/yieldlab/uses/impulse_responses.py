@@ -33,7 +33,7 @@ from yieldlab.uses.common.given import Variables, reported_variables
 from yieldlab.uses.common.options import Ahead, Level, Option, Shown
 from yieldlab.uses.common.outcome import Outcome
 from yieldlab.uses.common.use import Row, Use
-from yieldlab.uses.premia import check_priced
+from yieldlab.uses.premia import has_premia
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -64,9 +64,8 @@ class ImpulseResponses(Use):
             raise InputError(
                 f"The drift of {model.name} is not linear, so its responses have no closed form. Use a0_3."
             )
-        check_priced(fit)
         steps = steps_of(self.horizon, fit.panel)
-        reported = reported_variables(self.maturities, fit)
+        reported = reported_variables(self.maturities, fit)._replace(split=has_premia(fit))
         shocks = _shock_names(self.order, Evaluation(fit))
         analyse = partial(_responses_and_shares, reported, shocks, self.order is not None, steps)
         (response, share), variances, notes = with_estimation_error(fit, analyse)
@@ -192,7 +191,7 @@ def _shock_variance(at: Evaluation) -> Array:
 
 
 def _variable_names(reported: Variables) -> list[str]:
-    rates = reported.terms.labels if reported.terms else []
+    rates = reported.terms.labels if reported.terms and reported.split else []
     return [*reported.labels, *(f"{part}_{label}" for part in ("expected_rate", "premium") for label in rates)]
 
 
@@ -200,7 +199,7 @@ def _slopes(reported: Variables, steps: int, at: Evaluation) -> Array:
     """Each of the `_variable_names`' slopes in the factors, along their expected path: (steps + 1, variables, K)."""
     path = np.vstack([at.filtered.mean[-1:], factors_ahead(at, np.array([-1]), steps)[0][:, 0]])
     own = reported.slopes(at.today, at.params, path)
-    if (terms := reported.terms) is None:
+    if (terms := reported.terms) is None or not reported.split:
         return own
     # A large step is exact where expectations are linear, and keeps rounding out of the bands.
     nudge = 1.0 if at.today.affine else _NUDGE
@@ -239,7 +238,7 @@ def _drawn(outcome: Outcome) -> list[str]:
     names = list(outcome.table.index.unique("variable"))
     longest = outcome.details["longest"]
     rates = [names[0], longest, f"expected_rate_{longest}", f"premium_{longest}"] if longest else []
-    return list(dict.fromkeys([*rates, *outcome.details["macro"]]))[:_MOST_DRAWN]
+    return [name for name in dict.fromkeys([*rates, *outcome.details["macro"]]) if name in names][:_MOST_DRAWN]
 
 
 def _in_shown_units(outcome: Outcome, table: pd.DataFrame) -> pd.DataFrame:

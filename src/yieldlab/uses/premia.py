@@ -231,3 +231,14 @@ def check_priced(fit: Result) -> None:
         raise InputError(
             "One yield says nothing of term premia, which lie in the gaps between yields. Fit several maturities."
         )
+
+
+def has_premia(fit: Result) -> bool:
+    """Whether the fit can split a yield into expectations and premium."""
+    model, params, states = fit.factor_values()
+    try:
+        check_priced(fit)
+        model.dated(fit.panel.dates[-1:]).expected_rate(params, states[-1:], np.ones(1))
+    except InputError:
+        return False
+    return True

@@ -1,6 +1,7 @@
 """Models whose yields are affine in their factors."""
 
 from abc import abstractmethod
+from typing import Self
 
 import numpy as np
 
@@ -33,6 +34,10 @@ class AffineModel(CurveModel):
         for _ in range(lags):
             covs.append(space.transition @ covs[-1])
         return np.stack(covs, axis=1)
+
+    def unrestricted(self) -> Self:
+        """The same model with explosive factors inside its axes, if its parameters can describe them."""
+        return self
 
     def restrictions(self, params: Array, maturities: Array) -> int | None:
         """How many restrictions bind the intercepts and loadings; None to count as Duan and Simonato do."""

@@ -151,6 +151,8 @@ class _Canonical(DuffieKan):
 class GaussianCanonical(_Canonical):
     """dx = κ(θ − x) dt + σ dz, with κ full and σ lower triangular."""
 
+    by_drift = False  # see `unrestricted`
+
     def __init__(self, factors: int) -> None:
         K = self.factors = factors
         self.name = f"a0_{K}"
@@ -175,6 +177,33 @@ class GaussianCanonical(_Canonical):
         K = self.factors
         q, theta, kappa, sigma = np.split(params, [K + 1, 2 * K + 1, K * K + 2 * K + 1], axis=-1)
         return q, theta, kappa.reshape(*q.shape[:-1], K, K), sigma
+
+    def unrestricted(self) -> Self:
+        """With κθ as axes in the place of θ, which runs off to infinity where a root of κ passes through zero."""
+        other = copy(self)
+        other.by_drift = True
+        return other
+
+    def to_axes(self, params: Array) -> Array:
+        point = super().to_axes(params)
+        if self.by_drift:
+            _, theta, kappa, _ = self.split(params)
+            point[..., self._theta] = (kappa @ theta[..., None])[..., 0]
+        return point
+
+    def from_axes(self, point: Array) -> Array:
+        params = super().from_axes(point)
+        if self.by_drift:
+            _, drift, kappa, _ = self.split(point)
+            try:
+                params[..., self._theta] = np.linalg.solve(kappa, drift[..., None])[..., 0]
+            except np.linalg.LinAlgError:
+                params[..., self._theta] = np.nan
+        return params
+
+    @property
+    def _theta(self) -> slice:
+        return slice(self.factors + 1, 2 * self.factors + 1)
 
     def physical(self, params: Array) -> tuple[Array, Array, Array]:
         """The first three fields of the `dynamics`."""

@@ -9,7 +9,8 @@ macro series therefore change what is expected of yields, and so the premia, but
 """
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from copy import copy
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -41,14 +42,14 @@ class Unspanned(DuffieKan):
         self.direct = direct
         self.factors = base.factors + len(direct)
         # A canonical model of that size has the same physical parameters, and only its q differ.
-        self._whole = GaussianCanonical(self.factors)
+        self.whole = GaussianCanonical(self.factors)
         self._pricing = base.factors + 1
         self.name = base.name
         self.title = f"{base.title} with unspanned {', '.join(one.name for one in direct)}"
-        self.names = (*base.names[: self._pricing], *self._whole.names[self.factors + 1 :])
-        self.axes = self._whole.axes[len(direct) :]
-        self.positive = self._whole.positive
-        self.floor = self._whole.floor
+        self.names = (*base.names[: self._pricing], *self.whole.names[self.factors + 1 :])
+        self.axes = self.whole.axes[len(direct) :]
+        self.positive = self.whole.positive
+        self.floor = self.whole.floor
         self.labels = (*base.labels, *(one.name for one in direct))
         self.settings = {"direct": [list(one) for one in direct]}
         self._of_the_base = [self.names.index(name) for name in base.names]
@@ -57,15 +58,20 @@ class Unspanned(DuffieKan):
         """As parameters of the whole canonical model, with q that are never used."""
         return np.concatenate([np.zeros_like(params[..., : len(self.direct)]), params], axis=-1)
 
+    def unrestricted(self) -> Self:
+        other = copy(self)
+        other.whole = self.whole.unrestricted()
+        return other
+
     def to_axes(self, params: Array) -> Array:
-        return self._whole.to_axes(self._padded(params))[..., len(self.direct) :]
+        return self.whole.to_axes(self._padded(params))[..., len(self.direct) :]
 
     def from_axes(self, point: Array) -> Array:
-        return self._whole.from_axes(self._padded(point))[..., len(self.direct) :]
+        return self.whole.from_axes(self._padded(point))[..., len(self.direct) :]
 
     def ordered(self, params: Array) -> Array:
         padded = self._padded(params)
-        ordered = self._whole.ordered(padded)
+        ordered = self.whole.ordered(padded)
         return params if ordered is padded else ordered[len(self.direct) :]
 
     def dynamics(self, params: Array) -> Dynamics:
@@ -75,7 +81,7 @@ class Unspanned(DuffieKan):
         level_q = np.pad(own.level_q, ((0, 0), (0, more)))
         speed_q = np.pad(own.speed_q, ((0, 0), (0, more), (0, more)))
         return Dynamics(
-            *self._whole.physical(self._padded(params)), level_q, speed_q, np.pad(own.rate, ((0, 0), (0, more)))
+            *self.whole.physical(self._padded(params)), level_q, speed_q, np.pad(own.rate, ((0, 0), (0, more)))
         )
 
     def surveyed(self, params: Array, maturities: Array, step: float, outlooks: tuple[Any, ...]) -> StateSpace:

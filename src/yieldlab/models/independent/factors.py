@@ -2,7 +2,7 @@
 
 import math
 from abc import abstractmethod
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -72,10 +72,6 @@ class IndependentFactors(AffineModel):
     def stationary(self, params: Array) -> bool:
         c = self.coefficients(params)
         return bool(((c.speed > 0) | ((c.speed == 0) & (c.root < 0))).all())
-
-    def unrestricted(self) -> Self:
-        """The same model with explosive factors inside its axes, if its parameters can describe them."""
-        return self
 
     def ordered(self, params: Array) -> Array:
         c = self.coefficients(params)

@@ -35,7 +35,8 @@ def conditional_forecast(fit: Result, given: Given, reported: Variables, steps: 
     _put_in_the_given(spreads, given, reported)
 
     columns = {"steps": np.broadcast_to(np.arange(1, steps + 1)[:, None], values.shape[1:])}
-    for name, (mean, sd, lower, upper) in zip(_PARTS, spreads.swapaxes(0, 1), strict=True):
+    parts = _PARTS if reported.split else _PARTS[:1]
+    for name, (mean, sd, lower, upper) in zip(parts, spreads.swapaxes(0, 1), strict=False):
         prefix, error = ("", "std_error") if name == "mean" else (f"{name}_", f"{name}_se")
         columns |= {name: mean, error: sd, f"{prefix}lower": lower, f"{prefix}upper": upper}
     table = long_table(future_dates(fit.panel, steps), "maturity", reported.labels, **columns)
@@ -66,7 +67,7 @@ def _parts(at: Evaluation, reported: Variables, states: Array) -> Array:
     """At `states` (…, H, K): each variable, its expected short rate and its premium, as (3, …, H, variables)."""
     values = reported.values(at.today, at.params, states)
     expected = np.full_like(values, np.nan)
-    if (terms := reported.terms) is not None:
+    if (terms := reported.terms) is not None and reported.split:
         flat = at.today.expected_rate(at.params, states.reshape(-1, states.shape[-1]), terms.years)
         expected[..., : len(terms.labels)] = terms.combine(flat).reshape(*states.shape[:-1], -1)
     return np.array([values + _noise(at, reported, states.shape[-2])[0], expected, values - expected])

@@ -27,6 +27,7 @@ class Variables(NamedTuple):
     terms: Terms | None
     macro: tuple[int, ...]  # places among the model's `direct` factors
     labels: list[str]
+    split: bool = True  # whether the rates are also reported as expectations and premium
 
     @classmethod
     def of(cls, names: Any, model: CurveModel) -> "Variables":
