@@ -701,7 +701,8 @@ def fit(
             - macro: None; or up to four macro series as unspanned factors of a0_3 and the like: a DataFrame by
               date, a file, or the result of `read_macro`. `macro_lag` is the months until each value is published.
             - initial: 'stationary'; 'conditional' on the first date, as in most papers; or 'parameter'.
-            - errors: 'robust'; 'adjusted', which is better for slow factors; 'information' or 'outer_product'.
+            - errors: 'robust'; 'adjusted', which is better for slow factors; 'conditional', which leaves out what
+              the first date says; 'information' or 'outer_product'.
             - degenerate: 'set_aside' passes over a maximum that only fits noise; 'keep' takes the highest.
 
     Returns:

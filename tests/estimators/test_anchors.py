@@ -156,3 +156,8 @@ def test_the_options_have_their_flags(panel, tmp_path, capsys):
         main(["fit", str(tmp_path / "yields.csv"), "--model", "a0_2", "--noise", "common", *flags])
     shown = " ".join(capsys.readouterr().out.split())
     assert "2 views. The last is of 4.00%" in shown and "Sharpe ratio of 0.5" in shown and "215 observations" in shown
+
+
+def test_conditional_errors_leave_the_estimates_and_widen_the_band_of_a_slow_mean(panel):
+    robust, wider = (estimate(panel, "vasicek", noise="common", errors=kind) for kind in ("robust", "conditional"))
+    assert wider.params.equals(robust.params) and wider.std_errors["theta"] > robust.std_errors["theta"]

@@ -86,7 +86,10 @@ class Estimation:
     ] = None
     errors: Annotated[
         str | None,
-        text("KIND", "The kind of standard errors: robust (the default), adjusted, information or outer_product."),
+        text(
+            "KIND",
+            "The kind of standard errors: robust (the default), adjusted, conditional, information or outer_product.",
+        ),
     ] = None
     degenerate: Annotated[
         str | None, text("CHOICE", "What to do with a maximum that only fits noise: set_aside (the default) or keep.")

@@ -26,7 +26,11 @@ def infer(likelihood: QuasiLikelihood, point: Array, errors: str) -> Estimates:
         scores = np.vstack([scores, _initial_scores(likelihood, point, information)])
     elif errors == "adjusted":
         scores = _adjusted_scores(likelihood, point)
-    kind = "robust" if errors == "adjusted" else errors
+    elif errors == "conditional" and information is not None and not likelihood.recursion.dates_given:
+        # The stationary law of the first date is an assumption, and seems to pin down the speeds of slow factors.
+        scores = scores[1:]
+        information = information - likelihood.information_before(point, 1)
+    kind = "robust" if errors in ("adjusted", "conditional") else errors
     estimates = likelihood.parameters.likelihood_estimates(
         point, kind, *likelihood.with_prior(point, scores, information)
     )

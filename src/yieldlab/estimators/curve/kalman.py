@@ -27,7 +27,7 @@ from yieldlab.models.base import Model
 from yieldlab.support.arrays import Array
 from yieldlab.support.errors import Doubt, InputError, unknown
 
-_KINDS = (*KINDS, "adjusted")
+_KINDS = (*KINDS, "adjusted", "conditional")
 _WALD = "Wald test"
 
 

@@ -25,6 +25,7 @@ _ENOUGH = 6  # maturities; with fewer of the usual ones, others are added
 _FEWEST_MONTHS = 36
 _SHORT_YEARS = 10
 _LEAST_DOUBLING = 7.0  # years, for a shock to an explosive factor
+_STATIONARY = {"errors": "conditional"}  # a stationary start may shape the estimates, but must not narrow the bands
 _GOOD_FIT = 0.0015  # the root mean square of the residuals
 
 
@@ -107,14 +108,14 @@ def _candidates(sample: YieldPanel, series: Mapping[str, Any]) -> Iterator[Candi
     factors = min(len(sample.labels) - 1, 3)
     gaussian = "vasicek" if factors == 1 else f"a0_{factors}"
     yield Candidate(gaussian, {"noise_process": "ar1", "initial": "conditional"})
-    yield Candidate(gaussian, {"noise_process": "ar1"})
+    yield Candidate(gaussian, {"noise_process": "ar1"} | _STATIONARY)
     if factors == 1:
         return
-    yield Candidate(gaussian, {})
+    yield Candidate(gaussian, _STATIONARY)
     if at_a_bound(sample) and series.get("macro") is None:
-        yield Candidate(f"shadow{factors}", {})
+        yield Candidate(f"shadow{factors}", _STATIONARY)
     if factors == 3:
-        yield Candidate("a0_2", {"noise_process": "ar1"})
+        yield Candidate("a0_2", {"noise_process": "ar1"} | _STATIONARY)
 
 
 def miss(fit: Result) -> float:
@@ -148,7 +149,7 @@ def _account(fit: Result, offered: YieldPanel, passed_over: list[tuple[Result, s
     prior = "no prior" if fit.options["sharpe"] is None else f"a prior of {fit.options['sharpe']:g} on the Sharpe ratio"
     lines = [
         f"auto chose the yields at {listed(sample.labels)}, on {dates} from {sample.dates[0]} to {sample.dates[-1]}.",
-        f"It chose {_described(fit)}, and {prior}. That fits the yields within {1e4 * miss(fit):.0f} basis points.",
+        f"It chose {_described(fit)}, and {prior}. That fits the yields within {1e4 * miss(fit):.1f} basis points.",
         *(f"It passed over {_described(other)}, because {fault}." for other, fault in passed_over),
     ]
     return [Doubt("chosen", line) for line in lines]
