@@ -158,6 +158,9 @@ def test_the_options_have_their_flags(panel, tmp_path, capsys):
     assert "2 views. The last is of 4.00%" in shown and "Sharpe ratio of 0.5" in shown and "215 observations" in shown
 
 
-def test_conditional_errors_leave_the_estimates_and_widen_the_band_of_a_slow_mean(panel):
-    robust, wider = (estimate(panel, "vasicek", noise="common", errors=kind) for kind in ("robust", "conditional"))
-    assert wider.params.equals(robust.params) and wider.std_errors["theta"] > robust.std_errors["theta"]
+def test_conditional_errors_leave_out_what_the_first_date_says_of_a_slow_mean():
+    truth = {"theta": 0.05, "kappa": 0.03, "sigma": 0.01, "lambda": 0.2, "noise": 0.0005}
+    drawn = yl.simulate("vasicek", truth, maturities=["3m", "2y", "10y"], dates=360)
+    fit = estimate(drawn, "vasicek", noise="common", errors="conditional")
+    # The mean of an Ornstein-Uhlenbeck process over T years, given its start, has the error σ / (κ √T).
+    assert fit.std_errors["theta"] == pytest.approx(fit.params["sigma"] / fit.params["kappa"] / np.sqrt(30), rel=0.15)
