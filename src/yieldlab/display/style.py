@@ -83,9 +83,14 @@ def dated(axis: Any, title: str) -> None:
     axis.margins(x=0)
 
 
-def legend(figure: "Figure", axis: Any) -> None:
-    """One legend for the whole figure, under it, from the labelled lines of one axis."""
+def legend(figure: "Figure", axis: Any, *others: Any) -> None:
+    """One legend for the whole figure, under it, from the labelled lines of one axis and any that the `others` add."""
     handles, labels = axis.get_legend_handles_labels()
+    for other in others:
+        for handle, label in zip(*other.get_legend_handles_labels(), strict=True):
+            if label not in labels:
+                handles.append(handle)
+                labels.append(label)
     for columns in range(min(len(labels), 6), 0, -1):
         box = figure.legend(handles, labels, loc="outside lower center", ncols=columns)
         if columns == 1 or box.get_window_extent().width <= figure.bbox.width:

@@ -15,9 +15,9 @@ from yieldlab.support.arrays import Array
 from yieldlab.uses.common.ahead import below_the_sample, factors_ahead, simulate_factors
 from yieldlab.uses.common.arguments import ahead_label, cautions, critical, steps_of
 from yieldlab.uses.common.conditional import conditional_forecast
-from yieldlab.uses.common.drawing import BAND, a_few, interval_label, with_history
+from yieldlab.uses.common.drawing import BAND, interval_label, rates_and_macro, with_history
 from yieldlab.uses.common.evaluation import Evaluation, allowances, quadratic, with_estimation_error
-from yieldlab.uses.common.given import Variables, read_given, reported_variables
+from yieldlab.uses.common.given import Variables, macro_history, read_given, reported_variables
 from yieldlab.uses.common.one_rate import forecast_rate, is_of_one_rate
 from yieldlab.uses.common.options import Ahead, Held, Level, Shown
 from yieldlab.uses.common.outcome import Outcome, future_dates, long_table
@@ -55,6 +55,7 @@ class Forecast(Use):
             outcome = conditional_forecast(fit, given, reported._replace(split=has_premia(fit)), steps, self.level)
         if reported.macro:
             outcome.details["macro"] = reported.labels[-len(reported.macro) :]
+            outcome.details["macro_history"] = macro_history(fit, reported)
             outcome.notes.append("The macro series are in their own units.")
         if reported.terms:
             outcome.warnings[:0] = cautions(fit, reported.terms)
@@ -104,9 +105,9 @@ class Forecast(Use):
 
     def draw(self, outcome: Outcome) -> "Figure":
         macro = outcome.details.get("macro", [])
-        rates = [name for name in outcome.table.index.unique("maturity") if name not in macro]
-        labels = [*(a_few(rates, 4) if rates else ()), *macro]
-        figure, axes = with_history(outcome.panel, labels, outcome.table.steps.max(), macro)
+        labels = rates_and_macro(outcome.table.index.unique("maturity"), macro)
+        history = outcome.details.get("macro_history")
+        figure, axes = with_history(outcome.panel, labels, outcome.table.steps.max(), history)
         for axis, name in zip(axes, labels, strict=True):
             own = outcome.table.loc[name] * (1 if name in macro else 100)
             if "expected_rate" in own and name not in macro:
@@ -121,7 +122,10 @@ class Forecast(Use):
                 label=interval_label(self.level),
                 **BAND if len(own) > 1 else {},
             )
-        legend(figure, max(axes, key=lambda axis: len(axis.lines)))
+            held = own[own.std_error == 0] if self.given is not None else own[:0]
+            if len(held):
+                axis.plot(held.index, held["mean"], "o", color="black", markersize=2.5, label="Given")
+        legend(figure, *axes)
         return figure
 
 

@@ -40,7 +40,7 @@ if TYPE_CHECKING:
 
 _NUDGE = 1e-4
 _SPANNED = 1e-10  # a variable adds no shock if the earlier ones leave less than this share of its variance
-_MOST_DRAWN = 6
+_LETTERS_ACROSS = 90  # of the titles over a figure's columns, all together
 
 
 class ImpulseResponses(Use):
@@ -123,7 +123,9 @@ class ImpulseResponses(Use):
         variables = _drawn(outcome)
         shocks = list(outcome.table.index.unique("shock"))
         table = _in_shown_units(outcome, outcome.table).sort_index()
-        figure, axes = panels(len(variables) * len(shocks), len(shocks), height=1.15, sharex=True, sharey="row")
+        height = min(1.15, 7.2 / len(variables))
+        figure, axes = panels(len(variables) * len(shocks), len(shocks), height=height, sharex=True, sharey="row")
+        titles = _column_titles(shocks)
         for number, axis in enumerate(axes):
             row, column = divmod(number, len(shocks))
             own = table.loc[variables[row], shocks[column]]
@@ -131,8 +133,10 @@ class ImpulseResponses(Use):
             axis.plot(years, own.response, color=COLORS[0], label="Response")
             axis.fill_between(years, own.lower, own.upper, color=COLORS[0], label=interval_label(self.level), **BAND)
             reference_line(axis)
-            axis.set_title(f"Shock to {shocks[column]}" if row == 0 else "", loc="left", fontsize=9)
+            axis.set_title(titles[column] if row == 0 else "", loc="left", fontsize=9 if len(shocks) < 6 else 7.5)
             axis.set_ylabel(_axis_label(variables[row], outcome) if column == 0 else "", fontsize=8)
+            axis.margins(x=0)
+            axis.locator_params(axis="x", nbins=5, integer=years[-1] >= 2)
             axis.set_xlabel("Years" if row == len(variables) - 1 else "")
         legend(figure, axes[0])
         return figure
@@ -238,12 +242,19 @@ def _drawn(outcome: Outcome) -> list[str]:
     names = list(outcome.table.index.unique("variable"))
     longest = outcome.details["longest"]
     rates = [names[0], longest, f"expected_rate_{longest}", f"premium_{longest}"] if longest else []
-    return [name for name in dict.fromkeys([*rates, *outcome.details["macro"]]) if name in names][:_MOST_DRAWN]
+    return [name for name in dict.fromkeys([*rates, *outcome.details["macro"]]) if name in names]
 
 
 def _in_shown_units(outcome: Outcome, table: pd.DataFrame) -> pd.DataFrame:
     is_macro = table.index.get_level_values("variable").isin(outcome.details["macro"])
     return table[["response", "lower", "upper"]].mul(np.where(is_macro, 1.0, 1e4), axis=0)
+
+
+def _column_titles(shocks: list[str]) -> list[str]:
+    """On one line each if all fit, and otherwise on two."""
+    is_short = (len("Shock to ") + max(map(len, shocks))) * len(shocks) <= _LETTERS_ACROSS
+    gap = " " if is_short else "\n"
+    return [f"Shock to{gap}{name}" for name in shocks]
 
 
 def _axis_label(variable: str, outcome: Outcome) -> str:

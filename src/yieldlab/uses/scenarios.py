@@ -16,9 +16,9 @@ from yieldlab.support.errors import InputError, unknown
 from yieldlab.uses.common.ahead import below_the_sample, simulate_factors
 from yieldlab.uses.common.arguments import cautions, steps_of
 from yieldlab.uses.common.conditioning import Conditioning, check_reachable
-from yieldlab.uses.common.drawing import BAND, a_few, with_history
+from yieldlab.uses.common.drawing import BAND, rates_and_macro, with_history
 from yieldlab.uses.common.evaluation import Evaluation
-from yieldlab.uses.common.given import Variables, read_given, reported_variables
+from yieldlab.uses.common.given import Variables, macro_history, read_given, reported_variables
 from yieldlab.uses.common.one_rate import is_of_one_rate, rate_scenarios
 from yieldlab.uses.common.options import Ahead, Held, Option, Shown
 from yieldlab.uses.common.outcome import Outcome, future_dates
@@ -94,7 +94,9 @@ class Scenarios(Use):
         elif self.given is None:
             warnings += below_the_sample(evaluated, steps)
         title = f"{self.paths} paths of {model.name}: yields on {dates[-1].date()}, per cent"
-        return Outcome(title, table, notes, warnings, {"date": dates[-1], "macro": reported.only_macro().labels})
+        history = macro_history(fit, reported)
+        details = {"date": dates[-1], "macro": list(history), "macro_history": history}
+        return Outcome(title, table, notes, warnings, details)
 
     def digest(self, outcome: Outcome) -> pd.DataFrame:
         """The distribution on the last date."""
@@ -106,9 +108,10 @@ class Scenarios(Use):
             yield Row(maturity if maturity in outcome.details.get("macro", ()) else f"yield_{maturity}", column)
 
     def draw(self, outcome: Outcome) -> "Figure":
-        labels = a_few([name for name in outcome.table if name != "discount"], 4)
-        macro = [name for name in outcome.details.get("macro", ()) if name in labels]
-        figure, axes = with_history(outcome.panel, labels, len(outcome.table.loc[1]), macro)
+        macro = outcome.details.get("macro", [])
+        labels = rates_and_macro([name for name in outcome.table if name != "discount"], macro)
+        history = outcome.details.get("macro_history")
+        figure, axes = with_history(outcome.panel, labels, len(outcome.table.loc[1]), history)
         for axis, name in zip(axes, labels, strict=True):
             paths = (1 if name in macro else 100) * outcome.table[name].unstack("path")
             for share in (0.9, 0.5):

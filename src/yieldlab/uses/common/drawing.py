@@ -1,6 +1,6 @@
 """What the figures of uses share. Rates are drawn in per cent."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -8,6 +8,7 @@ import pandas as pd
 
 from yieldlab.data.panel import YieldPanel
 from yieldlab.display.style import GREY, dated, legend, panels
+from yieldlab.support.arrays import Array
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -38,21 +39,36 @@ def maturity_axis(axis: Any, labels: Sequence[str], title: str) -> None:
     axis.set_title(title, loc="left")
 
 
+def rates_and_macro(names: Sequence[str], macro: Sequence[str]) -> list[str]:
+    """Choose what a figure of the future shows: up to four rates, and every macro series."""
+    rates = [name for name in names if name not in macro]
+    return [*(a_few(rates, 4) if rates else ()), *macro]
+
+
 def with_history(
-    panel: YieldPanel, labels: list[str], steps: int, macro: Sequence[str] = ()
+    panel: YieldPanel, labels: list[str], steps: int, macro: Mapping[str, Array] | None = None
 ) -> tuple["Figure", list[Any]]:
-    """A figure with one panel for each yield, which shows its recent past before `steps` future dates."""
+    """A figure with one panel for each variable, which shows its recent past before `steps` future dates.
+
+    `macro` has the past of each macro series, on the panel's dates. The rates share one scale.
+    """
+    macro = macro or {}
     figure, axes = panels(len(labels), 2, height=2.0 if len(labels) > 2 else 2.4, sharex=True, sharey=not macro)
     recent = slice(-max(2 * steps, 24), None)
-    for axis, name in zip(axes, labels, strict=True):
-        if name in panel.labels:
-            observed = 100 * panel.yields[recent, panel.labels.index(name)]
+    past = dict(zip(panel.labels, 100 * panel.yields.T, strict=True)) | dict(macro)
+    for place, (axis, name) in enumerate(zip(axes, labels, strict=True)):
+        if name in past:
+            observed = past[name][recent]
             seen = np.isfinite(observed)
             axis.plot(panel.dates[recent][seen], observed[seen], color="black", label="Observed")
         axis.axvline(panel.dates[-1], color=GREY, linewidth=0.5)
         dated(axis, name)
-    for axis, name in zip(axes[::2], labels[::2], strict=True):
-        axis.set_ylabel("" if name in macro else "Per cent")
+        if name not in macro and place % 2 == 0:
+            axis.set_ylabel("Per cent")
+        if macro and name not in macro and place > 0:
+            axis.sharey(axes[0])
+        if place + 2 >= len(labels):
+            axis.tick_params(labelbottom=True)
     return figure, axes
 
 

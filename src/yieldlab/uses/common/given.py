@@ -75,6 +75,15 @@ def reported_variables(names: Any, fit: Result) -> Variables:
     return Variables.of(every if names is None else names, fit.curve)
 
 
+def macro_history(fit: Result, reported: Variables) -> dict[str, Array]:
+    """The past of each reported macro series, on the fit's dates and in its own units. It is NaN where unobserved."""
+    if not reported.macro:
+        return {}
+    standardised = fit.parts()[1].supplements["macro"].observe(fit.panel).values
+    direct = fit.curve.direct
+    return {direct[at].name: direct[at].centre + direct[at].scale * standardised[:, at] for at in reported.macro}
+
+
 class Given(NamedTuple):
     """C conditions, each of which fixes one variable on one date."""
 
