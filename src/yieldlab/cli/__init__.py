@@ -17,7 +17,7 @@ from yieldlab.support.parallel import WorkerLost
 from yieldlab.uses import USES, summary_of
 from yieldlab.version import __version__
 
-_BEFORE_USES = ("read", "curves", "fit")
+_BEFORE_USES = ("read", "curves", "fit", "brief")
 _AFTER_USES = ("init", "models", "trace", "verify", "accept", "diff")
 # The commands that are not called as their uses are.
 _SHORT_NAMES = {

@@ -54,7 +54,7 @@ def _fit(subject: Subject, fitting: Fitting) -> "Fit":
 
     if len(model_names(fitting.model)) > 1:
         raise InputError("This command takes one model. Run it once for each.")
-    saved = _is_saved(subject.files[0])
+    saved = is_saved(subject.files[0])
     newer = replace(subject, files=subject.files[1:])
     if fitting.model and saved:
         raise InputError(f"{subject.files[0]} is a saved fit, with a model of its own. Leave out --model.")
@@ -77,7 +77,8 @@ def _fit(subject: Subject, fitting: Fitting) -> "Fit":
     return fit
 
 
-def _is_saved(path: Path) -> bool:
+def is_saved(path: Path) -> bool:
+    """Whether the file is a saved fit, and not yields."""
     try:
         with path.open("rb") as file:
             # Some editors sort the keys, which puts this one last.
@@ -88,7 +89,7 @@ def _is_saved(path: Path) -> bool:
 
 def _outcome(subject: Subject, fitting: Fitting, use: "Use") -> "Outcome":
     """Of the use on a fit, or on the yields alone if it can do without one and none is given."""
-    if not use.needs_fit and not fitting.model and not _is_saved(subject.files[0]):
+    if not use.needs_fit and not fitting.model and not is_saved(subject.files[0]):
         if given := [name for name, value in asdict(fitting).items() if value and name != "jobs"]:
             raise InputError(f"--{given[0].replace('_', '-')} is for estimating a model. Add --model, or leave it out.")
         panel = subject.read()
