@@ -24,8 +24,8 @@ TERMS = ["2y", "5y", "10y", "5y5y"]
 @pytest.fixture(scope="module")
 def yields():
     """Zero-coupon yields in per cent. Two maturities make auto choose one factor, which is quick."""
-    panel = yl.example_yields().select(["3m", "10y"], start=1995)
-    return pd.DataFrame(100 * panel.yields, pd.DatetimeIndex(panel.dates, name="date"), ["zero 3m", "zero 10y"])
+    panel = yl.example_yields().select(["5y", "10y"], start=1995)
+    return pd.DataFrame(100 * panel.yields, pd.DatetimeIndex(panel.dates, name="date"), ["zero 5y", "zero 10y"])
 
 
 @pytest.fixture(scope="module")
@@ -92,6 +92,13 @@ def test_a_monthly_fit_is_carried_to_the_latest_day_and_keeps_its_history(fit, d
 def test_a_fit_is_not_carried_to_another_market(fit, daily):
     with pytest.raises(yl.InputError, match="another market"):
         carried(fit, yl.read_yields(daily + 2))
+
+
+def test_a_fit_that_is_far_from_the_latest_yields_is_refused(fit, daily):
+    slipped = daily.copy()
+    slipped.iloc[-1, -1] += 5
+    with pytest.raises(yl.InputError, match=r"misses the \w+ yield by \d+ basis points"):
+        market_of("US", carried(fit, yl.read_yields(slipped)))
 
 
 @pytest.mark.slow

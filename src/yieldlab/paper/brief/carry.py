@@ -66,6 +66,6 @@ def _check_same_market(old: pd.DataFrame, new: pd.DataFrame) -> None:
         if (gap := np.nanmedian(gaps)) > most:
             raise InputError(
                 f"The newer yields differ from the fit's own by {100 * gap:.1f} percentage points where their dates "
-                "meet, so they seem to be of another market. To show them as one, name them before the saved fit."
+                "meet, so they seem to be of another market. To show them beside it, name them before the fit."
             )
         return

@@ -10,6 +10,7 @@ from yieldlab.api import Fit
 from yieldlab.data.terms import parse_terms
 from yieldlab.paper.brief import cautions
 from yieldlab.support.errors import InputError
+from yieldlab.uses.premia import check_priced
 
 TERMS = ["2y", "5y", "10y", "5y5y"]
 LEVEL = 0.9
@@ -17,8 +18,9 @@ BANDED = [f"{part}{end}" for part in ("expected_rate", "premium") for end in (""
 _COLUMNS = ["observed", "fitted", *BANDED]
 # The months ahead at which the path of the short rate is given.
 _PATH = (0, 3, 6, 9, 12, 18, 24, 30, 36, 48, 60, 72, 84, 96, 108, 120)
+_HOPELESS = 150  # basis points, by which the model may miss a yield on the latest date or as a rule
 # Each span of a change: its days, and by how many the nearest date may miss them.
-_SPANS = {"month": (30, 16), "year": (365, 46)}
+_SPANS = {"month": (30, 18), "year": (365, 46)}
 
 
 class Change(NamedTuple):
@@ -51,6 +53,9 @@ def market_of(name: str, fit: Fit) -> Market:
     """Compute all that is shown of a fit."""
     if fit.panel.interval is not None:
         raise InputError("These yields are simulated, and their dates are only labels. Brief real ones.")
+    check_priced(fit)
+    curve = _curve(fit)
+    _refuse_a_hopeless_fit(curve)
     ahead = [f"{months}m1m" if months else "1m" for months in _PATH]
     premia = fit.term_premia([*TERMS, *ahead], level=LEVEL)
     split = 100 * premia.table[_COLUMNS]
@@ -62,7 +67,17 @@ def market_of(name: str, fit: Fit) -> Market:
     withheld = any(table.drop(columns="observed", errors="ignore").isna().any(axis=None) for table in shown)
     doubts = cautions.for_a_reader(fit, premia.warnings, withheld)
     doubts += cautions.of_misses([history.xs(date, level="date") * 100, *(one.table for one in changes.values())])
-    return Market(name, date, history, changes, path, _curve(fit), doubts, cautions.method(fit))
+    return Market(name, date, history, changes, path, curve, doubts, cautions.method(fit))
+
+
+def _refuse_a_hopeless_fit(curve: pd.DataFrame) -> None:
+    """A split of yields that are far from the market's is not worth forwarding, with any caution."""
+    misses = curve[["miss", "usual_miss"]].abs().max(axis=1)
+    if misses.max() > _HOPELESS:
+        raise InputError(
+            f"The model misses the {misses.idxmax()} yield by {misses.max():.0f} basis points, so its split says "
+            "nothing of the market. Check the yields, and estimate again on six maturities or more."
+        )
 
 
 def _path(months_ahead: pd.DataFrame) -> pd.DataFrame:
