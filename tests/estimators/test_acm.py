@@ -163,3 +163,10 @@ def test_warnings(panel, fit):
     yields = panel.yields.copy()
     yields[:100, -1] = np.nan
     assert estimate(replace(panel, yields=yields), "acm", factors=3).warned("maturities_left_out")
+
+
+def test_a_fit_that_misses_a_yield_by_many_points_is_refused_and_its_remedy_works():
+    panel = yl.example_yields().select(start=2000)
+    with pytest.raises(yl.InputError, match="such as factors=3"):
+        estimate(panel, "acm")
+    assert np.sqrt(np.nanmean(estimate(panel, "acm", factors=3).residuals ** 2)) < 0.003

@@ -48,7 +48,8 @@ def fit(request, whole):
 
 def test_no_estimator_of_a_curve_is_left_out():
     curves = {name for name, entry in ESTIMATORS.items() if not is_of_one_rate(entry)}
-    assert curves == {case.split()[0] for case in CASES}
+    # auto returns another estimator's fit.
+    assert curves - {"auto"} == {case.split()[0] for case in CASES}
 
 
 def test_the_filter_gives_the_fits_own_factors(fit):

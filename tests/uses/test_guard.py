@@ -58,4 +58,4 @@ def test_a_premium_that_no_bill_could_have_is_withheld(fit):
     values = fit.estimates.values | {"kappa": 4.0, "sigma": 0.2, "lambda": 2.0}
     outcome = estimate(fit.panel, "vasicek", noise="common", fixed=values).term_premia("3m")
     assert outcome.table[["premium", "expected_rate", "premium_upper"]].isna().all(axis=None)
-    assert "no bill has a premium" in withheld(outcome)[0]
+    assert "larger than such a bond could earn" in withheld(outcome)[0]

@@ -30,6 +30,7 @@ if TYPE_CHECKING:
 _FIRST_WINDOW = 10.0  # years, unless a start is given
 _LONGEST_BILL = 0.5  # years
 _LARGEST_ON_A_BILL = 0.03
+_SPARE_PREMIUM = 0.05  # by which a longer bond's premium may exceed the range of the yields
 _IN_DIGEST = ["observed", "fitted", "residual", "expected_rate", "premium", "premium_lower", "premium_upper"]
 
 
@@ -81,9 +82,11 @@ class Premia(Use):
     def impossible(self, outcome: Outcome) -> tuple[Any, list[str], str]:
         labels = outcome.table.index.get_level_values("maturity")
         bills = [label for label in labels.unique() if span_of(label)[1] <= _LONGEST_BILL]
-        largest = max(_LARGEST_ON_A_BILL, np.nanmax(outcome.panel.yields) / 5)  # more where rates are very high
-        wrong = labels.isin(bills) & (outcome.table.premium.abs() > largest).to_numpy()
-        return wrong, ["expected_rate", "premium"], f"no bill has a premium of over {100 * largest:.2g} points"
+        yields = outcome.panel.yields
+        on_a_bill = max(_LARGEST_ON_A_BILL, np.nanmax(yields) / 5)  # more where rates are very high
+        largest = np.where(labels.isin(bills), on_a_bill, np.nanmax(yields) - np.nanmin(yields) + _SPARE_PREMIUM)
+        wrong = (outcome.table.premium.abs() > largest).to_numpy()
+        return wrong, ["expected_rate", "premium"], "its premium is larger than such a bond could earn in this market"
 
     def digest(self, outcome: Outcome) -> pd.DataFrame:
         """On average, and on the last date."""

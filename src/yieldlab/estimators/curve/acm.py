@@ -33,6 +33,7 @@ _NOTHING = 1e-5
 # Pricing errors are too large at this many times those of the factors without the restrictions, and this much more.
 _WORSE = 2.0
 _SLACK = 15e-4
+_USELESS = 0.02  # a fit that misses a yield by less is never refused
 
 
 def _components(grid: Array, factors: int) -> Array:
@@ -152,16 +153,33 @@ def _check(data: MonthlyGrid, factors: int, pairs: int) -> list[str]:
     return warnings
 
 
+def _refuse_a_useless_fit(model: MonthlyGaussian, data: MonthlyGrid, misses: Array) -> None:
+    """A model that misses a yield by half of that yield's whole range is no model of it."""
+    ranges = np.ptp(data.panel.yields[data.rows][:, data.columns], axis=0)
+    useless = ~(misses <= np.maximum(ranges / 2, _USELESS))
+    if useless.any():
+        worst = int(np.where(useless, misses, 0.0).argmax())
+        smaller = (
+            f"Fit fewer factors, such as factors={min(model.factors - 1, 3)}, or" if model.factors > 1 else "Instead,"
+        )
+        raise InputError(
+            f"With {model.factors} factors, acm misses the {np.array(data.panel.labels)[data.columns][worst]} yield by "
+            f"{1e4 * misses[worst]:,.0f} basis points, since its regressions need a smooth curve with many maturities. "
+            f"{smaller} use auto."
+        )
+
+
 def _doubts(model: MonthlyGaussian, params: Array, data: MonthlyGrid, states: Array, residuals: Array) -> list[str]:
     """Nothing in the regressions makes the model fit yields, or the factors stationary, so both are checked."""
     warnings: list[str] = []
     free = regress(data.panel.yields[data.rows][:, data.columns], states).residuals
     own, least = (np.sqrt(np.mean(errors**2, axis=0)) for errors in (residuals[:, data.columns], free))
+    _refuse_a_useless_fit(model, data, own)
     if not (excess := own - _WORSE * least).max() <= _SLACK:
         worst = int(excess.argmax())
         text = (
             f"The model misses the {np.array(data.panel.labels)[data.columns][worst]} yield by "
-            f"{1e4 * own[worst]:.3g} basis points, where its factors alone would miss it by {1e4 * least[worst]:.2g}, "
+            f"{1e4 * own[worst]:,.0f} basis points, where its factors alone would miss it by {1e4 * least[worst]:.2g}, "
             "and its premia share that error. Try another number of factors or a smoother curve, or use a0_3."
         )
         warnings.append(Doubt("poor_fit", text))

@@ -109,10 +109,8 @@ def _candidates(sample: YieldPanel, series: Mapping[str, Any]) -> Iterator[Candi
     gaussian = "vasicek" if factors == 1 else f"a0_{factors}"
     yield Candidate(gaussian, {"noise_process": "ar1", "initial": "conditional"})
     yield Candidate(gaussian, {"noise_process": "ar1"} | _STATIONARY)
-    if factors == 1:
-        return
     yield Candidate(gaussian, _STATIONARY)
-    if at_a_bound(sample) and series.get("macro") is None:
+    if factors > 1 and at_a_bound(sample) and series.get("macro") is None:
         yield Candidate(f"shadow{factors}", _STATIONARY)
     if factors == 3:
         yield Candidate("a0_2", {"noise_process": "ar1"} | _STATIONARY)
