@@ -22,7 +22,6 @@ from yieldlab.models.curve import Outlook
 from yieldlab.models.shadow.model import ShadowRate
 from yieldlab.numerics.soft_floor import Nodes
 from yieldlab.support.arrays import Array
-from yieldlab.uses.shadow_rate import shadow_rate
 
 MATURITIES = ["3m", "6m", "1y", "2y", "3y", "5y", "7y", "10y"]
 # Of an independent implementation, by noise, bound and iterations. They are compared with, and start nothing.
@@ -82,7 +81,7 @@ def wu_xia(folder: Path) -> None:
     for name, options in cases.items():
         data, model = (as_quoted, OnForwards(3)) if name == "Fitted to the forwards" else (panel, "shadow3")
         fit = estimate(data, model, **options)
-        paths[name] = 100 * shadow_rate(fit, 0.9, 0.0).table.shadow_rate.to_numpy()
+        paths[name] = 100 * fit.shadow_rate(sensitivity=0.0).table.shadow_rate.to_numpy()
         print(f"{name}: bound {fit.params['bound']:.2%}, log-likelihood {fit.loglik:.1f}")
     table = pd.DataFrame(paths, pd.DatetimeIndex(panel.dates))
     before, at_bound, gaps = slice(None, "2008"), slice("2009", None), table.sub(table["Wu and Xia"], axis=0)

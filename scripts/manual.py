@@ -113,5 +113,5 @@ def on_page_markdown(markdown, page, **_):
     def equation(match):
         return f'<div style="overflow: auto hidden; padding: 0.5em 0">{convert(match[1], display="block")}</div>'
 
-    markdown = re.sub(r"\]\(([\w./-]+)(?=[#)])", relink, markdown)
+    markdown = re.sub(r"\]\(([\w./-]+)(?=[#) ])", relink, markdown)
     return re.sub(r"^```math\n(.*?)\n```$", equation, markdown, flags=re.DOTALL | re.MULTILINE)

@@ -26,7 +26,7 @@ def section(page, heading=""):
     ("page", "heading", "names"),
     [
         ("reference/library.md", "", yieldlab.__all__),
-        ("reference/cli.md", "", command_names()),
+        ("reference/commands.md", "", command_names()),
         ("reference/estimators/README.md", "", ESTIMATORS),
         ("reference/studies.md", "Config", Config.model_fields),
         ("reference/studies.md", "", Study.model_fields),
@@ -48,7 +48,7 @@ def anchors(path):
 def test_links_lead_somewhere():
     broken = []
     for page in [DOCS.parent / "README.md", *DOCS.rglob("*.md")]:
-        for file, anchor in re.findall(r"\]\(([^):#]*)#?([^):]*)\)", page.read_text("utf-8")):
+        for file, anchor in re.findall(r'\]\(([^):# ]*)#?([^): ]*)(?: "[^"]*")?\)', page.read_text("utf-8")):
             target = page.parent / file if file else page
             if not target.exists() or (anchor and anchor not in anchors(target)):
                 broken.append(f"{page.name}: {file}#{anchor}")

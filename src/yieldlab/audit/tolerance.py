@@ -1,4 +1,4 @@
-"""When two computations of a result agree. docs/how-to/audit.md gives the rules and the measurements behind them.
+"""When two computations of a result agree. docs/explanation/rounding.md gives the rules.
 
 Another processor rounds differently, so an optimiser stops at a slightly different point, and further away the flatter
 the likelihood is. Gaps are therefore measured in standard errors wherever there is one.

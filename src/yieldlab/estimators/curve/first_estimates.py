@@ -1,7 +1,7 @@
 """One climb from a model's own quick estimates, in place of the global search, where the yields leave little doubt.
 
 A likelihood's rival maxima come from pricing different yields exactly. With many yields for each factor, and none of
-them priced exactly, the climb has always ended where the search does: docs/how-to/benchmarks.md has the trials.
+them priced exactly, the climb has always ended where the search does: docs/evidence/performance.md has the trials.
 """
 
 from collections.abc import Callable, Mapping

@@ -1,23 +1,18 @@
-"""Write the manual's table of which estimator takes which model, by trying every pair.
-
-    python scripts/estimator_table.py
+"""Which estimator takes which model, found by trying every pair.
 
 An estimator takes a model if it finishes the fit or begins its search, and refuses it if it raises `InputError` first.
 Any other error stops the script.
 """
 
 from functools import cache
-from pathlib import Path
+
+from manual_tables.markdown import table
 
 import yieldlab as yl
 from yieldlab.estimators.registry import ESTIMATORS, estimate
 from yieldlab.models.curve import CurveModel
 from yieldlab.models.registry import MODELS, get_model
 from yieldlab.support import progress
-
-PAGE = Path(__file__).resolve().parents[1] / "docs" / "reference" / "estimators" / "README.md"
-BEGIN = "<!-- scripts/estimator_table.py writes the table below. -->"
-END = "<!-- End of the written table. -->"
 
 
 class AtWork(BaseException):
@@ -54,22 +49,12 @@ def marked(estimator: str, model: str) -> str:
     return f"**`{model}`**" if get_model(model).default_estimator == estimator else f"`{model}`"
 
 
-def table() -> str:
+def pairs() -> str:
     """A row for each estimator. Those that take the same models, and are no model's default, share one."""
     estimators_by_models: dict[str, list[str]] = {}
     for estimator in ESTIMATORS:
         models = ", ".join(marked(estimator, model) for model in MODELS if takes(estimator, model))
-        estimators_by_models.setdefault(models, []).append(f"`{estimator}`")
-    rows = [f"| {', '.join(estimators)} | {models} |" for models, estimators in estimators_by_models.items()]
-    return "\n".join(["| Estimator | Models |", "|---|---|", *rows])
-
-
-def renewed(page: str) -> str:
-    """The page with a new table between its markers."""
-    before = page[: page.index(BEGIN)]
-    after = page[page.index(END) :]
-    return f"{before}{BEGIN}\n\n{table()}\n\n{after}"
-
-
-if __name__ == "__main__":
-    PAGE.write_text(renewed(PAGE.read_text(encoding="utf-8")), encoding="utf-8", newline="\n")
+        if models:
+            estimators_by_models.setdefault(models, []).append(f"`{estimator}`")
+    rows = [[", ".join(estimators), models] for models, estimators in estimators_by_models.items()]
+    return table(["Estimator", "Models"], rows)
