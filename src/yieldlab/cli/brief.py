@@ -26,7 +26,9 @@ class Anchors:
     """What `auto` is told besides the yields."""
 
     surveys: Annotated[list[Path] | None, text("FILE", "Survey forecasts of a short yield. May be repeated.")] = None
-    survey_series: Annotated[str | None, text("LIST", "Which of their questions, such as TBILL6,BILL10.")] = None
+    survey_series: Annotated[
+        str | None, text("LIST", "Use only these questions of the surveys, such as TBILL6,BILL10.")
+    ] = None
     long_run: Annotated[
         list[str] | None, text("VIEW,SD", "The short rate 5 to 10 years ahead, such as 2.5%,1%. One for each market.")
     ] = None
@@ -56,7 +58,7 @@ def brief(
     markets: Markets,
     anchors: Anchors,
     out: Annotated[Path, text("DIR", "The folder for brief.html, brief.xlsx and fit.json.")],
-    jobs: Annotated[int | None, text("N", "Cores for the estimation; -1 for all. No result changes.")] = None,
+    jobs: Annotated[int | None, text("N", "The number of cores to use, or -1 for all. It changes no result.")] = None,
 ) -> None:
     """Write a briefing on term premia, as a page and a workbook."""
     from yieldlab.paper.brief.page import headline, page

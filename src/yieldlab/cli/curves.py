@@ -31,20 +31,22 @@ class Quotes:
     """The arguments of `fit_curves`."""
 
     files: Annotated[list[Path], Argument(metavar="FILE", help="Bond quotes, of one date or of many.")]
-    method: Annotated[str, text("NAME", "kernel_ridge (the default), fama_bliss, svensson or nelson_siegel.")] = (
-        "kernel_ridge"
-    )
+    method: Annotated[
+        str, text("NAME", "The method: kernel_ridge (the default), fama_bliss, svensson or nelson_siegel.")
+    ] = "kernel_ridge"
     shortest: Annotated[str | None, text("TERM", "Leave out bonds that mature within this, such as 3m.")] = None
     bills: Annotated[bool, Option(help="Whether to use the bonds that have no coupon.")] = True
     start: Annotated[str | None, text("DATE", "The first year, month or day.")] = None
     end: Annotated[str | None, text("DATE", "The last year, month or day.")] = None
-    curve: Annotated[str | None, text("NAME", "Which of several countries or issuers.")] = None
+    curve: Annotated[str | None, text("NAME", "The country or issuer to use, if there are several.")] = None
     date: Annotated[str | None, text("DAY", "The day of the quotes, or the one day to take.")] = None
     settlement: Annotated[str | None, text("DAYS", "Weekdays from a quote to its settlement, or a date.")] = None
     coupon_frequency: Annotated[int | None, text("COUNT", "Coupons a year, where no column gives them.")] = None
-    ex_dividend: Annotated[int | None, text("DAYS", "Weekdays ex-dividend before a coupon; 7 for gilts.")] = None
-    date_order: Annotated[str | None, text("ORDER", "dmy, mdy or ymd.")] = None
-    units: Annotated[str | None, text("NAME", "percent or decimal, for the coupons.")] = None
+    ex_dividend: Annotated[int | None, text("DAYS", "How many weekdays before a coupon a bond goes ex-dividend.")] = (
+        None
+    )
+    date_order: Annotated[str | None, text("ORDER", "The order of day, month and year: dmy, mdy or ymd.")] = None
+    units: Annotated[str | None, text("NAME", "The unit of the coupons: percent or decimal.")] = None
     sheet: Annotated[str | None, text("NAME", "A workbook's sheet, or an archive's member.")] = None
 
     def fit(self) -> "Curves":
@@ -58,8 +60,10 @@ class Quotes:
 
 @dataclass
 class Output:
-    maturities: Annotated[str | None, text("LIST", "Such as 1y,5y,10y; by default those that the bonds span.")] = None
-    rates: Annotated[str, text("KIND", "zero (the default), forward or par.")] = "zero"
+    maturities: Annotated[
+        str | None, text("LIST", "The maturities, such as 1y,5y,10y; by default those that the bonds span.")
+    ] = None
+    rates: Annotated[str, text("KIND", "The kind of rates: zero (the default), forward or par.")] = "zero"
     extrapolate: Annotated[bool, Option("--extrapolate", help="Give rates well outside the bonds too.")] = False
     out_of_sample: Annotated[bool, Option("--out-of-sample", help="Price each bond from the others too.")] = False
     csv: Annotated[Path | None, text("FILE", "Write the rates of all dates, in decimals.")] = None

@@ -7,7 +7,8 @@ import typer
 from yieldlab.cli.terminal import show
 
 Scale = Annotated[
-    Literal["full", "quick"] | None, typer.Option(help="Which results, if there are both.  [default: the latest]")
+    Literal["full", "quick"] | None,
+    typer.Option(metavar="SCALE", help="The results to use: full or quick. The default is the latest."),
 ]
 
 

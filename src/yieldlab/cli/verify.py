@@ -14,8 +14,10 @@ def verify(
     reference: Annotated[
         bool, typer.Option("--reference", help="Check today's code and results against results/reference/ instead.")
     ] = False,
-    seconds: Annotated[float, typer.Option(min=0, help="The CPU time for reruns, by their recorded cost.")] = 45,
-    seed: Annotated[int | None, typer.Option(help="Repeat an earlier random choice of reruns.")] = None,
+    seconds: Annotated[
+        float, typer.Option(metavar="SECONDS", min=0, help="The CPU time for reruns, by their recorded cost.")
+    ] = 45,
+    seed: Annotated[int | None, typer.Option(metavar="N", help="Repeat an earlier random choice of reruns.")] = None,
     scale: Scale = None,
 ) -> None:
     """Check the stored results.

@@ -45,9 +45,11 @@ class Backtest(Use):
     name = "backtest"
     kept = ("gain",)  # the walk's squared error less the model's, summed over maturities, by horizon and origin
 
-    horizons: Annotated[Horizon | Iterable[Horizon] | None, Option("1m,6m,1y by default.", "LIST")] = None
+    horizons: Annotated[
+        Horizon | Iterable[Horizon] | None, Option("How far ahead to forecast; by default 1m,6m,1y.", "LIST")
+    ] = None
     start: Annotated[
-        Any, Option("Of the forecasts; by default the middle of the sample.", "DATE", "--first-origin")
+        Any, Option("The date of the first forecast; by default the middle of the sample.", "DATE", "--first-origin")
     ] = None
     refit: Refit = "1y"
     search: Annotated[bool, Option("Search globally in every window, not only the first.")] = False

@@ -33,9 +33,10 @@ class Diagnostics(Use):
     name = "diagnostics"
     kind = "residual_diagnostics"
 
-    lags: Annotated[int, Option("Of the autocorrelation tests.", "N", check=partial(whole_number, "lags", least=1))] = (
-        12
-    )
+    lags: Annotated[
+        int,
+        Option("The number of lags in the autocorrelation tests.", "N", check=partial(whole_number, "lags", least=1)),
+    ] = 12
 
     def compute(self, fit: Result) -> Outcome:
         panel = fit.panel

@@ -41,7 +41,7 @@ class ExcessReturns(Use):
     estimate = "expected"
 
     maturities: Annotated[
-        Maturities | None, Option("Of the bonds, such as 2y,10y; by default those fitted.", "LIST", "--at")
+        Maturities | None, Option("The bonds' maturities, such as 2y,10y; by default those fitted.", "LIST", "--at")
     ] = None
     holding: Annotated[Horizon, Option("How long each bond is held.", "SPAN")] = "1y"
     level: Level = 0.9

@@ -44,7 +44,9 @@ class Premia(Use):
     level: Level = 0.9
     bias_corrected: Annotated[bool, Option("Remove the bias of mean reversion.")] = False
     real_time: Annotated[bool, Option("Use only the data up to each date.")] = False
-    start: Annotated[Any, Option("Of real-time premia; by default after ten years.", "DATE", "--first-origin")] = None
+    start: Annotated[
+        Any, Option("The first date of real-time premia; by default after ten years.", "DATE", "--first-origin")
+    ] = None
     refit: Refit = "1y"
 
     def compute(self, fit: Result) -> Outcome:

@@ -55,10 +55,14 @@ class Regressions(Use):
     ] = None
     lags: Annotated[
         int | None,
-        Option("Of Newey and West's errors; 1.5 holding periods.", "N", check=partial(whole_number, "lags", least=0)),
+        Option(
+            "The lags of the Newey-West errors; by default 1.5 holding periods.",
+            "N",
+            check=partial(whole_number, "lags", least=0),
+        ),
     ] = None
     bootstrap: Annotated[int, Option("How many samples to draw from the fit.", "N", check=_check_samples)] = 1000
-    seed: Annotated[int, Option("Of those samples.", "N", check=partial(whole_number, "seed", least=0))] = 1
+    seed: Annotated[int, Option("The seed of those samples.", "N", check=partial(whole_number, "seed", least=0))] = 1
     with_noise: Annotated[bool, Option("Whether the samples have the fit's measurement noise.")] = True
     level: Level = 0.9
 

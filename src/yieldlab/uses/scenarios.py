@@ -47,9 +47,11 @@ class Scenarios(Use):
 
     horizon: Ahead = "1y"
     maturities: Shown = None
-    paths: Annotated[int, Option("How many to draw.", "N", check=partial(_at_least, "paths", 1))] = 1000
+    paths: Annotated[int, Option("How many paths to draw.", "N", check=partial(_at_least, "paths", 1))] = 1000
     seed: Annotated[int, Option("The same seed gives the same paths.", "N", check=partial(_at_least, "seed", 0))] = 0
-    measure: Annotated[str, Option("physical, or risk_neutral for pricing.", "KIND", check=_check_measure)] = "physical"
+    measure: Annotated[
+        str, Option("Draw physical paths, or risk_neutral ones for pricing.", "KIND", check=_check_measure)
+    ] = "physical"
     given: Held = None
 
     def compute(self, fit: Result) -> Outcome:

@@ -64,7 +64,7 @@ def _names(given: Any) -> None:
         parse_terms(rates)
 
 
-Ahead = Annotated[Horizon, Option("Such as 6m or 2y, or a number of sampling intervals.", "SPAN")]
+Ahead = Annotated[Horizon, Option("How far to look ahead: 6m, 2y, or a number of sampling intervals.", "SPAN")]
 Refit = Annotated[Horizon, Option("How often to estimate again.", "SPAN")]
 Level = Annotated[float, Option("The probability inside an interval.", "P", check=critical)]
 Reported = Annotated[
