@@ -54,3 +54,7 @@ def test_the_filters_errors_on_two_dates_have_the_covariance_that_simulation_giv
 def test_dates_that_make_no_change_are_refused(fit, dates, words):
     with pytest.raises(yl.InputError, match=words):
         fit.changes(*dates)
+
+
+def test_maturities_may_come_from_a_generator(fit):
+    assert list(fit.changes(maturities=(f"{years}y" for years in (2, 10))).table.index) == ["2y", "10y"]

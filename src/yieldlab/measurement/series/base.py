@@ -3,13 +3,16 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any, ClassVar, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
 from yieldlab.data.panel import YieldPanel
 from yieldlab.models.curve import CurveModel
 from yieldlab.support.arrays import Array
+
+if TYPE_CHECKING:
+    from yieldlab.measurement.series.described import SeriesFiles
 
 
 class Block(NamedTuple):
@@ -94,9 +97,16 @@ class Supplement(Series):
         """From its entry in a saved fit."""
 
     @classmethod
-    @abstractmethod
     def files(cls, described: Any) -> list[str]:
         """The files that the option names in a study."""
+        return cls.named(described).files
+
+    @classmethod
+    def named(cls, described: Any) -> "SeriesFiles":
+        """The option as a study usually states it: files, and perhaps some of their series."""
+        from yieldlab.measurement.series.described import SeriesFiles
+
+        return SeriesFiles.of(described, cls.option)
 
     @classmethod
     @abstractmethod

@@ -78,17 +78,10 @@ class MacroSeries(Supplement):
         return {self.option: self.macro.to_dict() | own}
 
     @classmethod
-    def files(cls, described: Any) -> list[str]:
-        from yieldlab.measurement.series.described import SeriesFiles
-
-        return SeriesFiles.of(described, cls.option).files
-
-    @classmethod
     def read(cls, described: Any, locate: Callable[[str], Path]) -> Macro:
         from yieldlab.data.reader.macro import read_macro
-        from yieldlab.measurement.series.described import SeriesFiles
 
-        named = SeriesFiles.of(described, cls.option)
+        named = cls.named(described)
         return read_macro(list(map(locate, named.files)), series=named.series)
 
     @property

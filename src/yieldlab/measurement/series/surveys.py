@@ -81,17 +81,10 @@ class SurveySeries(Supplement):
         return {self.option: self.surveys.to_dict() | ({"process": self.process} if self.rho else {})}
 
     @classmethod
-    def files(cls, described: Any) -> list[str]:
-        from yieldlab.measurement.series.described import SeriesFiles
-
-        return SeriesFiles.of(described, cls.option).files
-
-    @classmethod
     def read(cls, described: Any, locate: Callable[[str], Path]) -> Surveys:
         from yieldlab.data.reader.surveys import read_surveys
-        from yieldlab.measurement.series.described import SeriesFiles
 
-        named = SeriesFiles.of(described, cls.option)
+        named = cls.named(described)
         return read_surveys(list(map(locate, named.files)), series=named.series)
 
     @property

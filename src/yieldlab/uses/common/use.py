@@ -87,6 +87,8 @@ class Use:
 
     def __post_init__(self) -> None:
         for name, _, _, option in self.options():
+            if isinstance(getattr(self, name), Iterator):  # which a check would use up
+                object.__setattr__(self, name, list(getattr(self, name)))
             if option.check is not None and getattr(self, name) is not None:
                 option.check(getattr(self, name))
 
