@@ -23,6 +23,8 @@ ROOT = Path(__file__).resolve().parents[1]
 NOTEBOOK = "examples/term_premium.ipynb"
 # The site's name for each file from outside docs/.
 OUTSIDE = {"index.md": "README.md", "bundled.md": "data/README.md", "notebook.md": NOTEBOOK, "LICENSE.txt": "LICENSE"}
+# The theme would break a name such as translated_cir across lines, and cut off the commands' output.
+STYLE = ".md-typeset td code {word-break: normal} .md-grid {max-width: 72rem} .md-typeset pre code {font-size: .78em}"
 
 # What the public functions return, besides the classes in `yieldlab.__all__`.
 RETURNED = [
@@ -97,8 +99,7 @@ def on_files(files, config):
 
 
 def on_page_content(content, **_):
-    # The theme would break a name such as translated_cir across the lines of a narrow column.
-    return "<style>.md-typeset td code {word-break: normal}</style>" + content
+    return f"<style>{STYLE}</style>{content}"
 
 
 def on_page_markdown(markdown, page, **_):

@@ -133,9 +133,8 @@ def _maximise(
     if likelihood.prior is not None:
         notes.append(likelihood.prior.note(parameters.model_params(best.point)))
     if recorded.floored:
-        notes.append(
-            Doubt("floored", f"A filtered factor fell below zero and was raised to it {recorded.floored} times.")
-        )
+        how_often = "once" if recorded.floored == 1 else f"{recorded.floored} times"
+        notes.append(Doubt("floored", f"A filtered factor fell below zero and was raised to it {how_often}."))
     lesser = [Mode(m.loglik, parameters.named(m.point), m.degenerate) for m in maxima[1:]]
     return Result(
         likelihood.base,
