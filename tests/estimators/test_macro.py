@@ -50,6 +50,7 @@ def test_the_likelihood_is_that_of_statsmodels_with_missing_values(panel, frame,
     noise = np.array([*[fit.params["noise"]] * 4, 0, 0])
     theirs = by_statsmodels(space, range(6), np.hstack([panel.yields, standard]), noise, np.zeros(6))
     assert fit.loglik == pytest.approx(theirs, abs=1e-5) and fit.converged
+    assert not fit.warned("few_maturities")
     assert fit.tests["macro"].df == 4 and any(code_of(note) == "macro_ragged" for note in fit.notes)
 
 

@@ -79,7 +79,7 @@ def _carried_measurement(fit: Result, panel: YieldPanel, newer: Mapping[str, Any
     model, measurement, _ = fit.parts()
     sample = fit.origin or fit.panel
     pairs = [
-        one.carried(panel, sample, model.factors, newer.get(one.option)) for one in measurement.supplements.values()
+        one.carried(panel, sample, model.latent, newer.get(one.option)) for one in measurement.supplements.values()
     ]
     return measurement.with_supplements([one for one, _ in pairs]), [note for _, notes in pairs for note in notes]
 

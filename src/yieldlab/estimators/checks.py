@@ -40,7 +40,7 @@ def check_panel(model: CurveModel, panel: YieldPanel, free: int) -> list[str]:
         raise InputError("The yields never change, so there is nothing to estimate. Check the file and the window.")
     warnings: list[str] = []
     # With one yield and one factor, the price of risk is held fixed.
-    if model.factors > 1 and len(panel.maturities) <= model.factors:
+    if model.latent > 1 and len(panel.maturities) <= model.latent:
         text = (
             f"{model.name} has as many factors as there are maturities, or more, so its prices of risk and noise are "
             "barely identified. Add maturities, or fit fewer factors."

@@ -92,6 +92,11 @@ class CurveModel(Model):
     # What has a default. A model may know a quicker or more exact way.
 
     @property
+    def latent(self) -> int:
+        """How many of its factors must be found from the yields."""
+        return self.factors - len(self.direct)
+
+    @property
     def normal(self) -> bool:
         """Whether yields are normally distributed."""
         return self.affine and bool(np.isinf(self.floor).all())

@@ -30,7 +30,7 @@ _WORTHWHILE = 2 / 3  # a limit is imposed only if it shrinks the residuals to th
 def without_wandering_noise(fit: Result, start: Mapping[str, float] | None, maximise: Maximise) -> Result:
     """The fit itself if its noise does not wander. Otherwise the best proper maximum, or the best under a limit."""
     limit = fit.parts()[1].noise.keeping(_LIMIT, _MONTH)
-    if fit.curve.factors == 1 or not limit.keys().isdisjoint(fit.estimates.fixed):
+    if fit.curve.latent == 1 or not limit.keys().isdisjoint(fit.estimates.fixed):
         return fit
     if not _wanders(fit, fit.estimates.values):
         return fit
@@ -65,7 +65,7 @@ def _proper_maxima(fit: Result, limited: Result, maximise: Maximise) -> list[Res
 def _wanders(fit: Result, values: Mapping[str, float]) -> bool:
     if not fit.parts()[1].noise.persistence(values, np.array(_MONTH)) > _WANDERS:
         return False
-    return _miss(fit, values) > _TIMES * _left_by_components(fit.panel, fit.curve.factors) + _MORE
+    return _miss(fit, values) > _TIMES * _left_by_components(fit.panel, fit.curve.latent) + _MORE
 
 
 def _miss(fit: Result, values: Mapping[str, float]) -> float:

@@ -78,7 +78,7 @@ class Conditioning:
         given = self.given
         is_rate = given.columns < len(given.variables.labels) - len(given.variables.macro)
         rates_on_its_date = np.bincount(given.steps, is_rate)[given.steps]
-        too_many = is_rate & (rates_on_its_date > self.model.factors - len(self.model.direct))
+        too_many = is_rate & (rates_on_its_date > self.model.latent)
         noise = max(float(np.median(self.at.spreads)), _LEAST_NOISE)
         return np.where(too_many, noise**2, 0.0 if self.model.affine else _AT_THE_BOUND**2)
 

@@ -65,7 +65,7 @@ class Variables(NamedTuple):
 
     def _macro_lines(self, model: CurveModel) -> tuple[Array, Array]:
         chosen = [model.direct[place] for place in self.macro]
-        rows = np.eye(model.factors)[[model.factors - len(model.direct) + place for place in self.macro]]
+        rows = np.eye(model.factors)[[model.latent + place for place in self.macro]]
         return np.array([one.centre for one in chosen]), np.array([one.scale for one in chosen]).reshape(-1, 1) * rows
 
 
