@@ -71,3 +71,10 @@ def test_a_published_maximum_that_is_degenerate_can_be_kept(outside):
 def test_an_unknown_choice_for_degenerate_maxima_is_refused(bills):
     with pytest.raises(yl.InputError, match="set_aside, keep"):
         estimate(bills, "vasicek", degenerate="ignore")
+
+
+def test_one_factors_noise_is_limited_only_where_it_outgrows_the_yields(outside):
+    panel = yl.read_yields(next(outside.glob("data/*/UnsmFB_70-09.txt")), maturities="3m,1y,5y,10y")
+    fit = estimate(panel, "cir", noise="common", noise_process="ar1")
+    assert fit.params["noise"] < 0.03 and noted(fit, "degenerate_set_aside")
+    assert not noted(estimate(panel, "vasicek", noise="common", noise_process="ar1"), "noise_limited")

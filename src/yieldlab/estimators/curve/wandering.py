@@ -2,7 +2,8 @@
 
 Noise that hardly decays is differenced away, so the likelihood then rewards a model for the yields' changes and
 forgives it for their levels. Such a maximum can be the highest, and its factors and premia mean nothing. A model with
-one factor is exempt: its residuals are large and persistent because the curve has more factors than it has.
+one factor has large and persistent residuals because the curve has more factors than it has. So its noise counts as
+wandering only if its standard deviation exceeds the whole range of the yields.
 """
 
 from collections.abc import Callable, Mapping
@@ -30,7 +31,7 @@ _WORTHWHILE = 2 / 3  # a limit is imposed only if it shrinks the residuals to th
 def without_wandering_noise(fit: Result, start: Mapping[str, float] | None, maximise: Maximise) -> Result:
     """The fit itself if its noise does not wander. Otherwise the best proper maximum, or the best under a limit."""
     limit = fit.parts()[1].noise.keeping(_LIMIT, _MONTH)
-    if fit.curve.latent == 1 or not limit.keys().isdisjoint(fit.estimates.fixed):
+    if not limit.keys().isdisjoint(fit.estimates.fixed):
         return fit
     if not _wanders(fit, fit.estimates.values):
         return fit
@@ -40,7 +41,8 @@ def without_wandering_noise(fit: Result, start: Mapping[str, float] | None, maxi
         return fit
     candidates = [limited, *_proper_maxima(fit, limited, maximise)]
     miss = _miss(fit, fit.estimates.values)
-    closer = [one for one in candidates if _miss(one, one.estimates.values) < _WORTHWHILE * miss]
+    tolerable = np.inf if _is_beyond_the_yields(fit, fit.estimates.values) else _WORTHWHILE * miss
+    closer = [one for one in candidates if _miss(one, one.estimates.values) < tolerable]
     sound = [one for one in closer if not one.warned("degenerate")]
     if not sound:
         return fit
@@ -65,7 +67,15 @@ def _proper_maxima(fit: Result, limited: Result, maximise: Maximise) -> list[Res
 def _wanders(fit: Result, values: Mapping[str, float]) -> bool:
     if not fit.parts()[1].noise.persistence(values, np.array(_MONTH)) > _WANDERS:
         return False
+    if fit.curve.latent == 1:
+        return _is_beyond_the_yields(fit, values)
     return _miss(fit, values) > _TIMES * _left_by_components(fit.panel, fit.curve.latent) + _MORE
+
+
+def _is_beyond_the_yields(fit: Result, values: Mapping[str, float]) -> bool:
+    """Whether the noise's standard deviation exceeds the range of the yields themselves."""
+    spreads = fit.parts()[1].spreads(values)[: len(fit.panel.labels)]
+    return bool(spreads.max() > np.nanmax(fit.panel.yields) - np.nanmin(fit.panel.yields))
 
 
 def _miss(fit: Result, values: Mapping[str, float]) -> float:
