@@ -11,7 +11,8 @@ from yieldlab.support.errors import code_of
 
 GENERAL = (
     "Expectations and premia are not observed. They come from a model, and other models give other numbers. The bands "
-    "allow for the error in the estimates, but not for a wrong model. Changes are surer than levels."
+    "allow for the error in the estimates, but not for a wrong model. Changes are surer than levels. Without "
+    "surveys, simulations find the bands of levels too narrow."
 )
 _PERSISTENT = (
     "Rates move so slowly that these data say little about where they settle in the long run. The level of the premium "
