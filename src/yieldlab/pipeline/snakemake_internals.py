@@ -5,6 +5,7 @@ Where a version of Snakemake lacks the part that a function replaces, that part 
 
 import atexit
 import base64
+import inspect
 import os
 import shutil
 import sys
@@ -108,7 +109,11 @@ def _script_of(rule: Any) -> str:
 
 
 def _location(source: Any) -> str:
-    return str(source.get_path_or_uri(secret_free=True) if hasattr(source, "get_path_or_uri") else source)
+    """Return the path or address of a source file. Later versions of Snakemake ask whether to hide its secrets."""
+    locate = getattr(source, "get_path_or_uri", None)
+    if locate is None:
+        return str(source)
+    return str(locate(secret_free=True) if "secret_free" in inspect.signature(locate).parameters else locate())
 
 
 def own_sources(workflow: Any) -> list[str]:
